@@ -1,0 +1,1 @@
+"""Problem data, the files it comes from, and the checkers that score solutions."""

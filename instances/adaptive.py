@@ -1,0 +1,77 @@
+"""A day of arc routing in which each street's real amount is learnt only by serving it."""
+
+import random
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import NormalDist
+
+import numpy as np
+
+from wasteopt.instances import arc_routing, limits
+from wasteopt.instances.arc_routing import ArcRouting
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.errors import InputError, figure
+from wasteopt.instances.files.schema import Amount, Count, Positive
+from wasteopt.instances.files.tables import TableSource
+from wasteopt.instances.fleet import TripFields
+from wasteopt.instances.problem import Goal
+
+DEVIATIONS = 3
+
+
+class Fields(TripFields):
+    streets: TableSource
+    """As for `arc-routing`. Each demand is the forecast."""
+    trucks: Count = 3
+    """How many trucks work at the same time."""
+    spread: Amount = 0.3
+    """The standard deviation of a street's amount, as a share of its forecast."""
+    allowed_load: Positive | None = None
+    """The load at which a truck must tip. By default, the capacity less the largest amount."""
+
+
+@dataclass(frozen=True, eq=False)
+class Adaptive:
+    """`forecast` is the problem that plans are made for: its capacity is the allowed load."""
+
+    forecast: ArcRouting
+    capacity: float
+    trucks: int
+    spread: float
+
+    goals = (Goal("cost"),)
+
+    @property
+    def allowed_load(self) -> float:
+        return self.forecast.rules.capacity
+
+    def amounts(self, seed: int) -> Floats:
+        """The day's real amounts: normal, cut off at zero and at three standard deviations."""
+        draw, normal = random.Random(f"amounts {seed}").random, NormalDist()
+        scores = [normal.inv_cdf(max(draw(), 1e-12)) for _ in self.forecast.streets]
+        factors = 1 + self.spread * np.clip(scores, -DEVIATIONS, DEVIATIONS)
+        return np.asarray(self.forecast.demand * np.maximum(factors, 0))
+
+
+def build(fields: Fields, folder: Path) -> Adaptive:
+    limits.within(fields.trucks, limits.PLACES, "trucks")
+    shared = {key: getattr(fields, key) for key in (*TripFields.model_fields, "streets")}
+    streets = arc_routing.build(arc_routing.Fields.model_construct(**shared), folder)
+    heaviest = int(streets.demand.argmax())
+    forecast = float(streets.demand[heaviest])
+    largest = forecast * (1 + DEVIATIONS * fields.spread)
+    highest = fields.capacity - largest
+    allowed = fields.allowed_load or highest
+    if not forecast <= allowed <= highest + 1e-9 * fields.capacity:
+        mend = (
+            f"allowed_load must lie between {figure(forecast)} and {figure(highest)}"
+            if forecast <= highest
+            else f"the capacity must be at least {figure(forecast + largest)}"
+        )
+        raise InputError(
+            f"street {streets.streets[heaviest]} is forecast at {figure(forecast)} and may hold "
+            f"{figure(largest)}, which must still fit a truck that is just under its allowed "
+            f"load; {mend}"
+        )
+    planned = replace(streets, rules=replace(streets.rules, capacity=allowed))
+    return Adaptive(planned, fields.capacity, fields.trucks, fields.spread)

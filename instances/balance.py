@@ -1,0 +1,59 @@
+"""Share trips among trucks so that their days are as even as possible."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from wasteopt.instances import limits
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.errors import InputError
+from wasteopt.instances.files.schema import Count, Whole
+from wasteopt.instances.files.tables import TableSource, read_table
+from wasteopt.instances.problem import Goal, InstanceFields, Solution
+
+
+class Fields(InstanceFields):
+    trucks: Count
+    """How many trucks share the trips."""
+    trips: TableSource
+    """A list of durations, whose ids count from 1, or a table: id, duration."""
+    sizes: list[Whole] | None = None
+    """How many trips each truck takes. Free by default."""
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    trucks: int
+    trips: tuple[str, ...]
+    duration: Floats
+    sizes: tuple[int, ...] | None = None
+
+    goals = (Goal("squared_deviation"),)
+
+    def solution(self, shares: Sequence[Sequence[int]]) -> Solution:
+        return {"trucks": [[self.trips[trip] for trip in share] for share in shares]}
+
+
+def build(fields: Fields, folder: Path) -> Balance:
+    rows = fields.trips
+    if isinstance(rows, list) and not any(isinstance(row, dict | list) for row in rows):
+        rows = list(enumerate(rows, 1))
+    table = read_table(rows, "trips", folder, ("id", "duration"))
+    if not len(table):
+        raise InputError("trips: there are none")
+    limits.within(fields.trucks, limits.PLACES, "trucks")
+    sizes = None if fields.sizes is None else tuple(fields.sizes)
+    if sizes is not None and (len(sizes) != fields.trucks or sum(sizes) != len(table)):
+        raise InputError(f"sizes must be {fields.trucks} numbers that add up to {len(table)} trips")
+    return Balance(fields.trucks, table.ids(), table.numbers("duration"), sizes)
+
+
+def share_evenly(durations: Sequence[float], busy: Sequence[float]) -> list[list[int]]:
+    """Give each trip, longest first, to the truck that has least to do."""
+    days = list(busy)
+    shares: list[list[int]] = [[] for _ in days]
+    for trip in sorted(range(len(durations)), key=lambda trip: -durations[trip]):
+        truck = days.index(min(days))
+        shares[truck].append(trip)
+        days[truck] += durations[trip]
+    return shares

@@ -1,0 +1,1 @@
+"""One checker per problem: plain code that shares nothing with any solver."""

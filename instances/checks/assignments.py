@@ -1,0 +1,55 @@
+"""Check gap and balance solutions."""
+
+import math
+
+from wasteopt.instances.balance import Balance
+from wasteopt.instances.checks.verdict import Decisions, Verdict, once_each, over
+from wasteopt.instances.errors import figure
+from wasteopt.instances.files.schema import Id, validate
+from wasteopt.instances.gap import Gap
+from wasteopt.instances.problem import Solution
+
+
+class Assignment(Decisions):
+    assignment: dict[Id, Id]
+
+
+class Shares(Decisions):
+    trucks: list[list[Id]]
+
+
+def check_gap(data: Gap, solution: Solution) -> Verdict:
+    assignment = validate(Assignment, solution, "solution").assignment
+    violations = once_each(assignment, data.jobs, "job", "assigned")
+    columns = {agent: column for column, agent in enumerate(data.agents)}
+    loads, cost = dict.fromkeys(data.agents, 0.0), 0.0
+    for row, job in enumerate(data.jobs):
+        if (agent := assignment.get(job)) is None:
+            continue
+        if agent not in columns or math.isinf(data.use[row, columns[agent]]):
+            violations.append(f"job {job!r} may not go to agent {agent!r}")
+        else:
+            loads[agent] += data.use[row, columns[agent]]
+            cost += data.cost[row, columns[agent]]
+    violations += [
+        f"agent {agent!r} is given {figure(loads[agent])}, over its capacity of {figure(limit)}"
+        for agent, limit in zip(data.agents, data.capacity)
+        if over(loads[agent], limit)
+    ]
+    return Verdict(violations, (cost,), {"agents_used": len(set(assignment.values()))})
+
+
+def check_balance(data: Balance, solution: Solution) -> Verdict:
+    shares = validate(Shares, solution, "solution").trucks
+    violations = once_each((t for share in shares for t in share), data.trips, "trip", "driven")
+    if len(shares) > data.trucks:
+        violations.append(f"{len(shares)} trucks are used, but there are {data.trucks}")
+    shares = shares + [[]] * (data.trucks - len(shares))
+    sizes = sorted(map(len, shares))
+    if data.sizes is not None and sizes != sorted(data.sizes):
+        violations.append(f"the trucks take {sizes} trips, but sizes is {list(data.sizes)}")
+    duration = dict(zip(data.trips, data.duration.tolist()))
+    days = [sum(duration.get(trip, 0) for trip in share) for share in shares]
+    mean = sum(duration.values()) / data.trucks
+    metrics = {"longest_day": max(days), "shortest_day": min(days)}
+    return Verdict(violations, (sum((day - mean) ** 2 for day in days),), metrics)

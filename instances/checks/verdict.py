@@ -1,0 +1,48 @@
+"""What a checker finds."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from pydantic import ConfigDict, Field
+
+from wasteopt.instances.files.schema import Id, Schema
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`objectives` follow the instance's goals, and mean little if there are violations."""
+
+    violations: list[str]
+    objectives: tuple[float, ...]
+    metrics: dict[str, float] = field(default_factory=dict)
+
+
+class Decisions(Schema):
+    """The shape of a solution. Keys that the checker has no use for are let through."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
+class Flow(Decisions):
+    start: Id = Field(alias="from")
+    end: Id = Field(alias="to")
+    amount: float
+
+
+def over(value: float, limit: float, tolerance: float = 1e-9) -> bool:
+    return value > limit + tolerance * abs(limit) + 1e-12
+
+
+def once_each(used: Iterable[str], known: Sequence[str], kind: str, verb: str) -> list[str]:
+    """A violation for each name that is unknown, missing, or used more than once."""
+    times, valid = Counter(used), set(known)
+    return [
+        *(f"{kind} {name!r} is not in the instance" for name in times if name not in valid),
+        *(
+            f"{kind} {name!r} is {verb} {'twice' if times[name] == 2 else f'{times[name]} times'}"
+            for name in known
+            if times[name] > 1
+        ),
+        *(f"{kind} {name!r} is missing: it is never {verb}" for name in known if not times[name]),
+    ]

@@ -1,0 +1,8 @@
+problem: arc-routing
+note: Stand-in data; generated streets (seed 1).
+capacity: 2500
+unit: m
+dump_cost: 300
+depot: depot
+streets: streets.csv
+nodes: nodes.csv

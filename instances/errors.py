@@ -1,0 +1,54 @@
+"""The one way to report a fault in what a user gave us."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+MOST_SHOWN = 12
+
+
+class InputError(ValueError):
+    """Bad input. Each fault says where it is, what is wrong and, where it can, how to mend it."""
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.args[:MOST_SHOWN]]
+        if len(self.args) > MOST_SHOWN:
+            lines.append(f"... and {len(self.args) - MOST_SHOWN:,} more")
+        return "\n".join(lines)
+
+    def within(self, place: str) -> "InputError":
+        """The same faults, each led by `place` unless it already is."""
+        return InputError(*(f if f.startswith(place) else f"{place}: {f}" for f in self.args))
+
+
+class InputWarning(UserWarning):
+    """Input that was read, but that its owner should look at."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def reject(faults: Iterable[str]) -> None:
+    """Raise all the faults together, if there are any."""
+    if found := list(faults):
+        raise InputError(*found)
+
+
+def listing(names: Iterable[object], most: int = MOST_SHOWN) -> str:
+    shown = [str(name) for name in names]
+    rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
+    """Say that a name is unknown, with the nearest valid one and the list of them."""
+    choices = list(valid)
+    close = difflib.get_close_matches(str(name), choices, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    return f"unknown {kind} {name!r}{hint}; known: {listing(choices, 30) or 'none'}"
+
+
+def figure(value: float) -> str:
+    """A number as a message shows it: 2,400 or 0.25."""
+    return f"{value:,.10g}"

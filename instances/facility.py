@@ -1,0 +1,125 @@
+"""Facility location: sources send their supply through open sites to plants."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from wasteopt.instances import geometry, limits
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.errors import InputError
+from wasteopt.instances.files.schema import Amount, Schema, Whole
+from wasteopt.instances.files.tables import Table, TableSource, read_table
+from wasteopt.instances.geometry import Positions
+from wasteopt.instances.pairs import read_costs
+from wasteopt.instances.problem import Goal, InstanceFields
+
+
+class Rates(Schema):
+    collection: Amount = 1
+    """Cost per unit and distance from a source to a site."""
+    haul: Amount = 1
+    """Cost per unit and distance from a site to a plant."""
+
+
+class Fields(InstanceFields):
+    sources: TableSource
+    """Table: id, supply; optional group; lat, lon or x, y."""
+    sites: TableSource
+    """Table: id; optional fixed_cost, capacity (empty is unlimited), group; a position."""
+    plants: TableSource = None
+    """Table like `sites`. Without it, everything ends at the sites."""
+    collection_costs: TableSource = None
+    """Table: from, to, cost. Stands for the distances from sources to sites."""
+    haul_costs: TableSource = None
+    """Table: from, to, cost. Stands for the distances from sites to plants."""
+    rates: Rates = Rates()
+    """`collection` and `haul`: what each distance or cost is multiplied by. Both default to 1."""
+    open_count: Whole | None = None
+    """Open exactly this many sites."""
+    objectives: Literal["total", "split"] = "total"
+    """`split` sets transport cost against opening cost."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tier:
+    """The sources, the sites or the plants. `amount` is a source's supply, else a capacity."""
+
+    ids: tuple[str, ...]
+    amount: Floats
+    fixed_cost: Floats
+    groups: tuple[str, ...]
+    positions: Positions | None
+
+
+@dataclass(frozen=True, eq=False)
+class Facility:
+    """`collection` and `haul` hold the cost of one unit, infinite where there is no link."""
+
+    sources: Tier
+    sites: Tier
+    plants: Tier
+    collection: Floats
+    haul: Floats
+    open_count: int | None
+    split: bool
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        return (Goal("transport_cost"), Goal("opening_cost")) if self.split else (Goal("cost"),)
+
+
+def build(fields: Fields, folder: Path) -> Facility:
+    extra = ("group", *geometry.COLUMNS)
+    opening = ("fixed_cost", "capacity", *extra)
+    supplies = read_table(fields.sources, "sources", folder, ("id", "supply"), extra)
+    sources = _tier(supplies, supplies.numbers("supply"))
+    sites, plants = (
+        _tier(table, table.numbers("capacity", math.inf))
+        for table in (
+            read_table(fields.sites, "sites", folder, ("id",), opening),
+            read_table([] if fields.plants is None else fields.plants, "plants", folder, ("id",), opening),
+        )
+    )
+    if not sources.ids or not sites.ids:
+        raise InputError("sources and sites each need at least one row")
+    if not plants.ids and isinstance(fields.plants, str | dict):
+        raise InputError("plants: the file has no rows; leave the key out if there are no plants")
+    if (fields.open_count or 0) > len(sites.ids):
+        raise InputError(f"open_count {fields.open_count} is more than the {len(sites.ids)} sites")
+    collection = _unit_costs(
+        fields.collection_costs, "collection", folder, (sources, "source"), (sites, "site")
+    )
+    haul = _unit_costs(fields.haul_costs, "haul", folder, (sites, "site"), (plants, "plant"))
+    for costs, rate in ((collection, fields.rates.collection), (haul, fields.rates.haul)):
+        costs[np.isfinite(costs)] *= rate
+    split = fields.objectives == "split"
+    return Facility(sources, sites, plants, collection, haul, fields.open_count, split)
+
+
+def _tier(table: Table, amount: Floats) -> Tier:
+    groups = tuple(table.names("group", ""))
+    positions = geometry.read_positions(table)
+    return Tier(table.ids(), amount, table.numbers("fixed_cost", 0), groups, positions)
+
+
+def _unit_costs(
+    source: Any, leg: str, folder: Path, start: tuple[Tier, str], end: tuple[Tier, str]
+) -> Floats:
+    (a, a_name), (b, b_name) = start, end
+    limits.within(len(a.ids) * len(b.ids), limits.LINKS, f"links from {a_name}s to {b_name}s")
+    if source is not None:
+        costs = read_costs(source, f"{leg}_costs", folder, (a.ids, a_name), (b.ids, b_name)).copy()
+    elif not b.ids:
+        return np.zeros((len(a.ids), 0))
+    elif a.positions and b.positions:
+        geometry.require_same_area(a.positions, f"{a_name}s", b.positions, f"{b_name}s")
+        costs = a.positions.distances_to(b.positions)
+    else:
+        bare = b_name if a.positions else a_name
+        raise InputError(f"{bare}s need lat, lon or x, y columns, or else give {leg}_costs")
+    rows, columns = np.array(a.groups)[:, None], np.array(b.groups)[None, :]
+    costs[(rows != columns) & (rows != "") & (columns != "")] = np.inf
+    return costs

@@ -1,0 +1,138 @@
+"""What a cell means: a name, a number, yes or no, a date. A bad cell raises ValueError."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+from wasteopt.instances.files.yamlfile import NUMBER
+
+YES = {"yes", "y", "true", "t", "1", "1.0", "on", "x", "ja", "oui", "si", "sí", "wahr", "vrai"}
+YES |= {"はい", "○", "〇", "◯", "✓", "✔", "可", "有", "あり"}
+NO = {"no", "n", "false", "f", "0", "0.0", "off", "-", "nein", "non", "falsch", "faux"}
+NO |= {"いいえ", "×", "✗", "不可", "無", "なし"}
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def name(cell: Any) -> str:
+    """An id as it was written, less surrounding spaces and the quote that disarms a formula."""
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, list | dict):
+        raise ValueError("is not a single value")
+    text = str(int(cell) if type(cell) is float and cell.is_integer() else cell).strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC" if text.isdecimal() else "NFC", text)
+        text = text.strip("\u200b\ufeff ")
+    return text[1:] if text[:1] == "'" and text[1:].startswith(FORMULA_STARTS) else text
+
+
+def heading(cell: Any) -> str:
+    """A header in the form in which headers are compared."""
+    return re.sub(r"[\s_-]+", "_", _narrow(cell).casefold())
+
+
+def _narrow(cell: Any) -> str:
+    text = name(cell)
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")
+
+
+def decimal_marks(cells: Iterable[Any], always_decimal: bool = False) -> set[str]:
+    """The decimal marks that these cells can only be read with."""
+    found = set()
+    for cell in cells:
+        if not isinstance(cell, str) or ("." not in cell and "," not in cell and cell.isascii()):
+            continue
+        text = _narrow(cell)
+        marks = re.findall("[.,]", text)
+        if not marks or not re.fullmatch(r"[-+]?[0-9.,'’ ]+([eE][-+]?[0-9]+)?", text):
+            continue
+        if len(marks) > 1 and len(set(marks)) == 1:
+            if re.fullmatch(r"[-+]?[0-9]{1,3}([.,][0-9]{3})+", text):
+                found.add("," if marks[0] == "." else ".")
+        elif always_decimal or not AMBIGUOUS.fullmatch(text):
+            found.add(marks[-1])
+    return found
+
+
+def number(cell: Any, mark: str | None) -> float:
+    """The cell's value under this decimal mark, which is None when nothing settles it."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return float(cell)
+    text = _narrow(cell)
+    if mark != "," and NUMBER.fullmatch(text) and (mark or not AMBIGUOUS.fullmatch(text)):
+        return float(text)
+    if text.lower() in ("inf", "infinity", "∞"):
+        return float("inf")
+    if mark is None and AMBIGUOUS.fullmatch(text):
+        raise ValueError(
+            "may be a decimal or a thousand; say which mark is the decimal one, "
+            'as in {file: ..., decimal: ","}'
+        )
+    whole, _, fraction = text.partition(mark or ".")
+    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(([.,'’ ][0-9]{2})*[.,'’ ][0-9]{3})+", whole):
+        whole = re.sub(r"[.,'’ ]", "", whole)
+    text = f"{whole}.{fraction}" if fraction else whole
+    if not NUMBER.fullmatch(text):
+        raise ValueError("is not a number")
+    return float(text)
+
+
+def flag(cell: Any) -> bool:
+    word = _narrow(cell).casefold()
+    if word not in YES | NO:
+        raise ValueError("is neither yes nor no")
+    return word in YES
+
+
+def _date_parts(cell: Any) -> list[str]:
+    text = re.sub(r"[T ]\s*\d{1,2}:\d\d.*$|\(.*\)$", "", _narrow(cell)).lower()
+    text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)", "", text)
+    if re.fullmatch(r"(19|20)\d{6}", text):
+        return [text[:4], text[4:6], text[6:]]
+    return re.findall(r"[0-9]{1,9}|[a-z]+", text)
+
+
+def date_order(cells: Iterable[Any]) -> str | None:
+    """`dmy` or `mdy`, if some date among these can be read in only one of the two."""
+    orders = set()
+    for cell in cells:
+        parts = _date_parts(cell)
+        if len(parts) == 3 and all(map(str.isdigit, parts)) and len(parts[0]) <= 2:
+            if int(parts[0]) > 12 or "." in _narrow(cell)[:3]:
+                orders.add("dmy")
+            elif int(parts[1]) > 12:
+                orders.add("mdy")
+    return orders.pop() if len(orders) == 1 else None
+
+
+def date(cell: Any, order: str | None = None) -> dt.date:
+    parts = _date_parts(cell)
+    if len(parts) == 1 and re.fullmatch(r"[3-7]\d{4}", parts[0]):
+        return dt.date(1899, 12, 30) + dt.timedelta(int(parts[0]))  # Excel's count of days
+    named = [place for place, part in enumerate(parts) if part[:3] in MONTHS]
+    if named:
+        order = "mdy" if named[0] == 0 else "dmy"
+        parts[named[0]] = str(MONTHS.index(parts[named[0]][:3]) + 1)
+    if len(parts) != 3 or not all(map(str.isdigit, parts)):
+        raise ValueError("is not a date; write it as 2026-04-30")
+    first, second, third = map(int, parts)
+    if len(parts[0]) == 4:
+        year, month, day = first, second, third
+    elif (order is None and first != second) or (len(parts[2]) != 4 and not named):
+        raise ValueError(
+            "can be read as more than one date; write the year first, as in 2026-04-30, "
+            "or give the order, as in {file: ..., dates: dmy}"
+        )
+    else:
+        year = third + 2000 * (third < 100)
+        month, day = (first, second) if order == "mdy" else (second, first)
+    try:
+        return dt.date(year, month, day)
+    except ValueError:
+        raise ValueError("is not a day of the calendar") from None

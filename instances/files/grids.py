@@ -1,0 +1,115 @@
+"""Split a CSV or xlsx file into rows of cells, and find its header."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from wasteopt.instances import limits
+from wasteopt.instances.errors import InputError, listing, unknown
+from wasteopt.instances.files.text import decode, read_bytes
+
+HEADER_WITHIN = 30
+Row = list[Any]
+Score = Callable[[Row], int]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every row of a file, and how it was saved. A workbook has no delimiter."""
+
+    rows: list[Row]
+    header: int
+    delimiter: str = ""
+    encoding: str = ""
+
+
+def read_grid(path: Path, score: Score, sheet: str | None, encoding: str | None) -> Grid:
+    """Read the file, taking for its header the early row that scores highest."""
+    raw = read_bytes(path)
+    if raw.startswith(b"PK\x03\x04"):
+        rows = _workbook_rows(raw, path.name, score, sheet)
+        return Grid(rows, _header(rows, score)[1])
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path.name} is an old or protected workbook; save it as xlsx or CSV")
+    text, encoding = decode(raw, path.name, encoding)
+    declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
+    delimiter = max(
+        declared.group(1) if declared else ",;\t|",
+        key=lambda mark: _header(list(islice(_split(text, mark), HEADER_WITHIN)), score)[0],
+    )
+    limits.within(text.count(delimiter) + text.count("\n"), limits.TABLE_CELLS, "cells")
+    rows = []
+    for row in _split(text, delimiter):
+        if any(cell.count("\n") > 1 and cell.count(delimiter) > 2 * len(row) for cell in row) or (
+            row and row[-1].endswith("\n\0")
+        ):
+            raise InputError(f"{path.name}, row {len(rows) + 1}: a quote is never closed")
+        rows.append(row)
+    return Grid(rows, _header(rows, score)[1], delimiter, encoding)
+
+
+def _split(text: str, delimiter: str) -> Iterator[Row]:
+    # The closing NUL ends up inside a cell only if that cell's quote was never closed.
+    lines = io.StringIO(text.removesuffix("\n") + "\n\0")
+    try:
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
+        yield from (row for row in reader if row != ["\0"])
+    except (csv.Error, ValueError, TypeError):
+        yield ["\n\0"]
+
+
+def _header(rows: list[Row], score: Score) -> tuple[int, int]:
+    """The best score among the early rows, and the first row that has it."""
+    scores = [score(row) if any(row) else -1 for row in rows[:HEADER_WITHIN]] or [-1]
+    return max(scores), scores.index(max(scores))
+
+
+def _workbook_rows(raw: bytes, name: str, score: Score, sheet: str | None) -> list[Row]:
+    import openpyxl
+
+    try:
+        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist())
+        limits.within(unpacked, 2 * limits.FILE_BYTES, f"bytes in {name}, unpacked,")
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+            pages = {page.title: page for page in book.worksheets}
+            if sheet is None:
+                sheet = _only_fitting(pages, name, score)
+            elif sheet not in pages:
+                if not (sheet.isdecimal() and 1 <= int(sheet) <= len(pages)):
+                    raise InputError(f"{name}: {unknown('sheet', sheet, pages)}")
+                sheet = list(pages)[int(sheet) - 1]
+            return list(_sheet_rows(pages[sheet]))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML layers raise
+        raise InputError(f"{name} is not a readable xlsx workbook: {error}") from None
+
+
+def _only_fitting(pages: dict[str, Any], name: str, score: Score) -> str:
+    scores = {
+        title: _header(list(islice(_sheet_rows(page), HEADER_WITHIN)), score)[0]
+        for title, page in pages.items()
+    }
+    best = [title for title in pages if scores[title] == max(scores.values())]
+    if len(best) > 1 and scores[best[0]] > 0:
+        raise InputError(
+            f"{name}: the sheets {listing(best)} all fit; choose with {{file: {name}, sheet: ...}}"
+        )
+    return best[0]
+
+
+def _sheet_rows(page: Any) -> Iterator[Row]:
+    page.reset_dimensions()  # some writers declare a wrong size
+    cells = 0
+    for row in page.iter_rows(values_only=True):
+        cells += len(row) + 1
+        limits.within(cells, limits.TABLE_CELLS, "cells")
+        yield ["" if cell is None else cell for cell in row]

@@ -1,0 +1,83 @@
+"""Validate keys and values against a schema, turning what is wrong into input errors."""
+
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from wasteopt.instances.errors import InputError, unknown
+from wasteopt.instances.files import cells
+from wasteopt.instances.files.yamlfile import line_of
+
+
+def _id(value: Any) -> str:
+    if not (text := cells.name(value)):
+        raise ValueError("is empty")
+    return text
+
+
+def _not_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) or value is None else [value]
+
+
+Id = Annotated[str, BeforeValidator(_id)]
+Amount = Annotated[float, Field(ge=0, lt=1e15), BeforeValidator(_not_flag)]
+Positive = Annotated[float, Field(gt=0, lt=1e15), BeforeValidator(_not_flag)]
+Rate = Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_flag)]
+Count = Annotated[int, Field(ge=1, lt=10**12), BeforeValidator(_not_flag)]
+Whole = Annotated[int, Field(ge=0, lt=10**12), BeforeValidator(_not_flag)]
+OneOrMore = BeforeValidator(_as_list)
+
+
+class Schema(BaseModel):
+    """Frozen, refuses unknown keys, and takes each field's description from its docstring."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+
+S = TypeVar("S", bound=BaseModel)
+
+
+def validate(schema: type[S], content: Any, place: str = "", noun: str = "key") -> S:
+    try:
+        return schema.model_validate(content)
+    except ValidationError as error:
+        faults = []
+        for fault in error.errors(include_url=False):
+            keys = list(fault["loc"])
+            line = line_of(content, keys)
+            cause = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
+            if fault["type"] == "extra_forbidden":
+                cause = unknown(noun, keys.pop(), _keys_at(schema, keys))
+            elif fault["type"] == "missing":
+                cause = f"the {noun} {keys.pop()!r} is missing"
+            elif fault["type"] in ("model_type", "dict_type"):
+                cause = "should be a mapping of `key: value`"
+            elif not isinstance(fault["input"], dict | list):
+                cause += f", but is {fault['input']!r:.60}"
+            where = f"{place}, line {line}" if place and line else place
+            path = "".join(f"[{k + 1}]" if isinstance(k, int) else f".{k}" for k in keys)
+            faults.append(": ".join(filter(None, (where, path.lstrip("."), cause))))
+        raise InputError(*faults) from None
+
+
+def _keys_at(annotation: Any, keys: list[Any]) -> list[str]:
+    """The keys allowed in the schema that this path leads to."""
+    if not (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
+        return [key for inner in get_args(annotation) for key in _keys_at(inner, keys)]
+    fields = {field.alias or key: field for key, field in annotation.model_fields.items()}
+    for depth, key in enumerate(keys):
+        if key in fields:
+            return _keys_at(fields[key].annotation, keys[depth + 1 :])
+    return list(fields)

@@ -1,0 +1,269 @@
+"""The one table reader: a CSV or xlsx file, or rows written inline, as typed columns."""
+
+import datetime as dt
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+import numpy as np
+from pydantic import PlainValidator
+
+from wasteopt.instances.arrays import Flags, Floats, Ints
+from wasteopt.instances.errors import InputError, figure, listing, reject, unknown
+from wasteopt.instances.files import cells
+from wasteopt.instances.files.grids import Grid, Row, read_grid
+from wasteopt.instances.files.schema import Id, Schema, validate
+
+T = TypeVar("T")
+ALIASES = {
+    "latitude": "lat",
+    "longitude": "lon",
+    "lng": "lon",
+    "long": "lon",
+    "one_way": "oneway",
+}
+DEGREES = ("lat", "lon")
+LARGEST = 1e15  # HiGHS silently drops rows that hold a larger coefficient
+
+
+class TableFile(Schema):
+    """A table in a file, with what it takes to read it."""
+
+    file: Id
+    """A CSV or xlsx path, relative to the file that names it."""
+    sheet: Id | None = None
+    """A sheet's name, or its position from 1. By default, the one with the columns needed."""
+    encoding: str | None = None
+    """Needed only where it cannot be told from the bytes."""
+    columns: dict[str, Id] = {}
+    """Our name for a column, and the file's own."""
+    defaults: dict[str, Any] = {}
+    """The value of a missing column, or of an empty cell."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where the numbers do not show it."""
+    dates: Literal["dmy", "mdy"] | None = None
+    """The order of day and month, where the dates do not show it."""
+
+
+TableSource = Annotated[
+    Any, PlainValidator(lambda v: v, json_schema_input_type=str | TableFile | list[Any])
+]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Raw cells by column. Each accessor converts one column, and names every bad cell in it."""
+
+    label: str
+    row_numbers: list[int]
+    columns: dict[str, list[Any]]
+    options: TableFile
+    grid: Grid | None = None
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def has(self, column: str) -> bool:
+        return column in self.options.defaults or any(self.filled(column))
+
+    def filled(self, column: str) -> list[bool]:
+        """Which rows have a value of their own, rather than a default."""
+        return [not _empty(cell) for cell in self.columns.get(column, [""] * len(self))]
+
+    def place(self, row: int) -> str:
+        return f"{self.label}, row {self.row_numbers[row]}"
+
+    def names(self, column: str, default: str | None = None) -> list[str]:
+        return self._convert(column, cells.name, default)
+
+    def ids(self, column: str = "id") -> tuple[str, ...]:
+        ids = self.names(column)
+        self.require_distinct(ids, column)
+        return tuple(ids)
+
+    def require_distinct(self, keys: Sequence[Any], what: str) -> None:
+        first: dict[Any, int] = {}
+        reject(
+            f"{self.place(row)}: {what} {key!r} is already in row {self.row_numbers[first[key]]}"
+            for row, key in enumerate(keys)
+            if first.setdefault(key, row) != row
+        )
+
+    def positions_in(self, column: str, known: Sequence[str], kind: str) -> Ints:
+        """Where each of the column's names stands among the known ones."""
+        index = {name: position for position, name in enumerate(known)}
+        names = self.names(column)
+        reject(
+            f"{self.place(row)}: {name!r} in {column} is not a known {kind}"
+            for row, name in enumerate(names)
+            if name not in index
+        )
+        return np.array([index[name] for name in names], dtype=np.int64)
+
+    def numbers(self, column: str, default: float | None = None, signed: bool = False) -> Floats:
+        mark = self._decimal_mark(column)
+
+        def convert(cell: Any) -> float:
+            value = cells.number(cell, mark)
+            if not abs(value) < LARGEST and not value == default == math.inf:
+                raise ValueError(f"must be a number below {figure(LARGEST)}")
+            if value < 0 and not signed:
+                raise ValueError("must not be negative")
+            return value
+
+        return np.array(self._convert(column, convert, default), dtype=float)
+
+    def flags(self, column: str, default: bool | None = None) -> Flags:
+        return np.array(self._convert(column, cells.flag, default), dtype=bool)
+
+    def dates(self, column: str) -> list[dt.date]:
+        order = self.options.dates or cells.date_order(self.columns.get(column, []))
+        return self._convert(column, lambda cell: cells.date(cell, order), None)
+
+    def _convert(self, column: str, convert: Callable[[Any], T], default: T | None) -> list[T]:
+        values, faults = [], []
+        for row, cell in enumerate(self.columns.get(column, [""] * len(self))):
+            if _empty(cell):
+                cell = self.options.defaults.get(column)
+            try:
+                if cell is not None:
+                    values.append(convert(cell))
+                elif default is not None:
+                    values.append(default)
+                else:
+                    faults.append(f"{self.place(row)}: {column} is empty")
+            except (ValueError, OverflowError) as error:
+                faults.append(f"{self.place(row)}: {column} {str(cell).strip()!r:.60} {error}")
+        reject(faults)
+        return values
+
+    def _decimal_mark(self, column: str) -> str | None:
+        """Settled by the option, the column, the other columns or the delimiter, in that order."""
+        if self.options.decimal:
+            return self.options.decimal
+        own = self.columns.get(column, [])
+        marks = cells.decimal_marks(own, column in DEGREES)
+        if len(marks) > 1:
+            row = next(r for r, cell in enumerate(own) if "," in cells.decimal_marks([cell], True))
+            raise InputError(
+                f"{self.place(row)}: {column} {own[row]!r} has a decimal comma, "
+                "but other rows have a decimal point"
+            )
+        if marks or not any(isinstance(cell, str) and not cell.isdigit() for cell in own):
+            return marks.pop() if marks else "."
+        for other in self.columns.keys() - {"id", "from", "to", "date"}:
+            marks |= cells.decimal_marks(self.columns[other], other in DEGREES)
+        if len(marks) == 1:
+            return marks.pop()
+        delimiter = self.grid.delimiter if self.grid else ""
+        commas = any("," in str(cell) for cell in own)
+        return None if delimiter == ";" or (commas and delimiter != ",") else "."
+
+
+def _empty(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def read_table(
+    source: Any,
+    field: str,
+    folder: Path,
+    required: Sequence[str],
+    optional: Sequence[str] | None = (),
+    hints: Sequence[str] = (),
+) -> Table:
+    """Read the table given for an instance's `field`.
+
+    With `optional=None` every column is kept, and `hints` are names to know the header by.
+    """
+    if hasattr(source, "to_dict"):  # a DataFrame
+        source = source.astype(object).where(source.notna(), None).to_dict("records")
+    if isinstance(source, list | tuple):
+        return _inline(source, field, required, hints)
+    if not isinstance(source, str | Path | dict):
+        raise InputError(f"{field}: expected a file name, {{file: ...}} or a list of rows")
+    options = validate(TableFile, source if isinstance(source, dict) else {"file": source}, field)
+    known = [*required, *(optional or ())]
+    if optional is None:
+        known += ["from", "to", "cost", *map(cells.heading, hints)]
+    if optional is not None:
+        given = (*options.columns, *options.defaults)
+        reject(f"{field}: {unknown('column', key, known)}" for key in given if key not in known)
+    path = folder / options.file
+
+    def score(row: Row) -> int:
+        found = column_names(row, options)
+        return 3 * len(set(found) & set(required)) + len(set(found) & set(known))
+
+    grid = read_grid(path, score, options.sheet, options.encoding)
+    header = grid.rows[grid.header] if grid.rows else []
+    names = column_names(header, options)
+    if optional is None:
+        names = _exact_names(header, names, hints)
+    needed = [c for c in required if c not in options.defaults] + list(options.columns)
+    reject(
+        f"{path.name}: no column {options.columns.get(column, column)!r} "
+        f"(found: {listing(filter(None, map(cells.name, header))) or 'none'}); "
+        f"map your own with {{file: {path.name}, columns: {{{column}: ...}}}}"
+        for column in dict.fromkeys(needed)
+        if column not in names
+    )
+    kept = [name for name in names if name and (optional is None or name in known)]
+    times = Counter(kept)
+    reject(f"{path.name}: the column {c!r} stands twice" for c in times if times[c] > 1)
+    body = {
+        number: row
+        for number, row in enumerate(grid.rows[grid.header + 1 :], grid.header + 2)
+        if not all(map(_empty, row)) and row != header
+    }
+    reject(
+        f"{path.name}, row {number}: more cells than the header's {len(header)}; "
+        f"quote any value that holds {grid.delimiter!r}"
+        for number, row in body.items()
+        if grid.delimiter and not all(map(_empty, row[len(header) :]))
+    )
+    columns = {
+        name: [row[at] if at < len(row) else "" for row in body.values()]
+        for at, name in enumerate(names)
+        if name in times
+    }
+    return Table(path.name, list(body), columns, options, grid)
+
+
+def column_names(header: Row, options: TableFile) -> list[str]:
+    """Our name for each of a header's cells; empty for one that a mapping has displaced."""
+    ours = {cells.heading(theirs): name for name, theirs in options.columns.items()}
+    names = []
+    for word in map(cells.heading, header):
+        plain = ALIASES.get(word, word)
+        names.append(ours.get(word, "" if plain in options.columns else plain))
+    return names
+
+
+def _exact_names(header: Row, names: list[str], ids: Sequence[str]) -> list[str]:
+    """Headers that are ids keep their spelling, and a blank corner heads the row labels."""
+    known = set(ids)
+    exact = [cells.name(c) if cells.name(c) in known else name for c, name in zip(header, names)]
+    return [name or "from" * (at == 0) for at, name in enumerate(exact)]
+
+
+def _inline(rows: Sequence[Any], field: str, required: Sequence[str], ids: Sequence[str]) -> Table:
+    columns: dict[str, list[Any]] = {}
+    for number, row in enumerate(rows):
+        if isinstance(row, list | tuple) and len(row) == len(required):
+            row = dict(zip(required, row))
+        if not isinstance(row, dict):
+            example = ", ".join(f"{column}: ..." for column in required or ["column"])
+            raise InputError(f"{field}, row {number + 1}: expected a row such as {{{example}}}")
+        for key, cell in row.items():
+            if key not in columns:
+                columns[key] = [None] * len(rows)
+            columns[key][number] = cell
+    options = TableFile(file=field)
+    header = list(map(str, columns))
+    named = dict(zip(_exact_names(header, column_names(header, options), ids), columns.values()))
+    reject(f"{field}: no column {column!r}" for column in required if rows and column not in named)
+    return Table(field, list(range(1, len(rows) + 1)), named, options)

@@ -1,0 +1,90 @@
+"""Turn a file's bytes into text, whichever encoding it was saved in."""
+
+import codecs
+import re
+from pathlib import Path
+
+from wasteopt.instances import limits
+from wasteopt.instances.errors import InputError
+
+MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
+    try:
+        limits.within(path.stat().st_size, limit, f"bytes in {path.name}")
+        with path.open("rb") as file:
+            raw = file.read(limit + 1)
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    limits.within(len(raw), limit, f"bytes in {path.name}")
+    return raw
+
+
+def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
+    return decode(read_bytes(path, limit), path.name)[0]
+
+
+def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
+    """The text, with plain line ends, and the encoding it was in."""
+    marked = next((coding for mark, coding in MARKS if raw.startswith(mark)), None)
+    encoding = marked or encoding or _detect(raw, name)
+    if re.sub(r"[-_ ]", "", encoding.lower()) in ("shiftjis", "sjis"):
+        encoding = "cp932"  # what Windows writes under that name
+    try:
+        text = raw.decode(encoding)
+    except LookupError:
+        raise InputError(f"{name}: unknown encoding {encoding!r}") from None
+    except UnicodeError as error:
+        line = raw[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(f"{name}, line {line}: this is not {encoding} text") from None
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file")
+    return re.sub(r"\r*\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a"), encoding
+
+
+def _detect(raw: bytes, name: str) -> str:
+    even, odd = raw[0:4000:2].count(0), raw[1:4000:2].count(0)
+    if max(even, odd) > len(raw[:4000]) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    loose = raw.decode("utf-8", "replace")
+    damaged = loose.count("\ufffd")
+    if not damaged or _decodes(raw, "utf-8"):
+        return "utf-8"
+    if _decodes(raw, "cp932") and _looks_japanese(raw.decode("cp932")):
+        return "cp932"
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", loose)) > damaged:
+        return "utf-8"  # with stray bytes, which decoding will locate
+    if _decodes(raw, "cp1252") and not re.search(rb"[\x80-\xff]{4}", raw):
+        return "cp1252"
+    raise InputError(
+        f"{name}: cannot tell its encoding; save it as UTF-8, or name the encoding "
+        f"as in {{file: {name}, encoding: shift-jis}}"
+    )
+
+
+def _decodes(raw: bytes, encoding: str) -> bool:
+    try:
+        raw.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _looks_japanese(text: str) -> bool:
+    """Western accents also decode as Shift-JIS, but as lone, rare kanji inside Latin words."""
+    for run in re.finditer(r"[^\x00-\x7f]+", text):
+        codes = [letter.encode("cp932", "replace") for letter in run.group()]
+        common = sum(len(code) == 2 and 0x81 <= code[0] <= 0x98 for code in codes)
+        beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
+        if common >= 2 or (common and not re.search("[a-z]", beside)):
+            return True
+        if re.search("[\uff66-\uff9f]{3}", run.group()):
+            return True
+    return False

@@ -1,0 +1,58 @@
+"""Write files so that a failure loses nothing, and users' text stays text."""
+
+import csv
+import hashlib
+import io
+import os
+import re
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from wasteopt.instances.files.cells import FORMULA_STARTS
+from wasteopt.instances.files.yamlfile import NUMBER
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace the file in one step: a reader, or a crash, sees the old content or the new."""
+    path = path.resolve()
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def inert(cell: Any) -> Any:
+    """The cell, quoted if a spreadsheet would run it as a formula. The reader undoes this."""
+    if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) and not NUMBER.fullmatch(cell):
+        return "'" + cell
+    return cell
+
+
+def csv_text(rows: Iterable[Iterable[Any]], delimiter: str = ",") -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
+    writer.writerows(["" if cell != cell else inert(cell) for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+    """UTF-8, with the byte-order mark that Excel needs when there is more than ASCII."""
+    text = csv_text(rows)
+    write_atomically(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def file_name(text: str) -> str:
+    """A name that is safe on any file system, and distinct for distinct texts."""
+    safe = re.sub(r"[^\w-]+", "-", text).strip("-")[:60]
+    if safe == text and not re.fullmatch(r"(?i)con|prn|aux|nul|com\d|lpt\d|", safe):
+        return safe
+    return f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:6]}".lstrip("-")

@@ -1,0 +1,153 @@
+"""YAML with the 1.2 rules for scalars, no repeated keys, bounded aliases, and line numbers."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from wasteopt.instances import limits
+from wasteopt.instances.errors import InputError
+from wasteopt.instances.files.text import read_text
+
+NUMBER = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
+WORDS = {"": None, "~": None, "null": None, "true": True, "false": False, ".inf": float("inf")}
+
+
+class Written(float):
+    """A number that remembers its spelling, so that the id 1.10 does not become 1.1."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Lined(dict[Any, Any]):
+    """A mapping that knows the line of each key."""
+
+    lines: dict[Any, int]
+
+
+def scalar(text: str) -> Any:
+    """What an unquoted word means. `no`, `007`, `7:30` and dates all stay text."""
+    if text.lower() in WORDS:
+        return WORDS[text.lower()]
+    if re.fullmatch(r"0|-?[1-9][0-9]{0,30}", text):
+        return int(text)
+    if NUMBER.fullmatch(text) and not text.isdigit():
+        number = Written(text)
+        number.text = text
+        return number
+    return text
+
+
+def parse_yaml(text: str, name: str) -> Any:
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    try:
+        return _Builder(yaml.parse(text, loader), name).document()
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        hint = "indent with spaces, and quote values that hold : , [ ] { } * or #"
+        raise InputError(f"{name}{line}: not valid YAML: {error.problem}; {hint}") from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise InputError(f"{name}: not valid YAML: {error}") from None
+
+
+def read_mapping(path: Path) -> tuple[dict[str, Any], str]:
+    """A YAML file's keys and values, and its text."""
+    text = read_text(path, limits.YAML_BYTES)
+    content = parse_yaml(text, path.name)
+    if not isinstance(content, dict):
+        raise InputError(f"{path.name}: expected lines of `key: value`")
+    return content, text
+
+
+def line_of(content: Any, keys: Sequence[Any]) -> int | None:
+    """The line of the deepest of these nested keys that is in the file."""
+    line = None
+    for key in keys:
+        if isinstance(content, dict) and key in content:
+            line = getattr(content, "lines", {}).get(key, line)
+        elif not (isinstance(content, list) and isinstance(key, int) and key < len(content)):
+            continue
+        content = content[key]
+    return line
+
+
+class _Builder:
+    """Builds values from parser events, counting them as if every alias were written out."""
+
+    def __init__(self, events: Iterator[Any], name: str) -> None:
+        self.events, self.name = events, name
+        self.anchors: dict[str, tuple[Any, int, int]] = {}
+        self.count = self.deepest = 0
+
+    def document(self) -> Any:
+        starts = (event for event in self.events if isinstance(event, yaml.NodeEvent))
+        content = next((self.value(event, 0) for event in starts), None)
+        if (extra := next(starts, None)) and getattr(extra, "value", None) != "":
+            raise self.fault(extra, "a file holds one YAML document")
+        return content
+
+    def fault(self, event: Any, cause: str) -> InputError:
+        return InputError(f"{self.name}, line {event.start_mark.line + 1}: {cause}")
+
+    def grow(self, event: Any, values: int, depth: int) -> None:
+        self.count += values
+        self.deepest = max(self.deepest, depth)
+        if depth > limits.YAML_DEPTH:
+            raise self.fault(event, f"nested past the limit of {limits.YAML_DEPTH} levels")
+        if self.count > limits.YAML_VALUES:
+            cause = f"past the limit of {limits.YAML_VALUES:,} values, with aliases expanded"
+            raise self.fault(event, cause)
+
+    def value(self, event: Any, depth: int) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise self.fault(event, f"*{event.anchor} names no finished anchor; quote it")
+            content, size, height = self.anchors[event.anchor]
+            self.grow(event, size, depth + height)
+            return content
+        if event.tag and not re.fullmatch(r".*:(str|int|float|bool|null|map|seq)", event.tag):
+            raise self.fault(event, f"the tag {event.tag} is not supported")
+        before, outer, self.deepest = self.count, self.deepest, 0
+        self.grow(event, 1, depth)
+        if isinstance(event, yaml.ScalarEvent):
+            quoted = event.style or (event.tag or "").endswith(":str")
+            content = event.value if quoted else scalar(event.value)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            content = [self.value(item, depth + 1) for item in self.children()]
+        else:
+            content = self.mapping(depth)
+        if event.anchor:
+            self.anchors[event.anchor] = content, self.count - before, self.deepest - depth
+        self.deepest = max(outer, self.deepest)
+        return content
+
+    def children(self) -> Iterator[Any]:
+        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
+            yield event
+
+    def mapping(self, depth: int) -> Lined:
+        content = Lined()
+        content.lines = {}
+        for event in self.children():
+            key = self.value(event, depth + 1)
+            if isinstance(event, yaml.ScalarEvent):
+                key = event.value
+            elif isinstance(key, list) and not any(isinstance(k, list | dict) for k in key):
+                key = tuple(key)
+            else:
+                raise self.fault(event, "a key must be a word")
+            if key in content.lines:
+                raise self.fault(event, f"the key {key!r} is already on line {content.lines[key]}")
+            value = self.value(next(self.events), depth + 1)
+            merged = value if isinstance(value, list) else [value]
+            if key == "<<" and all(isinstance(part, dict) for part in merged):
+                for part in merged:
+                    content.update({k: v for k, v in part.items() if k not in content})
+            else:
+                content[key], content.lines[key] = value, event.start_mark.line + 1
+        return content

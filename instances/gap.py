@@ -1,0 +1,53 @@
+"""Generalised assignment: give each job to one agent, within the agents' capacities."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.errors import InputError
+from wasteopt.instances.files.tables import TableSource, read_table
+from wasteopt.instances.pairs import pair_matrix
+from wasteopt.instances.problem import Goal, InstanceFields, Solution
+
+
+class Fields(InstanceFields):
+    agents: TableSource
+    """Table: id, capacity (empty is unlimited)."""
+    options: TableSource
+    """Table: job, agent, cost, use. A missing pair is not allowed."""
+    sense: Literal["min", "max", "minimise", "maximise", "minimize", "maximize"] = "min"
+    """Whether the cost is minimised, or is a profit to maximise."""
+
+
+@dataclass(frozen=True, eq=False)
+class Gap:
+    """`cost` and `use` are by job and agent. A pair that is not allowed has infinite use."""
+
+    jobs: tuple[str, ...]
+    agents: tuple[str, ...]
+    capacity: Floats
+    cost: Floats
+    use: Floats
+    maximise: bool = False
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        return (Goal("cost", self.maximise),)
+
+    def solution(self, agent_of: list[int]) -> Solution:
+        return {"assignment": {job: self.agents[a] for job, a in zip(self.jobs, agent_of)}}
+
+
+def build(fields: Fields, folder: Path) -> Gap:
+    agents = read_table(fields.agents, "agents", folder, ("id", "capacity"))
+    options = read_table(fields.options, "options", folder, ("job", "agent", "cost", "use"))
+    if not len(options):
+        raise InputError("options: the table has no rows")
+    jobs, ids = tuple(dict.fromkeys(options.names("job"))), agents.ids()
+    axes = ("job", jobs, "job"), ("agent", ids, "agent")
+    cost = pair_matrix(options, *axes, options.numbers("cost", signed=True), 0.0)
+    use = pair_matrix(options, *axes, options.numbers("use"), math.inf)
+    capacity = agents.numbers("capacity", math.inf)
+    return Gap(jobs, ids, capacity, cost, use, fields.sense.startswith("max"))

@@ -1,0 +1,88 @@
+"""Positions on a plane or on the globe, and straight distances between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.errors import InputError, reject
+from wasteopt.instances.files.tables import Table
+
+EARTH_KM = 6371.0088
+COLUMNS = ("lat", "lon", "x", "y")
+
+
+@dataclass(frozen=True, eq=False)
+class Positions:
+    """A row of (x, y) for each point; (lon, lat) where they are geographic."""
+
+    xy: Floats
+    geographic: bool = False
+
+    def __getitem__(self, rows: Ints) -> "Positions":
+        return Positions(self.xy[rows], self.geographic)
+
+    def between(self, a: Floats, b: Floats) -> Floats:
+        """Distances between coordinates that broadcast; in km along great circles if geographic."""
+        if not self.geographic:
+            return np.asarray(np.hypot(a[..., 0] - b[..., 0], a[..., 1] - b[..., 1]))
+        a, b = np.radians(a), np.radians(b)
+        across = np.cos(a[..., 1]) * np.cos(b[..., 1]) * np.sin((a[..., 0] - b[..., 0]) / 2) ** 2
+        half = np.sin((a[..., 1] - b[..., 1]) / 2) ** 2 + across
+        return np.asarray(2 * EARTH_KM * np.arcsin(np.sqrt(np.minimum(half, 1))))
+
+    def distances_to(self, others: "Positions") -> Floats:
+        return self.between(self.xy[:, None], others.xy[None, :])
+
+    def cartesian(self) -> Floats:
+        """Coordinates, in km if geographic, in which the nearest point is the truly nearest."""
+        if not self.geographic:
+            return self.xy
+        lon, lat = np.radians(self.xy).T
+        unit = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+        return EARTH_KM * np.column_stack(unit)
+
+    def nearest_to(self, points: "Positions") -> Ints:
+        """For each of `points`, the nearest of these positions."""
+        from scipy.spatial import cKDTree
+
+        return np.asarray(cKDTree(self.cartesian()).query(points.cartesian())[1])
+
+
+def read_positions(table: Table) -> Positions | None:
+    if table.has("lat") or table.has("lon"):
+        lat, lon = table.numbers("lat", signed=True), table.numbers("lon", signed=True)
+        reject(
+            f"{table.place(row)}: lat {lat[row]:g}, lon {lon[row]:g} is not on the globe"
+            + ("; are lat and lon swapped?" if abs(lon[row]) <= 90 else "")
+            for row in np.flatnonzero((abs(lat) > 90) | (abs(lon) > 180)).tolist()
+        )
+        positions = Positions(np.column_stack([lon, lat]), geographic=True)
+        reject(
+            f"{table.place(row)}: lat and lon seem swapped, to judge by the other rows"
+            for row in _swapped(positions, positions)
+        )
+        return positions
+    if table.has("x") or table.has("y"):
+        return Positions(np.column_stack([table.numbers(c, signed=True) for c in ("x", "y")]))
+    return None
+
+
+def require_same_area(points: Positions, label: str, others: Positions, others_label: str) -> None:
+    if points.geographic != others.geographic:
+        raise InputError(f"{label} and {others_label} must both have lat, lon or both have x, y")
+    if points.geographic and _swapped(points, others):
+        raise InputError(
+            f"{label}: lat and lon seem swapped here or in {others_label}: "
+            "the two lie far apart, and together when exchanged"
+        )
+
+
+def _swapped(points: Positions, others: Positions) -> list[int]:
+    """The points that are far from the others, but close with lat and lon exchanged."""
+    if not len(others.xy):
+        return []
+    centre = np.median(others.xy, axis=0)
+    given = points.between(points.xy, centre)
+    exchanged = points.between(points.xy[:, ::-1], centre)
+    return [int(row) for row in np.flatnonzero((given > 300) & (exchanged < given / 10))]

@@ -1,0 +1,26 @@
+"""The sizes past which input is refused, each far above what users bring."""
+
+from wasteopt.instances.errors import InputError
+
+FILE_BYTES = 64 * 2**20
+YAML_BYTES = 16 * 2**20
+MAP_BYTES = 256 * 2**20
+YAML_DEPTH = 40
+YAML_VALUES = 1_000_000
+TABLE_CELLS = 8_000_000
+PLACES = 15_000
+LINKS = 5_000_000
+TEAMS = 1_000
+RUNS = 200_000
+MODEL_VARIABLES = 400_000
+
+
+class TooLargeError(InputError):
+    """Input that is past one of the limits."""
+
+
+def within(count: float, limit: int, what: str, advice: str = "") -> None:
+    if count > limit:
+        shown = f"{count:,.0f}" if count < 1e18 else "too many"
+        tail = f"; {advice}" if advice else ""
+        raise TooLargeError(f"{shown} {what} is past the limit of {limit:,}{tail}")

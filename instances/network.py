@@ -1,0 +1,122 @@
+"""A road network with one-way streets: shortest costs, and the paths behind them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, dijkstra
+
+from wasteopt.instances import geometry
+from wasteopt.instances.arrays import Flags, Floats, Ints
+from wasteopt.instances.errors import listing, reject
+from wasteopt.instances.files.tables import Table, read_table
+from wasteopt.instances.geometry import Positions
+
+Step = tuple[int, bool]
+"""A link, and whether it is driven from its head to its tail."""
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Links run from `tail` to `head`. `shapes` holds each link's points, where it has bends."""
+
+    nodes: tuple[str, ...]
+    tail: Ints
+    head: Ints
+    cost: Floats
+    oneway: Flags
+    positions: Positions | None = None
+    shapes: tuple[Floats, ...] | None = None
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {node: place for place, node in enumerate(self.nodes)}
+
+    @cached_property
+    def _cheapest(self) -> dict[tuple[int, int], Step]:
+        """Of parallel links, the one to drive."""
+        steps: dict[tuple[int, int], Step] = {}
+        for link in np.argsort(-self.cost, kind="stable").tolist():
+            tail, head = int(self.tail[link]), int(self.head[link])
+            steps[tail, head] = link, False
+            if not self.oneway[link]:
+                steps[head, tail] = link, True
+        return steps
+
+    @cached_property
+    def _graph(self) -> Any:
+        ends = np.array(list(self._cheapest), dtype=np.int32).reshape(-1, 2)
+        costs = self.cost[[link for link, _ in self._cheapest.values()]]
+        return csr_array((costs, ends.T), shape=(len(self.nodes),) * 2)
+
+    def ends(self, step: Step) -> tuple[int, int]:
+        link, backward = step
+        tail, head = int(self.tail[link]), int(self.head[link])
+        return (head, tail) if backward else (tail, head)
+
+    def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:
+        table = np.empty((len(places), len(places)), dtype=dtype)
+        block = max(1, 4_000_000 // len(self.nodes))
+        for row in range(0, len(places), block):
+            costs = dijkstra(self._graph, indices=places[row : row + block])
+            table[row : row + block] = costs[:, places]
+        return table
+
+    def _search(self, start: int, end: int) -> tuple[float, Ints]:
+        """Most legs are short, so look nearby first."""
+        for limit in (*(self._typical_cost * np.array([4, 20, 80])), np.inf):
+            costs, before = dijkstra(
+                self._graph, indices=start, limit=limit, return_predecessors=True
+            )
+            if np.isfinite(costs[end]):
+                break
+        return float(costs[end]), before
+
+    @cached_property
+    def _typical_cost(self) -> float:
+        return float(self.cost.mean()) if len(self.nodes) > 1000 else np.inf
+
+    def leg(self, start: int, end: int) -> float:
+        return 0.0 if start == end else self._search(start, end)[0]
+
+    def path(self, start: int, end: int) -> list[Step]:
+        if start == end:
+            return []
+        before, nodes = self._search(start, end)[1], [end]
+        while nodes[-1] != start:
+            nodes.append(int(before[nodes[-1]]))
+        return [self._cheapest[pair] for pair in pairwise(reversed(nodes))]
+
+    def cut_off(self, depot: int) -> dict[int, str]:
+        """The nodes with no round trip from the depot, each with the reason."""
+        reasons = {}
+        for graph, reason in (
+            (self._graph.T, "cannot be left: no road leads back to the depot"),
+            (self._graph, "cannot be reached from the depot"),
+        ):
+            found = breadth_first_order(graph, depot, return_predecessors=False)
+            reasons |= dict.fromkeys(np.setdiff1d(range(len(self.nodes)), found).tolist(), reason)
+        return reasons
+
+
+def read_network(links: Table, nodes_source: Any, folder: Path) -> Network:
+    """A network from rows of from, to, cost, oneway, and the positions of its nodes if given."""
+    tails, heads = links.names("from"), links.names("to")
+    nodes = tuple(dict.fromkeys(name for ends in zip(tails, heads) for name in ends))
+    positions = None
+    if nodes_source is not None:
+        table = read_table(nodes_source, "nodes", folder, ("id",), geometry.COLUMNS)
+        rows = {node: row for row, node in enumerate(table.ids())}
+        if missing := [node for node in nodes if node not in rows]:
+            reject([f"{table.label}: no row for the nodes {listing(missing)}"])
+        if not (listed := geometry.read_positions(table)):
+            reject([f"{table.label}: needs lat, lon or x, y columns"])
+        positions = listed and listed[np.array([rows[node] for node in nodes], dtype=int)]
+    tail, head = (links.positions_in(end, nodes, "node") for end in ("from", "to"))
+    cost, oneway = links.numbers("cost"), links.flags("oneway", False)
+    return Network(nodes, tail, head, cost, oneway, positions)

@@ -1,0 +1,75 @@
+"""What the data of every problem has in common."""
+
+import hashlib
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from wasteopt.instances.files.schema import Schema
+
+Solution = dict[str, Any]
+
+
+class Goal(NamedTuple):
+    name: str
+    maximise: bool = False
+
+    @property
+    def sign(self) -> int:
+        """Multiply by this to make the goal one to minimise."""
+        return -1 if self.maximise else 1
+
+
+class Data(Protocol):
+    """A problem's numbers, which is all that a solver sees: no name and no reference value."""
+
+    @property
+    def goals(self) -> tuple[Goal, ...]: ...
+
+
+class InstanceFields(Schema):
+    problem: str
+    """The kind of problem."""
+    note: str = ""
+    """A line shown wherever this instance's results are, such as that its data is a stand-in."""
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A loaded instance."""
+
+    problem: str
+    data: Any
+    name: str
+    note: str = ""
+
+    def __repr__(self) -> str:
+        return f"<{self.problem} instance {self.name}>"
+
+
+def fingerprint(content: Any) -> str:
+    """A hash of plain data: dataclasses, arrays, containers, numbers and text."""
+    digest = hashlib.sha256()
+
+    def feed(value: Any) -> None:
+        if is_dataclass(value):
+            value = {f.name: getattr(value, f.name) for f in fields(value) if f.compare}
+        if isinstance(value, np.ndarray):
+            digest.update(f"array{value.shape}".encode())
+            digest.update(np.ascontiguousarray(value, dtype="<f8").tobytes())
+        elif isinstance(value, dict):
+            feed(sorted(value.items(), key=lambda item: str(item[0])))
+        elif isinstance(value, list | tuple):
+            digest.update(f"list{len(value)}".encode())
+            for item in value:
+                feed(item)
+        elif isinstance(value, float | np.floating):
+            digest.update(f"{int(value) if value.is_integer() else float(value)!r},".encode())
+        elif value is None or isinstance(value, str | int | np.integer):
+            digest.update(f"{value if not isinstance(value, str) else repr(value)},".encode())
+        else:
+            raise TypeError(f"cannot fingerprint a {type(value).__name__}")
+
+    feed(content)
+    return digest.hexdigest()[:20]

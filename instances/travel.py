@@ -1,0 +1,97 @@
+"""The ways to know the cost of driving between places: roads, a matrix, or straight lines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.errors import InputError, listing, reject
+from wasteopt.instances.files import cells
+from wasteopt.instances.files.tables import LARGEST, Table, read_table
+from wasteopt.instances.geometry import Positions
+from wasteopt.instances.network import Network
+from wasteopt.instances.pairs import pair_matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Straight:
+    """Straight lines. `rounded` is TSPLIB's rule: to the nearest whole number, halves up."""
+
+    positions: Positions
+    rounded: bool = False
+
+    def _costs(self, start: Floats, end: Floats) -> Floats:
+        distances = self.positions.between(start, end)
+        return np.floor(distances + 0.5) if self.rounded else distances
+
+    def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:
+        xy = self.positions.xy[places]
+        table = np.empty((len(xy), len(xy)), dtype=dtype)
+        for row in range(0, len(xy), 64):
+            table[row : row + 64] = self._costs(xy[row : row + 64, None], xy[None, :])
+        return table
+
+    def leg(self, start: int, end: int) -> float:
+        return float(self._costs(self.positions.xy[start], self.positions.xy[end]))
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    costs: Floats
+    positions: Positions | None = None
+
+    def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:
+        return self.costs[np.ix_(places, places)].astype(dtype)
+
+    def leg(self, start: int, end: int) -> float:
+        return float(self.costs[start, end])
+
+
+Travel = Straight | Matrix | Network
+
+
+def read_matrix(source: Any, folder: Path, ids: Sequence[str]) -> Floats:
+    """Costs between these ids, from a square table or from rows of from, to, cost."""
+    if isinstance(source, np.ndarray):
+        if source.shape != (len(ids),) * 2 or not ((source >= 0) & (source < LARGEST)).all():
+            raise InputError(f"matrix: expected {len(ids)} × {len(ids)} costs of zero or more")
+        costs = source.astype(float)
+    else:
+        if isinstance(source, list) and source and isinstance(source[0], list):
+            source = _with_headers(source, ids)
+        table = read_table(source, "matrix", folder, (), None, hints=ids)
+        long = {"from", "to", "cost"} <= table.columns.keys()
+        costs = _from_rows(table, ids) if long else _from_square(table, ids)
+    np.fill_diagonal(costs, 0)
+    reject(
+        f"matrix: no cost from {ids[start]!r} to {ids[end]!r}"
+        for start, end in np.argwhere(np.isinf(costs))[:100]
+    )
+    return costs
+
+
+def _with_headers(rows: list[Any], ids: Sequence[str]) -> list[dict[str, Any]]:
+    if len(rows) != len(ids) or any(not isinstance(r, list) or len(r) != len(ids) for r in rows):
+        raise InputError(f"matrix: bare rows must be square, in the order {listing(ids)}")
+    return [{"from": start, **dict(zip(ids, row))} for start, row in zip(ids, rows)]
+
+
+def _from_rows(table: Table, ids: Sequence[str]) -> Floats:
+    every = list(dict.fromkeys([*ids, *table.names("from"), *table.names("to")]))
+    axes = ("from", every, "stop"), ("to", every, "stop")
+    return pair_matrix(table, *axes, table.numbers("cost"), np.inf)[: len(ids), : len(ids)]
+
+
+def _from_square(table: Table, ids: Sequence[str]) -> Floats:
+    if not table.columns:
+        raise InputError("matrix: the table is empty")
+    rows = {name: row for row, name in enumerate(table.ids(next(iter(table.columns))))}
+    columns = [name if name in table.columns else cells.heading(name) for name in ids]
+    if missing := [i for i, c in zip(ids, columns) if i not in rows or c not in table.columns]:
+        raise InputError(f"{table.label}: needs a row and a column for {listing(missing)}")
+    order = [rows[name] for name in ids]
+    return np.column_stack([table.numbers(column, np.inf)[order] for column in columns])
