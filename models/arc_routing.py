@@ -1,0 +1,238 @@
+"""Routing along streets as a flow model on the street graph, for trips too long to list.
+
+minimise   the cost of serving, of driving empty, and of each trip's tipping
+such that  every street is served once, by one trip, in a legal direction;
+           each trip leaves a node as often as it enters it, and keeps within the capacity;
+           and a flow from the depot, used up by the streets served, keeps each trip in one piece.
+
+With `repeats` above one, a single trip stands for all of them. That is a relaxation, and small
+enough to give a bound where the full model is too slow.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from wasteopt.instances.arc_routing import ArcRouting
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.limits import TooLargeError
+from wasteopt.instances.problem import Solution
+from wasteopt.instances.tasks import Tasks
+from wasteopt.models.contract import Answer, Budget
+from wasteopt.models.exact import ExactParams, answer_of, solve_form
+from wasteopt.models.linear import by_index, compile_model, holds, instantiate, require_size
+from wasteopt.models.short_trips import obstacle, solve_short_trips
+
+model = pyo.AbstractModel("arc-routing")
+model.trips = pyo.Set()
+model.nodes = pyo.Set()
+model.streets = pyo.Set()
+model.arcs = pyo.Set()
+"""Each legal direction of each link: 2 × link forwards, 2 × link + 1 backwards."""
+model.served_arcs = pyo.Set()
+model.arcs_of = pyo.Set(model.streets)
+model.entering = pyo.Set(model.nodes)
+model.leaving = pyo.Set(model.nodes)
+
+model.depot = pyo.Param()
+model.driving_cost = pyo.Param(model.arcs)
+model.service_cost = pyo.Param(model.served_arcs)
+model.demand = pyo.Param(model.served_arcs)
+model.weight = pyo.Param(model.served_arcs)
+"""The demand, but never zero, since it is what ties a street to the depot."""
+model.most_weight = pyo.Param()
+model.capacity = pyo.Param()
+model.dump_cost = pyo.Param()
+model.trip_limit = pyo.Param()
+model.fewest = pyo.Param()
+model.repeats = pyo.Param()
+
+model.serve = pyo.Var(model.trips, model.served_arcs, domain=pyo.Binary)
+model.drive = pyo.Var(model.trips, model.arcs, domain=pyo.NonNegativeIntegers)
+model.flow = pyo.Var(model.trips, model.arcs, domain=pyo.NonNegativeReals)
+model.made = pyo.Var(model.trips, domain=pyo.Integers, bounds=lambda m, _: (0, m.repeats))
+
+
+def _passes(m: Any, r: int, arcs: Any) -> Any:
+    return pyo.quicksum(m.drive[r, a] + (m.serve[r, a] if a in m.served_arcs else 0) for a in arcs)
+
+
+def _served(m: Any, r: int, amount: Any, arcs: Any) -> Any:
+    return pyo.quicksum(amount[a] * m.serve[r, a] for a in arcs if a in m.served_arcs)
+
+
+def _length(m: Any, r: int) -> Any:
+    driving = pyo.quicksum(m.driving_cost[a] * m.drive[r, a] for a in m.arcs)
+    return driving + _served(m, r, m.service_cost, m.served_arcs) + m.dump_cost * m.made[r]
+
+
+def served_once(m: Any, street: int) -> Any:
+    return pyo.quicksum(m.serve[r, a] for r in m.trips for a in m.arcs_of[street]) == 1
+
+
+def leaves_as_it_enters(m: Any, r: int, node: int) -> Any:
+    return holds(_passes(m, r, m.entering[node]) == _passes(m, r, m.leaving[node]))
+
+
+def starts_at_depot(m: Any, r: int) -> Any:
+    return _passes(m, r, m.leaving[m.depot.value]) >= m.made[r]
+
+
+def truck_capacity(m: Any, r: int) -> Any:
+    return _served(m, r, m.demand, m.served_arcs) <= m.capacity * m.made[r]
+
+
+def serves_only_if_made(m: Any, r: int) -> Any:
+    return _served(m, r, m.weight, m.served_arcs) <= m.most_weight * m.made[r]
+
+
+def within_limit(m: Any, r: int) -> Any:
+    if math.isinf(m.trip_limit.value):
+        return pyo.Constraint.Skip
+    return _length(m, r) <= m.trip_limit * m.made[r]
+
+
+def flow_is_used_up(m: Any, r: int, node: int) -> Any:
+    if node == m.depot.value:
+        return pyo.Constraint.Skip
+    arriving, going = (pyo.quicksum(m.flow[r, a] for a in s[node]) for s in (m.entering, m.leaving))
+    return holds(arriving - going == _served(m, r, m.weight, m.entering[node]))
+
+
+def flow_follows_truck(m: Any, r: int, a: int) -> Any:
+    return m.flow[r, a] <= m.most_weight * _passes(m, r, [a])
+
+
+def flow_covers_service(m: Any, r: int, a: int) -> Any:
+    return m.flow[r, a] >= m.weight[a] * m.serve[r, a]
+
+
+def made_in_order(m: Any, r: int) -> Any:
+    return m.made[r] <= m.made[r - 1] if r else pyo.sum_product(m.made) >= m.fewest
+
+
+model.cost = pyo.Objective(rule=lambda m: pyo.quicksum(_length(m, r) for r in m.trips))
+model.served_once = pyo.Constraint(model.streets, rule=served_once)
+model.leaves_as_it_enters = pyo.Constraint(model.trips, model.nodes, rule=leaves_as_it_enters)
+model.starts_at_depot = pyo.Constraint(model.trips, rule=starts_at_depot)
+model.truck_capacity = pyo.Constraint(model.trips, rule=truck_capacity)
+model.serves_only_if_made = pyo.Constraint(model.trips, rule=serves_only_if_made)
+model.within_limit = pyo.Constraint(model.trips, rule=within_limit)
+model.flow_is_used_up = pyo.Constraint(model.trips, model.nodes, rule=flow_is_used_up)
+model.flow_follows_truck = pyo.Constraint(model.trips, model.arcs, rule=flow_follows_truck)
+model.flow_covers_service = pyo.Constraint(model.trips, model.served_arcs, rule=flow_covers_service)
+model.made_in_order = pyo.Constraint(model.trips, rule=made_in_order)
+
+
+def _trip_range(data: ArcRouting) -> tuple[int, int]:
+    """Two trips that fit one truck can be joined at no loss, so at most one is half empty."""
+    rules, loads = data.rules, data.demand.sum() / data.rules.capacity
+    fewest = max(1, math.ceil(loads - 1e-9))
+    most = len(data.streets) if math.isfinite(rules.trip_limit) else math.ceil(2 * loads) - 1
+    return fewest, max(fewest, min(most, len(data.streets), rules.max_trips or most))
+
+
+def build(data: ArcRouting, merged: bool = False) -> Any:
+    network, rules = data.travel, data.rules
+    fewest, most = _trip_range(data)
+    legal = np.column_stack([np.ones_like(network.oneway), ~network.oneway]).ravel()
+    require_size(4 * legal.sum() * (1 if merged else most))
+    arcs = np.flatnonzero(legal).tolist()
+    entering: dict[int, list[int]] = {node: [] for node in range(len(network.nodes))}
+    leaving: dict[int, list[int]] = {node: [] for node in entering}
+    for arc in arcs:
+        tail, head = network.ends((arc // 2, bool(arc % 2)))
+        leaving[tail].append(arc)
+        entering[head].append(arc)
+    arcs_of = [[a for a in (2 * link, 2 * link + 1) if legal[a]] for link in data.links.tolist()]
+    weight = np.maximum(data.demand, 1e-3 * rules.capacity)
+
+    def by_arc(values: Floats) -> dict[int, float]:
+        return {arc: values.item(street) for street, own in enumerate(arcs_of) for arc in own}
+
+    return instantiate(
+        model,
+        trips=range(1 if merged else most),
+        nodes=list(entering),
+        streets=range(len(arcs_of)),
+        arcs=arcs,
+        served_arcs=list(by_arc(weight)),
+        arcs_of=dict(enumerate(arcs_of)),
+        entering=entering,
+        leaving=leaving,
+        depot=rules.depot,
+        driving_cost={arc: network.cost.item(arc // 2) for arc in arcs},
+        service_cost=by_arc(data.service_cost),
+        demand=by_arc(data.demand),
+        weight=by_arc(weight),
+        most_weight=rules.capacity + float((weight - data.demand).sum()),
+        capacity=rules.capacity,
+        dump_cost=rules.dump_cost,
+        trip_limit=rules.trip_limit,
+        fewest=fewest,
+        repeats=most if merged else 1,
+    )
+
+
+def _walk(data: ArcRouting, served: list[int], driven: list[int]) -> list[int]:
+    """The served arcs as visits, in the order of an Euler tour from the depot (Hierholzer)."""
+    street_of = {link: street for street, link in by_index(data.links).items()}
+    leaving = defaultdict(list)
+    for arcs, serving in ((served, True), (driven, False)):
+        for arc in arcs:
+            tail, head = data.travel.ends((arc // 2, bool(arc % 2)))
+            backward = arc % 2 if tail != head else 0
+            leaving[tail].append((head, 2 * street_of[arc // 2] + backward if serving else -1))
+    path, order = [(data.rules.depot, -1)], []
+    while path:
+        if leaving[path[-1][0]]:
+            path.append(leaving[path[-1][0]].pop())
+        else:
+            order.append(path.pop()[1])
+    return [visit for visit in reversed(order) if visit >= 0]
+
+
+def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
+    data = tasks.data
+    assert isinstance(data, ArcRouting)
+    merged = compile_model(build(data, merged=True))
+    relaxed = solve_form(merged, budget.share(0.4).at_most(60).untraced(), params.backend)
+    if relaxed.status == "infeasible":
+        return Answer(status="infeasible", message="no plan keeps within the limits on trips")
+    unavoidable = data.service_cost.sum() + tasks.fewest_trips * data.rules.dump_cost
+    bound = max(relaxed.bound, float(unavoidable))
+    try:
+        m = build(data)
+    except TooLargeError as error:
+        return Answer(bound=bound, message=f"only a bound was sought: {error}")
+    form = compile_model(m)
+
+    def solution(values: Floats) -> Solution:
+        shape = len(m.trips), -1
+        serve, drive = (values[form.columns(v)].astype(int).reshape(shape) for v in (m.serve, m.drive))
+        trips = [
+            _walk(data, np.repeat(list(m.served_arcs), x).tolist(), np.repeat(list(m.arcs), y).tolist())
+            for x, y in zip(serve, drive)
+        ]
+        return tasks.solution_of_trips([trip for trip in trips if trip])
+
+    target = {"objective_target": bound + 1e-6}
+    outcome = solve_form(form, budget, params.backend, target)
+    if outcome.objective <= bound + 1e-6:
+        outcome = replace(outcome, status="optimal")
+    if outcome.status != "infeasible":
+        outcome = replace(outcome, bound=max(bound, outcome.bound))
+    return answer_of(outcome, form, solution)
+
+
+def solve(data: ArcRouting, params: ExactParams, budget: Budget) -> Answer:
+    require_size(8 * len(data.travel.cost))
+    require_size(len(data.streets) ** 2 / 25)  # the table of costs between streets
+    tasks = Tasks.of(data)
+    if reason := obstacle(tasks):
+        return Answer(status="infeasible", message=reason)
+    return solve_short_trips(tasks, params, budget) or solve_compact(tasks, params, budget)

@@ -1,0 +1,141 @@
+"""A model that is compiled once and then solved many times, with some variables fixed."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from highspy import HighsModelStatus as Ended
+from scipy.sparse import diags_array, hstack
+
+from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.models import highs
+from wasteopt.models.contract import Budget
+from wasteopt.models.exact import solve_form
+from wasteopt.models.linear import LinearForm
+
+TOLERANCE = 1e-7
+
+
+class UnboundedError(Exception):
+    """With these values fixed, the objective has no floor."""
+
+
+class Evaluation(NamedTuple):
+    """`violation` is zero when feasible. `objectives` are for minimisation."""
+
+    violation: float
+    objectives: tuple[float, ...]
+
+
+class CompiledLp:
+    """Fixes `columns` by their bounds and re-solves the rest from the last basis.
+
+    Rows over the fixed columns alone are evaluated directly; with no other column there is no LP.
+    """
+
+    def __init__(self, form: LinearForm, columns: Ints, budget: Budget) -> None:
+        self.form, self.columns, self.budget = form, columns.astype(np.int32), budget.untraced()
+        free = form.lower < form.upper
+        free[columns] = False
+        self.free = free
+        magnitude = abs(form.matrix)
+        self._direct = magnitude @ free.astype(float) == 0
+        # Violations are summed in units of each row's largest coefficient.
+        self._row_size = np.maximum(magnitude.max(axis=1).toarray().ravel(), 1e-9) if magnitude.shape[0] else np.zeros(0)
+        self._base = np.where(free, 0, form.lower)
+        self._base[columns] = 0
+        rows = form.matrix[self._direct]
+        self._rows = rows[:, columns]
+        if np.prod(self._rows.shape) < 20_000:
+            self._rows = self._rows.toarray()
+        shift = rows @ self._base
+        self._limits = form.row_lower[self._direct] - shift, form.row_upper[self._direct] - shift
+        self._weights = 1 / self._row_size[self._direct]
+        self._has_integers = bool((form.integer & free).any())
+        self._objective = form.weighted(np.eye(len(form.costs))[0].tolist())
+        self._highs = highs.load(form.relaxed(), {"presolve": "off"}) if free.any() else None
+        self._values: Floats | None = None
+        self._mix: tuple[float, ...] | None = None
+
+    def weigh(self, weights: tuple[float, ...]) -> None:
+        """Choose the mix of objectives that the free columns are solved for."""
+        if weights != self._mix and self._highs is not None:
+            self._mix, self._objective = weights, self.form.weighted(weights)
+            every = np.arange(len(self.free), dtype=np.int32)
+            self._highs.changeColsCost(len(every), every, self._objective.costs[0])
+
+    def direct_violation(self, fixed: Floats) -> float:
+        body = self._rows @ fixed
+        excess = np.maximum(self._limits[0] - body, body - self._limits[1])
+        return float(np.where(excess > TOLERANCE, excess, 0) @ self._weights)
+
+    def evaluate(self, fixed: Floats, measure: bool = True) -> Evaluation:
+        """Without `measure`, a violation says only that there is one, which saves a solve."""
+        values = self._base.copy() if self._highs is None else None
+        violation = self.direct_violation(fixed)
+        if values is not None:
+            values[self.columns] = fixed
+        elif not violation and self._solve(fixed):
+            if len(self.form.costs) == 1 and not self._has_integers:
+                self._values = None  # fetching them costs as much as a short solve
+                return Evaluation(0.0, (self._highs.getObjectiveValue(),))
+            values = self.values()
+        else:
+            # The fixed columns' own rows come first: nothing can be solved until they hold.
+            violation = 1e6 * violation or (self._shortfall(fixed) if measure else 1.0)
+            return Evaluation(violation, (0.0,) * len(self.form.costs))
+        self._values = values
+        return Evaluation(violation, tuple(self.form.objectives(values).tolist()))
+
+    def values(self) -> Floats:
+        """Every column's value in the last evaluation, which must have been feasible."""
+        if self._values is None:
+            self._values = np.array(self._highs.getSolution().col_value)
+        return self._values
+
+    def duals(self) -> Floats:
+        return np.array(self._highs.getSolution().row_dual)
+
+    def _solve(self, fixed: Floats) -> bool:
+        self._values = None
+        ended = self._rerun(self._highs, fixed)
+        if ended == Ended.kUnbounded and not self._has_integers:
+            raise UnboundedError
+        if self._has_integers and ended != Ended.kInfeasible:
+            outcome = solve_form(self._objective.fixed(self.columns, fixed), self.budget)
+            if outcome.status == "unbounded":
+                raise UnboundedError
+            self._values = outcome.values
+            return outcome.values is not None
+        return bool(ended == Ended.kOptimal)
+
+    def _rerun(self, solver: Any, fixed: Floats) -> Any:
+        solver.changeColsBounds(len(fixed), self.columns, fixed, fixed)
+        solver.run()
+        ended = solver.getModelStatus()
+        if ended not in (Ended.kOptimal, Ended.kInfeasible, Ended.kUnbounded):
+            solver.clearSolver()  # the old basis can be numerically unusable
+            solver.run()
+            ended = solver.getModelStatus()
+        return ended
+
+    def _shortfall(self, fixed: Floats) -> float:
+        self._rerun(self._elastic, fixed)
+        return min(1e5, max(TOLERANCE, float(self._elastic.getObjectiveValue())))
+
+    @cached_property
+    def _elastic(self) -> Any:
+        """The same rows, each allowed to be missed at a price."""
+        form, rows = self.form, len(self._row_size)
+        slack = diags_array(self._row_size)
+        elastic = replace(
+            form,
+            matrix=hstack([form.matrix, slack, -slack], format="csr"),
+            lower=np.append(form.lower, np.zeros(2 * rows)),
+            upper=np.append(form.upper, np.full(2 * rows, np.inf)),
+            integer=np.zeros(len(form.lower) + 2 * rows, dtype=bool),
+            costs=np.append(np.zeros(len(form.lower)), np.ones(2 * rows))[None, :],
+            offsets=np.zeros(1),
+        )
+        return highs.load(elastic, {"presolve": "off"})

@@ -1,0 +1,93 @@
+"""What every solver is given, and what it gives back."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from wasteopt.instances.files.schema import Count, Schema
+from wasteopt.instances.problem import Solution
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown", "error"]
+Mark = tuple[float, int | None, float]
+"""Seconds, evaluations so far, and the best objective."""
+DEFAULT_SECONDS = 10
+
+
+class NoParams(Schema):
+    pass
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A run's seed and clock, and the trace of its best objective. Times are `perf_counter`'s."""
+
+    seed: int = 1
+    deadline: float = math.inf
+    started: float = field(default_factory=time.perf_counter)
+    trace: list[Mark] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, seed: int, time_limit: float | None) -> "Budget":
+        return cls(seed, time.perf_counter() + (math.inf if time_limit is None else time_limit))
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.deadline - time.perf_counter())
+
+    @property
+    def expired(self) -> bool:
+        return time.perf_counter() >= self.deadline
+
+    @property
+    def unlimited(self) -> bool:
+        return self.deadline == math.inf
+
+    def at_most(self, seconds: float) -> "Budget":
+        return replace(self, deadline=min(self.deadline, time.perf_counter() + seconds))
+
+    def share(self, fraction: float) -> "Budget":
+        return self.at_most(fraction * self.remaining)
+
+    def untraced(self) -> "Budget":
+        """For a subproblem, whose objective is not the run's."""
+        return replace(self, trace=[])
+
+    def improved(self, objective: float, evaluations: int | None = None, sign: float = 1) -> None:
+        """Trace this objective, which is for minimisation, if it is the best so far."""
+        if not self.trace or objective < sign * self.trace[-1][2]:
+            self.found(sign * objective, evaluations)
+
+    def found(self, objective: float, evaluations: int | None = None) -> None:
+        self.trace.append((self.elapsed, evaluations, float(objective)))
+
+
+class Limited(Schema):
+    """The parameters of a search that has no natural end."""
+
+    iterations: Count | None = None
+    """Stop after this many, so that a seed always gives the same result."""
+
+    def budget(self, budget: Budget) -> Budget:
+        endless = self.iterations is None and budget.unlimited
+        return budget.at_most(DEFAULT_SECONDS) if endless else budget
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A solver's decisions: one solution, or those of a front. The checker scores them.
+
+    `status` is needed only for a claim: `optimal`, `infeasible` or `unbounded`.
+    """
+
+    solution: Solution | None = None
+    front: list[Solution] | None = None
+    status: Status | None = None
+    bound: float | None = None
+    evaluations: int | None = None
+    metrics: dict[str, float] = field(default_factory=dict)
+    message: str = ""

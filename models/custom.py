@@ -1,0 +1,40 @@
+"""Solve a user's own model exactly."""
+
+from typing import Any
+
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.custom import Custom, objectives_of
+from wasteopt.instances.problem import Solution
+from wasteopt.models.contract import Answer, Budget
+from wasteopt.models.epsilon import FrontParams, solve_front
+from wasteopt.models.exact import answer_of, solve_form
+from wasteopt.models.linear import LinearForm, compile_model
+
+
+def build(data: Custom) -> Any:
+    return data.instantiate()
+
+
+def compiled(data: Custom) -> tuple[Any, LinearForm]:
+    m = build(data)
+    objectives = objectives_of(m)
+    with data.code.blamed():
+        return m, compile_model(m, [objectives[goal.name] for goal in data.goals])
+
+
+def decode(form: LinearForm, values: Floats) -> Solution:
+    return {
+        "variables": {
+            variable.name: round(value) if variable.is_integer() else value
+            for variable, value in zip(form.variables, values.tolist())
+            if abs(value) > 1e-12
+        }
+    }
+
+
+def solve(data: Custom, params: FrontParams, budget: Budget) -> Answer:
+    _, form = compiled(data)
+    if len(data.goals) == 2:
+        return solve_front(form, lambda values: decode(form, values), params, budget)
+    outcome = solve_form(form, budget, params.backend)
+    return answer_of(outcome, form, lambda values: decode(form, values))

@@ -1,0 +1,85 @@
+"""Mend a day's roster after people drop out, changing as few places as possible.
+
+maximise   first the teams staffed, then the people who keep their place (or keep standing by),
+           then those who keep their role, then the claims of those who are called in
+such that  a staffed team has one leader and one member who may work together,
+           and nobody has two places.
+"""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from wasteopt.instances.history import Entry, Tally
+from wasteopt.models.contract import Budget
+from wasteopt.models.exact import solve_form
+from wasteopt.models.linear import compile_model, instantiate
+from wasteopt.models.lineup import Staff, claims_to_work
+
+ROLES = ("leader", "member")
+
+model = pyo.AbstractModel("repair")
+model.people = pyo.Set()
+model.teams = pyo.Set()
+model.roles = pyo.Set(initialize=ROLES)
+model.leaders = pyo.Set()
+model.forbidden = pyo.Set(dimen=2)
+model.worth = pyo.Param(model.people, model.teams, model.roles)
+model.team_worth = pyo.Param()
+
+model.place = pyo.Var(
+    model.people,
+    model.teams,
+    model.roles,
+    domain=pyo.Binary,
+    bounds=lambda m, p, _, role: (0, int(role == "member" or p in m.leaders)),
+)
+model.staffed = pyo.Var(model.teams, domain=pyo.Binary)
+
+
+def total(m: Any) -> Any:
+    return m.team_worth * pyo.sum_product(m.staffed) + pyo.sum_product(m.worth, m.place)
+
+
+def one_place(m: Any, p: str) -> Any:
+    return pyo.quicksum(m.place[p, t, role] for t in m.teams for role in m.roles) <= 1
+
+
+def role_filled(m: Any, t: str, role: str) -> Any:
+    return pyo.quicksum(m.place[p, t, role] for p in m.people) == m.staffed[t]
+
+
+def kept_apart(m: Any, a: str, b: str, t: str) -> Any:
+    return pyo.quicksum(m.place[p, t, role] for p in (a, b) for role in m.roles) <= 1
+
+
+model.total = pyo.Objective(rule=total, sense=pyo.maximize)
+model.one_place = pyo.Constraint(model.people, rule=one_place)
+model.role_filled = pyo.Constraint(model.teams, model.roles, rule=role_filled)
+model.kept_apart = pyo.Constraint(model.forbidden, model.teams, rule=kept_apart)
+
+
+def repair(staff: Staff, teams: list[str], crews: list[Entry], tally: Tally) -> list[Entry]:
+    before = {getattr(crew, role): (crew.team, role) for crew in crews for role in ROLES}
+    claim = claims_to_work(staff.people, tally)
+
+    def worth(person: str, team: str, role: str) -> float:
+        if person not in before:  # calling someone in is a change; fairness breaks the tie
+            return -1 + 0.01 * (claim[person] + 1 / (2 + tally.teams[person, team])) / len(claim)
+        return (before[person][0] == team) + 0.05 * (before[person] == (team, role))
+
+    m = instantiate(
+        model,
+        people=staff.people,
+        teams=teams,
+        leaders=staff.leaders,
+        forbidden=sorted({pair for pair in staff.forbidden if set(pair) <= set(staff.people)}),
+        worth={(p, t, r): worth(p, t, r) for p in staff.people for t in teams for r in ROLES},
+        team_worth=3 * len(staff.people),
+    )
+    form = compile_model(m)
+    values = solve_form(form, Budget()).values
+    assert values is not None  # no crews at all is always possible
+    placed = {(t, r): p for (p, t, r), x in zip(m.place, values[form.columns(m.place)]) if x > 0.5}
+    staffed = [team for team in teams if (team, "leader") in placed]
+    return [Entry(None, team, placed[team, "leader"], placed[team, "member"]) for team in staffed]

@@ -1,0 +1,142 @@
+"""Routing between stops as a compact flow model, for trips too long to list.
+
+minimise   Σ leg_cost[i,j] drive[i,j]
+such that  every stop is entered once and left once;
+           the load carried grows by each stop's demand, within the capacity,
+           which also rules out a loop that misses the depot;
+           and with a trip limit, the clock grows in the same way.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.routing import Routing
+from wasteopt.instances.tasks import Tasks
+from wasteopt.models.contract import Answer, Budget
+from wasteopt.models.exact import ExactParams, answer_of, solve_form
+from wasteopt.models.linear import by_index, compile_model, instantiate, require_size
+from wasteopt.models.short_trips import obstacle, solve_short_trips
+
+DEPOT = -1
+
+model = pyo.AbstractModel("routing")
+model.stops = pyo.Set()
+model.legs = pyo.Set(dimen=2)
+model.amounts = pyo.Set()
+"""What grows along a trip: load, and where they are needed, the clock and a count of stops."""
+
+model.leg_cost = pyo.Param(model.legs)
+model.gain = pyo.Param(model.amounts, model.legs)
+model.limit = pyo.Param(model.amounts)
+model.least = pyo.Param(model.amounts, model.stops)
+model.fewest = pyo.Param()
+model.most = pyo.Param()
+
+model.drive = pyo.Var(model.legs, domain=pyo.Binary)
+model.carry = pyo.Var(model.amounts, model.legs, domain=pyo.NonNegativeReals)
+"""The amount at the end of a leg, its stop included."""
+
+
+def _into(m: Any, j: int) -> list[tuple[int, int]]:
+    return [(i, j) for i in (DEPOT, *m.stops) if (i, j) in m.legs]
+
+
+def _out_of(m: Any, i: int) -> list[tuple[int, int]]:
+    return [(i, j) for j in (DEPOT, *m.stops) if (i, j) in m.legs]
+
+
+def entered_once(m: Any, stop: int) -> Any:
+    return pyo.quicksum(m.drive[leg] for leg in _into(m, stop)) == 1
+
+
+def left_once(m: Any, stop: int) -> Any:
+    return pyo.quicksum(m.drive[leg] for leg in _out_of(m, stop)) == 1
+
+
+def trip_count(m: Any) -> Any:
+    return m.fewest, pyo.quicksum(m.drive[leg] for leg in _out_of(m, DEPOT)), m.most
+
+
+def amount_grows(m: Any, a: str, stop: int) -> Any:
+    onward = (m.carry[a, leg] - m.gain[a, leg] * m.drive[leg] for leg in _out_of(m, stop))
+    return pyo.quicksum(onward) == pyo.quicksum(m.carry[a, leg] for leg in _into(m, stop))
+
+
+def within_limit(m: Any, a: str, i: int, j: int) -> Any:
+    return m.carry[a, i, j] <= m.limit[a] * m.drive[i, j]
+
+
+def at_least_gained(m: Any, a: str, i: int, j: int) -> Any:
+    if i == DEPOT:
+        return m.carry[a, i, j] == m.gain[a, i, j] * m.drive[i, j]
+    return m.carry[a, i, j] >= (m.least[a, i] + m.gain[a, i, j]) * m.drive[i, j]
+
+
+model.cost = pyo.Objective(rule=lambda m: pyo.sum_product(m.leg_cost, m.drive))
+model.entered_once = pyo.Constraint(model.stops, rule=entered_once)
+model.left_once = pyo.Constraint(model.stops, rule=left_once)
+model.trip_count = pyo.Constraint(rule=trip_count)
+model.amount_grows = pyo.Constraint(model.amounts, model.stops, rule=amount_grows)
+model.within_limit = pyo.Constraint(model.amounts, model.legs, rule=within_limit)
+model.at_least_gained = pyo.Constraint(model.amounts, model.legs, rule=at_least_gained)
+
+
+def build(data: Routing) -> Any:
+    count, rules = len(data.stops), data.rules
+    require_size(4 * count**2)  # each variable comes with a row of its own
+    tasks = Tasks.of(data)
+    places = [*tasks.start[::2], tasks.depot]  # so that index -1 is the depot
+    driving, demand = tasks.cost[np.ix_(places, places)], np.append(data.demand, 0)
+    ends = range(DEPOT, count)
+    legs = [(i, j) for i in ends for j in ends if i != j and demand[i] + demand[j] <= tasks.room]
+    # Each amount as its gain at the end of a leg, its gain on the way, and its limit.
+    amounts: dict[str, tuple[Floats, Floats, float]] = {"load": (demand, 0 * driving, tasks.room)}
+    if math.isfinite(rules.trip_limit):
+        amounts["clock"] = np.append(tasks.time, rules.dump_cost), driving, rules.trip_limit
+    if (data.demand < 1e-4 * rules.capacity).sum() > 1:
+        amounts["count"] = np.append(np.ones(count), 0), 0 * driving, count
+    cost = driving + np.append(tasks.service, rules.dump_cost)
+    return instantiate(
+        model,
+        stops=range(count),
+        legs=legs,
+        amounts=list(amounts),
+        leg_cost={leg: float(cost[leg]) for leg in legs},
+        gain={
+            (a, i, j): float(at_end[j] + on_way[i, j])
+            for a, (at_end, on_way, _) in amounts.items()
+            for i, j in legs
+        },
+        limit={a: limit for a, (_, _, limit) in amounts.items()},
+        least={(a, i): x for a, parts in amounts.items() for i, x in by_index(parts[0][:-1]).items()},
+        fewest=tasks.fewest_trips,
+        most=max(tasks.fewest_trips, rules.max_trips or count),
+    )
+
+
+def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
+    assert isinstance(tasks.data, Routing)
+    m = build(tasks.data)
+    form = compile_model(m)
+
+    def solution(values: Floats) -> dict[str, Any]:
+        driven = [leg for leg, x in zip(m.legs, values[form.columns(m.drive)]) if x > 0.5]
+        after, trips = dict(driven), [[j] for i, j in driven if i == DEPOT]
+        for trip in trips:
+            while after[trip[-1]] != DEPOT:
+                trip.append(after[trip[-1]])
+        return tasks.solution_of_trips([[2 * stop for stop in trip] for trip in trips])
+
+    return answer_of(solve_form(form, budget, params.backend), form, solution)
+
+
+def solve(data: Routing, params: ExactParams, budget: Budget) -> Answer:
+    require_size(len(data.stops) ** 2)
+    tasks = Tasks.of(data)
+    if reason := obstacle(tasks):
+        return Answer(status="infeasible", message=reason)
+    return solve_short_trips(tasks, params, budget) or solve_compact(tasks, params, budget)
