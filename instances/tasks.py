@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,13 +44,15 @@ class Tasks:
     start: Ints
     end: Ints
     two_way: Flags
+    demand: Floats
     service: Floats
     time: Floats
     depot: int
     tips: Ints
 
     @classmethod
-    def of(cls, data: Routed, dtype: DTypeLike = float) -> "Tasks":
+    def of(cls, data: Routed, dtype: DTypeLike = float, also: Sequence[int] = ()) -> "Tasks":
+        """`also` lists further places to hold in the cost table."""
         if isinstance(data, Routing):
             first = last = data.places
             two_way = np.zeros(len(first), dtype=bool)
@@ -62,11 +64,19 @@ class Tasks:
             service = time = data.service_cost
         starts = np.column_stack([first, last]).ravel()
         bases = [data.rules.depot, *data.rules.tips.values()]
-        places, index = np.unique(np.concatenate([starts, bases]), return_inverse=True)
-        start, depot, tips = index[: len(starts)], index[len(starts)], index[len(starts) + 1 :]
+        places, index = np.unique(np.concatenate([starts, [*bases, *also]]), return_inverse=True)
+        start, depot = index[: len(starts)], index[len(starts)]
+        tips = index[len(starts) + 1 : len(starts) + len(bases)]
         end = start.reshape(-1, 2)[:, ::-1].ravel()
         cost = data.travel.table(places, dtype)
-        return cls(data, places, cost, start, end, two_way, service, time, int(depot), tips)
+        amounts = data.demand, service, time
+        return cls(data, places, cost, start, end, two_way, *amounts, int(depot), tips)
+
+    def part(self, tasks: Ints) -> "Tasks":
+        """Only these tasks, numbered anew, for searching. It cannot name them in a solution."""
+        visits = (2 * tasks[:, None] + [0, 1]).ravel()
+        kept = {name: getattr(self, name)[tasks] for name in ("two_way", "demand", "service", "time")}
+        return replace(self, start=self.start[visits], end=self.end[visits], **kept)
 
     def __len__(self) -> int:
         return len(self.two_way)
@@ -74,10 +84,6 @@ class Tasks:
     @property
     def rules(self) -> Rules:
         return self.data.rules
-
-    @property
-    def demand(self) -> Floats:
-        return self.data.demand
 
     @property
     def room(self) -> float:

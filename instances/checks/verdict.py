@@ -36,7 +36,7 @@ def over(value: float, limit: float, tolerance: float = 1e-9) -> bool:
 
 def once_each(used: Iterable[str], known: Sequence[str], kind: str, verb: str) -> list[str]:
     """A violation for each name that is unknown, missing, or used more than once."""
-    times, valid = Counter(used), set(known)
+    times, valid = Counter(iter(used)), set(known)
     return [
         *(f"{kind} {name!r} is not in the instance" for name in times if name not in valid),
         *(

@@ -1,0 +1,32 @@
+"""The genetic solvers for a user's own model."""
+
+from collections.abc import Callable
+
+from wasteopt.ga.hybrid import Hybrid, MemeticParams, SgaParams
+from wasteopt.ga.layout import genome_for
+from wasteopt.ga.nsga2 import Nsga2Params
+from wasteopt.instances.custom import Custom
+from wasteopt.models import custom
+from wasteopt.models.compiled import UnboundedError
+from wasteopt.models.contract import Answer, Budget
+
+
+def _evolve(data: Custom, budget: Budget, method: Callable[[Hybrid], Answer]) -> Answer:
+    model, form = custom.compiled(data)
+    genome = genome_for(model, form, data.genome)
+    try:
+        return method(Hybrid(form, genome, lambda values: custom.decode(form, values), budget))
+    except UnboundedError:
+        return Answer(status="unbounded")
+
+
+def sga(data: Custom, params: SgaParams, budget: Budget) -> Answer:
+    return _evolve(data, budget, lambda hybrid: hybrid.sga(params))
+
+
+def nsga2(data: Custom, params: Nsga2Params, budget: Budget) -> Answer:
+    return _evolve(data, budget, lambda hybrid: hybrid.nsga2(params))
+
+
+def memetic(data: Custom, params: MemeticParams, budget: Budget) -> Answer:
+    return _evolve(data, budget, lambda hybrid: hybrid.memetic(params))

@@ -1,0 +1,38 @@
+"""Arai et al.'s GA for facility location, and NSGA-II on the same genome: a bit for each site."""
+
+from typing import Any
+
+from wasteopt.ga.genome import Arrangement, Gene, Genome
+from wasteopt.ga.hybrid import Hybrid, SgaParams
+from wasteopt.ga.nsga2 import Nsga2Params
+from wasteopt.instances.facility import Facility
+from wasteopt.models import facility
+from wasteopt.models.contract import Answer, Budget
+from wasteopt.models.linear import compile_model
+
+
+def wrapped(data: Facility, budget: Budget, keep_count: bool = False) -> tuple[Any, Hybrid]:
+    """The genes are the sites and then the plants that may close, unless the count is kept."""
+    model = facility.build_plain(data)
+    form = compile_model(model)
+    sites, plants = (
+        [Gene((column,), 0, 1) for column in form.columns(variable).tolist()]
+        for variable in (model.open, model.open_plant)
+    )
+    genome = Genome(sites + plants)
+    if keep_count and data.open_count is not None:
+        bits = (1,) * data.open_count + (0,) * (len(sites) - data.open_count)
+        genome = Genome(plants, [Arrangement(tuple(sites), bits)])
+    return model, Hybrid(form, genome, lambda x: facility.decode(data, model, form, x), budget)
+
+
+def sga(data: Facility, params: SgaParams, budget: Budget) -> Answer:
+    if reason := facility.obstacle(data):
+        return Answer(status="infeasible", message=reason)
+    return wrapped(data, budget)[1].sga(params)
+
+
+def nsga2(data: Facility, params: Nsga2Params, budget: Budget) -> Answer:
+    if reason := facility.obstacle(data):
+        return Answer(status="infeasible", message=reason)
+    return wrapped(data, budget, keep_count=True)[1].nsga2(params)

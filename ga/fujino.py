@@ -1,0 +1,123 @@
+"""Fujino's GA, for the order of stops and for sharing trips among trucks."""
+
+import random
+from collections.abc import Callable
+from itertools import accumulate, pairwise
+
+import numpy as np
+from pydantic import Field
+
+from wasteopt.ga.permutations import Operators
+from wasteopt.ga.population import Genes, Score, seeded
+from wasteopt.ga.selection import play_twice
+from wasteopt.ga.sga import Evolved, Generations, Sga, Size
+from wasteopt.instances import limits
+from wasteopt.instances.balance import Balance
+from wasteopt.instances.files.schema import Rate, Schema, Whole
+from wasteopt.instances.routing import Routing
+from wasteopt.instances.tasks import Tasks
+from wasteopt.models.contract import Answer, Budget
+
+OPERATORS = Operators(shortest=2, longest=10)
+CROSSOVERS = (OPERATORS.pmx, OPERATORS.double_pmx, OPERATORS.ordinal)
+MUTATIONS = (OPERATORS.inversion, OPERATORS.translocation)
+
+
+class RoutingParams(Schema):
+    run: int = Field(7, ge=1, le=7)
+    """The paper's RUN: crossover A1, A2 or B, each with inversion and then translocation, are 1
+    to 6. RUN7 has translocation in place of crossover, and inversion."""
+    population: Size = 400
+    """Individuals in each generation."""
+    generations: Generations = 200
+    """Generations after the first."""
+    crossover_rate: Rate = 0.5
+    """The chance that a pair is crossed; in RUN7, that an individual is translocated."""
+    mutation_rate: Rate = 0.1
+    """The chance that an individual is mutated."""
+    elite: Whole = 0
+    """How many of the best pass on unchanged. The paper has none."""
+
+
+class BalanceParams(RoutingParams):
+    population: Size = 50
+    """Individuals in each generation."""
+
+
+def _evolve(
+    size: int, evaluate: Callable[[Genes], Score], params: RoutingParams, budget: Budget
+) -> Evolved:
+    crossover, mutation = divmod(params.run - 1, 2)
+    mutations = [(MUTATIONS[mutation], params.mutation_rate)]
+    if params.run == 7:
+        mutations.insert(0, (OPERATORS.translocation, params.crossover_rate))
+    engine = Sga(
+        lambda: random.sample(range(size), size),
+        evaluate,
+        play_twice,
+        CROSSOVERS[crossover] if params.run < 7 else None,
+        params.crossover_rate,
+        mutations,
+        params.population,
+        params.generations,
+        params.elite,
+    )
+    with seeded(budget.seed):
+        return engine.run(budget)
+
+
+class Cutter:
+    """Cuts an order of stops into trips, wherever the next stop would pass a limit."""
+
+    def __init__(self, tasks: Tasks) -> None:
+        limits.within(len(tasks) ** 2, 2 * limits.LINKS, "pairs of stops", "use ruin-recreate")
+        places = [*tasks.start[::2], tasks.depot]
+        self.cost = tasks.cost[np.ix_(places, places)].tolist()
+        self.demand, self.time = tasks.demand.tolist(), tasks.time.tolist()
+        self.room, self.rules, self.service = tasks.room, tasks.rules, float(tasks.service.sum())
+
+    def cut(self, order: Genes) -> tuple[Score, list[int]]:
+        """The score, and where each trip begins."""
+        cost, rules = self.cost, self.rules
+        limit = rules.trip_limit * (1 + 1e-9) - rules.dump_cost
+        begins, last, load, clock, total, late = [0], -1, 0.0, 0.0, 0.0, 0
+        for at, stop in enumerate(order):
+            load += self.demand[stop]
+            clock += cost[last][stop] + self.time[stop]
+            if load > self.room or clock + cost[stop][-1] > limit:
+                if at:
+                    begins.append(at)
+                    total += cost[last][-1]
+                last, load, clock = -1, self.demand[stop], cost[-1][stop] + self.time[stop]
+                late += clock + cost[stop][-1] > limit
+            total += cost[last][stop]
+            last = stop
+        extra = max(0, len(begins) - (rules.max_trips or len(begins)))
+        total += cost[last][-1] + self.service + rules.dump_cost * len(begins)
+        return (extra + late, total), begins
+
+
+def routing(data: Routing, params: RoutingParams, budget: Budget) -> Answer:
+    tasks = Tasks.of(data)
+    cutter = Cutter(tasks)
+    evolved = _evolve(len(tasks), lambda order: cutter.cut(order)[0], params, budget)
+    cuts = pairwise([*cutter.cut(evolved.best)[1], len(tasks)])
+    trips = [[2 * stop for stop in evolved.best[begin:end]] for begin, end in cuts]
+    solution = tasks.solution_of_trips(trips) if evolved.feasible else None
+    return Answer(solution, evaluations=evolved.evaluations, metrics=evolved.metrics)
+
+
+def balance(data: Balance, params: BalanceParams, budget: Budget) -> Answer:
+    """An order of trips is cut by the sizes. The paper's are the most even, as are these if free."""
+    count, duration = len(data.trips), data.duration.tolist()
+    even = [count // data.trucks + (truck < count % data.trucks) for truck in range(data.trucks)]
+    cuts = list(pairwise([0, *accumulate(data.sizes or even)]))
+    mean = sum(duration) / data.trucks
+
+    def evaluate(order: Genes) -> Score:
+        days = [duration[trip] for trip in order]
+        return 0, round(sum((sum(days[begin:end]) - mean) ** 2 for begin, end in cuts), 9)
+
+    evolved = _evolve(count, evaluate, params, budget)
+    solution = data.solution([evolved.best[begin:end] for begin, end in cuts])
+    return Answer(solution, evaluations=evolved.evaluations, metrics=evolved.metrics)

@@ -1,0 +1,118 @@
+"""A genome over a compiled model's integer columns: how to draw, vary and decode it."""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from deap import tools
+
+from wasteopt.ga.permutations import Operators
+from wasteopt.ga.population import Genes
+from wasteopt.instances.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Gene:
+    """Sets one column to a value in a range, or with `choice`, sets one of several columns to 1."""
+
+    columns: tuple[int, ...]
+    low: int
+    high: int
+    choice: bool = False
+
+    @classmethod
+    def among(cls, columns: Sequence[int]) -> "Gene":
+        return cls(tuple(columns), 0, len(columns) - 1, True)
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """Genes that always hold these values in some order: a permutation, or so many ones."""
+
+    genes: tuple[Gene, ...]
+    values: tuple[int, ...]
+
+
+class Genome:
+    """A list of numbers: first the free genes, then each arrangement's."""
+
+    def __init__(self, free: Sequence[Gene], arrangements: Sequence[Arrangement] = ()) -> None:
+        self.free, self.genes = len(free), list(free)
+        self.arranged: list[tuple[slice, list[int]]] = []
+        for part in arrangements:
+            begin = len(self.genes)
+            self.genes += part.genes
+            self.arranged.append((slice(begin, len(self.genes)), list(part.values)))
+        self.columns = np.array([c for gene in self.genes for c in gene.columns], dtype=np.int32)
+        self._first = np.cumsum([0, *(len(gene.columns) for gene in self.genes)])[:-1]
+        self._choice = np.array([gene.choice for gene in self.genes], dtype=bool)
+
+    def __len__(self) -> int:
+        return len(self.genes)
+
+    def create(self) -> Genes:
+        genes = [random.randint(gene.low, gene.high) for gene in self.genes[: self.free]]
+        return genes + [v for _, values in self.arranged for v in random.sample(values, len(values))]
+
+    def decode(self, genes: Genes) -> Floats:
+        """The value of each of `columns`."""
+        numbers = np.array(genes[: len(self)], dtype=np.int64)
+        values = np.zeros(len(self.columns))
+        values[self._first + numbers * self._choice] = np.where(self._choice, 1, numbers)
+        return values
+
+    def encode(self, values: Floats, noise: float = 0) -> Genes:
+        """The genes nearest to these values of `columns`, which may be fractional."""
+        wishes = []
+        for gene, first in zip(self.genes, self._first):
+            own = [v + noise * (random.random() - 0.5) for v in values[first : first + len(gene.columns)]]
+            wishes.append(own.index(max(own)) if gene.choice else own[0])
+        genes = [min(max(round(wish), gene.low), gene.high) for wish, gene in zip(wishes, self.genes)]
+        for part, held in self.arranged:
+            order = sorted(range(part.start, part.stop), key=wishes.__getitem__)
+            for at, value in zip(order, sorted(held)):
+                genes[at] = value
+        return genes
+
+    def change(self, genes: Genes, at: int) -> None:
+        """Give one gene another value; in an arrangement, by exchange."""
+        gene = self.genes[at]
+        if at >= self.free:
+            part = next(part for part, _ in self.arranged if at < part.stop)
+            if others := [k for k in range(part.start, part.stop) if genes[k] != genes[at]]:
+                other = random.choice(others)
+                genes[at], genes[other] = genes[other], genes[at]
+        elif gene.choice or gene.high - gene.low < 2:
+            size = gene.high - gene.low + 1
+            genes[at] = gene.low + (genes[at] - gene.low + random.randint(1, max(1, size - 1))) % size
+        else:  # steps of every scale, small ones most often
+            step = random.choice((-1, 1)) * int((gene.high - gene.low + 1) ** random.random() ** 2)
+            step = step if gene.low < genes[at] < gene.high else abs(step) * (1 if genes[at] == gene.low else -1)
+            genes[at] = min(max(genes[at] + step, gene.low), gene.high)
+
+    def mutate(self, genes: Genes, rate: float) -> None:
+        """Change each gene with this chance, jumping straight to the next one that is hit."""
+        at = -1
+        while rate > 0:
+            at += 1 + (int(math.log(1 - random.random()) / math.log1p(-rate)) if rate < 1 else 0)
+            if at >= len(self):
+                return
+            self.change(genes, at)
+
+    def mate(self, a: Genes, b: Genes, uniform: bool = False) -> None:
+        """One-point or uniform crossover of the free genes, and a fitting one for each other part."""
+        if self.free > 1:
+            parts = a[: self.free], b[: self.free]
+            crossed = tools.cxUniform(*parts, 0.5) if uniform else tools.cxOnePoint(*parts)
+            a[: self.free], b[: self.free] = crossed
+        for part, values in self.arranged:
+            if len(set(values)) == len(values):
+                first, second = a[part], b[part]
+                Operators(1, len(values)).pmx(first, second)
+                a[part], b[part] = first, second
+            else:  # both keep the ones that they share, and deal out the others
+                differing = [at for at in range(part.start, part.stop) if a[at] != b[at]]
+                for at, bit in zip(differing, random.sample([a[k] for k in differing], len(differing))):
+                    a[at], b[at] = bit, 1 - bit

@@ -1,0 +1,136 @@
+"""The `memetic` solver for stops and streets. A genome is a plan: a list of trucks' days."""
+
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from wasteopt.ga.memetic import Memetic
+from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
+from wasteopt.ga.population import Genes, Score, seeded
+from wasteopt.ga.selection import Population
+from wasteopt.ga.sga import Size
+from wasteopt.heuristics.ruin_recreate import first_plan, shortfall, solution_of
+from wasteopt.heuristics.search import Search
+from wasteopt.instances.balance import share_evenly
+from wasteopt.instances.files.schema import Rate
+from wasteopt.instances.routing import Routing
+from wasteopt.instances.tasks import Plan, Routed, Tasks, Trip
+from wasteopt.models.compiled import Evaluation
+from wasteopt.models.contract import Answer, Budget, Limited
+from wasteopt.models.partition import Partition
+from wasteopt.models.short_trips import obstacle
+
+
+POOLED_VISITS = 80_000
+PARTITIONED_TRIPS = 1200
+
+
+def exchange_days(tasks: Tasks, a: Plan, b: Plan) -> Plan:
+    """Parent b's days around a random task, and the rest of a's without those tasks.
+
+    A day of a's that loses most of its tasks is dropped, and the search inserts the others anew.
+    """
+    away = tasks.cost[tasks.start[2 * random.randrange(len(tasks))], tasks.start]
+    near = sorted(b, key=lambda day: away[[v for trip in day for v in trip.visits]].mean())
+    child = near[: random.randint(1, max(1, len(b) // 2))]
+    taken = {visit // 2 for day in child for trip in day for visit in trip.visits}
+    for day in a:
+        left = [Trip(tuple(v for v in t.visits if v // 2 not in taken), t.tip) for t in day]
+        if 2 * sum(len(trip.visits) for trip in left) > sum(len(trip.visits) for trip in day):
+            child.append([trip for trip in left if trip.visits])
+    return child
+
+
+class MemeticParams(Limited):
+    population: Size = 4
+    """Plans kept. `iterations` counts the search's ruins, over all of them."""
+
+
+class Breeder:
+    """Spends a share of the whole effort on each plan, and keeps the trips that it sees."""
+
+    def __init__(self, tasks: Tasks, params: MemeticParams, budget: Budget) -> None:
+        self.tasks, self.params, self.budget = tasks, params, budget
+        self.search = Search(tasks, budget.seed)
+        self.seconds, self.born = budget.remaining, 0
+        self.seen: dict[tuple[int, ...], None] = {}
+        # A large instance needs most of the effort to make even one good plan.
+        self.first = min(0.7, max(0.15, len(tasks) / 1200))
+        self.founder = (1 - self.first) * 0.5 / (params.population - 1)
+        self.child = (1 - self.first) * 0.04
+
+    def share(self) -> float:
+        return self.child if self.born >= self.params.population else self.founder if self.born else self.first
+
+    def create(self, population: Population) -> Genes:
+        return list(population[0]) if population else first_plan(self.tasks)
+
+    def improve(self, plan: Genes) -> Score:
+        search, share, total = self.search, self.share(), self.params.iterations
+        hot, cold = search.temperatures()
+        if self.born:
+            hot = cold * (hot / cold) ** (self.founder / self.first if self.born < self.params.population else 0.15) ** 0.3
+        self.born += 1
+        search.start_from(plan)
+        budget = self.budget if total else self.budget.at_most(share * self.seconds)
+        search.anneal(hot, cold, budget, total and math.ceil(share * total), self._watch)
+        best = search.best
+        plan[:] = best.plan
+        self._pool(plan)
+        return best.missing, best.cost
+
+    def _watch(self, progress: float) -> None:
+        if self.search.complete:
+            self.budget.improved(self.search.best_cost, self.search.iterations)
+        if progress > 0.3 and not self.search.chained:
+            self._pool(self.search.current())
+
+    def _pool(self, plan: Plan) -> None:
+        self.seen.update((trip.visits, None) for day in plan for trip in day)
+
+    def recombine(self, population: Population) -> Genes | None:
+        """The best plan that the trips seen so far can make, by set partitioning."""
+        tasks, best = self.tasks, population[0]
+        if self.search.chained or best.fitness.values[0] or self.budget.remaining < 0.05 * self.seconds:
+            return None
+        own = [trip.visits for plan in population for day in plan for trip in day]
+        recent = list(self.seen)[-POOLED_VISITS * len(best) // len(tasks) :]
+        self.seen = dict.fromkeys(recent)
+        trips = list(dict.fromkeys(own + recent))
+        starts = np.cumsum([0, *map(len, trips)])
+        members = np.concatenate(trips) // 2
+        cover = csr_array((np.ones(len(members)), members, starts), (len(trips), len(tasks)))
+        cost = np.array([tasks.driving(trip) for trip in trips]) + tasks.rules.dump_cost
+        partition = Partition(tasks, cover, cost)
+        budget = self.budget if self.params.iterations else self.budget.at_most(0.05 * self.seconds)
+        if not (priced := partition.price(budget.share(0.6), np.arange(len(set(own))))):
+            return None
+        cheap = np.argsort(priced[1], kind="stable")[:PARTITIONED_TRIPS]
+        _, chosen = partition.solve_among(cheap, np.arange(len(best)), budget, {"mip_max_nodes": 100})
+        return [[Trip(trips[trip])] for trip in chosen]
+
+
+def solve(data: Routed, params: MemeticParams, budget: Budget) -> Answer:
+    budget = params.budget(budget)
+    tasks = Tasks.of(data, np.float32)
+    if reason := obstacle(tasks):
+        return Answer(status="infeasible", message=reason)
+    breeder = Breeder(tasks, params, budget)
+    engine = Memetic(
+        breeder.create,
+        lambda a, b: exchange_days(tasks, a, b),
+        breeder.improve,
+        params.population,
+        breeder.recombine,
+        period=4,
+    )
+    with seeded(budget.seed):
+        best = engine.run(budget, params.iterations and params.population + 12)
+    if best.fitness.values[0]:
+        return shortfall(tasks, Budget(budget.seed).at_most(0.2))
+    return Answer(solution_of(tasks, best), evaluations=breeder.search.iterations)
+
+

@@ -1,0 +1,103 @@
+"""The `nsga2` solver for routing: total cost against the longest truck's day."""
+
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from wasteopt.ga.memetic import Memetic
+from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
+from wasteopt.ga.population import Genes, Score, seeded
+from wasteopt.ga.selection import Population
+from wasteopt.ga.sga import Size
+from wasteopt.heuristics.ruin_recreate import first_plan, shortfall, solution_of
+from wasteopt.heuristics.search import Search
+from wasteopt.instances.balance import share_evenly
+from wasteopt.instances.files.schema import Rate
+from wasteopt.instances.routing import Routing
+from wasteopt.instances.tasks import Plan, Routed, Tasks, Trip
+from wasteopt.models.compiled import Evaluation
+from wasteopt.models.contract import Answer, Budget, Limited
+from wasteopt.models.partition import Partition
+from wasteopt.models.short_trips import obstacle
+
+from wasteopt.ga.route_memetic import exchange_days
+
+
+class FairParams(Nsga2Params):
+    population: Size = 16
+    """Plans in each generation."""
+    crossover_rate: Rate = 0.3
+    """The chance that two parents exchange days."""
+
+
+class Balancer:
+    """Total cost against the longest day. A plan mutates by a search under a tighter or looser shift."""
+
+    def __init__(self, tasks: Tasks, params: FairParams, budget: Budget) -> None:
+        self.tasks, self.budget, self.trucks = tasks, budget, tasks.rules.trucks or 1
+        roomy = replace(tasks.rules, shift=min(tasks.rules.shift, 1e300))  # finite, to plan days
+        self.search = Search(replace(tasks, data=replace(tasks.data, rules=roomy)), budget.seed)
+        self.search.start_from(first_plan(tasks))
+        effort = params.iterations and 2000 * len(tasks)
+        self.search.anneal(*self.search.temperatures(), budget if effort else budget.share(0.25), effort)
+        self.cheapest, self.founded = self.search.best.plan, False
+
+    def days(self, plan: Plan) -> list[float]:
+        tasks, lengths = self.tasks, []
+        for day in plan:
+            ends, starts, work = [tasks.depot], [], len(day) * tasks.rules.dump_cost
+            for visits, tip in day:
+                starts += [*tasks.start[list(visits)], tasks.tips[tip]]
+                ends += [*tasks.end[list(visits)], tasks.tips[tip]]
+                work += tasks.time[np.array(visits) // 2].sum()
+            lengths.append(float(tasks.cost[ends, [*starts, tasks.depot]].sum(dtype=float)) + work)
+        return lengths
+
+    def create(self) -> Genes:
+        plan = list(self.cheapest)
+        if self.founded:
+            self._search(plan, sum(self.days(plan)) / self.trucks * (1 + random.random() ** 2))
+        self.founded = True
+        return plan
+
+    def mutate(self, plan: Genes) -> None:
+        days = self.days(plan) or [0]
+        even = sum(days) / self.trucks
+        step = random.choice((-1, -1, 1)) * random.random() ** 2
+        self._search(plan, max(days) + step * (max(days) - 0.99 * even) - 1e-6 * even)
+
+    def _search(self, plan: Genes, shift: float) -> None:
+        self.search.set_shift(min(shift, self.tasks.rules.shift))
+        self.search.start_from(plan)
+        hot, cold = self.search.temperatures()
+        self.search.anneal(math.sqrt(hot * cold), cold, self.budget, 500 + 20 * len(self.tasks))
+        plan[:] = self.search.best.plan
+
+    def evaluate(self, plan: Genes) -> Evaluation:
+        tasks, trips = self.tasks, [trip for day in plan for trip in day]
+        if missing := len(tasks) - sum(len(trip.visits) for trip in trips):
+            return Evaluation(missing, (0, 0))
+        if tasks.rules.tips_at_depot:
+            shares = share_evenly(self.days([[trip] for trip in trips]), [0] * self.trucks)
+            shared = [[trips[trip] for trip in share] for share in shares if share]
+            if max(self.days(shared)) < max(self.days(plan)):
+                plan[:] = shared
+        days = self.days(plan)
+        return Evaluation(0, (sum(days) - float((tasks.time - tasks.service).sum()), max(days)))
+
+    def mate(self, a: Genes, b: Genes) -> None:
+        a[:] = exchange_days(self.tasks, a, b)
+
+
+def solve(data: Routing, params: FairParams, budget: Budget) -> Answer:
+    budget = params.budget(budget)
+    tasks = Tasks.of(data, np.float32)
+    if reason := obstacle(tasks):
+        return Answer(status="infeasible", message=reason)
+    with seeded(budget.seed):
+        b = Balancer(tasks, params, budget)
+        answer = Nsga2(b.create, b.evaluate, b.mate, b.mutate, tasks.solution).run(params, budget)
+    return answer if answer.front else shortfall(tasks, Budget(budget.seed).at_most(0.2))

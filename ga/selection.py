@@ -1,0 +1,36 @@
+"""Ways to choose parents. Each takes the population, best first, and how many to choose."""
+
+import random
+
+from wasteopt.ga.population import Individual, merit
+
+Population = list[Individual]
+
+
+def roulette(population: Population, count: int, ceiling: float | None = None) -> Population:
+    """In proportion to `ceiling − cost`, and never one that is infeasible while any is feasible.
+
+    Without a ceiling it is set just above the worst cost. DEAP's own roulette favours the
+    costlier individual when minimising.
+    """
+    scores = [individual.fitness.values for individual in population]
+    costs = [cost for violation, cost in scores if not violation]
+    if costs and ceiling is None:
+        ceiling = max(costs) + ((max(costs) - min(costs)) / len(costs) or 1)
+    weights = [0 if violation else max(0, ceiling - cost) for violation, cost in scores]
+    return random.choices(population, weights, k=count) if any(weights) else by_rank(population, count)
+
+
+def by_rank(population: Population, count: int) -> Population:
+    return random.choices(population, range(len(population), 0, -1), k=count)
+
+
+def the_rest(population: Population, count: int) -> Population:
+    """No selection: those outside the elite breed as they are."""
+    return random.sample(population[len(population) - count :], count)
+
+
+def play_twice(population: Population, count: int) -> Population:
+    """Fujino's binary tournament, in which every individual plays exactly twice."""
+    players = [*random.sample(population, len(population)), *random.sample(population, len(population))]
+    return [max(pair, key=merit) for pair in zip(players[::2], players[1::2])][:count]

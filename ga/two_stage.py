@@ -1,0 +1,104 @@
+"""Yasukura et al.'s method: a GA over pairings, then a GA over teams for each pairing it kept."""
+
+import random
+from operator import getitem
+from statistics import mean
+from typing import Any, Literal
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from wasteopt.ga.permutations import Operators
+from wasteopt.ga.population import Genes, seeded
+from wasteopt.ga.selection import by_rank, the_rest
+from wasteopt.ga.sga import Evolved, Sga, Size
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.files.schema import Rate, Schema, Whole
+from wasteopt.instances.roster import Roster
+from wasteopt.models.contract import Answer, Budget
+
+Selection = Literal["rank", "elite"]
+TABLE_1 = {"pairing": (150, 200, 0.5), "team": (150, 300, 0.1)}
+TABLE_2 = {"pairing": (100, 100, 0.7), "team": (50, 150, 0.1)}
+"""Population, generations and elite share: for the paper's 14 teams, and for its 7."""
+
+
+class Params(Schema):
+    stage: Literal["both", "pairing", "team"] = "both"
+    """Run one stage alone, with the other held to the order of the lists."""
+    pairing_population: Size | None = None
+    """100 for up to 7 teams, else 150."""
+    pairing_generations: Whole | None = None
+    """100 for up to 7 teams, else 200."""
+    pairing_elite: Rate | None = None
+    """The share that passes on unchanged: 0.7 for up to 7 teams, else 0.5."""
+    pairing_selection: Selection = "rank"
+    """`rank` draws the others by rank; with `elite` they breed as they are."""
+    pairing_crossover_rate: Rate = 0.8
+    """The chance of PMX for a pair."""
+    pairing_mutation_rate: Rate = 0.2
+    """The chance of translocation for an individual."""
+    team_population: Size | None = None
+    """50 for up to 7 teams, else 150."""
+    team_generations: Whole | None = None
+    """150 for up to 7 teams, else 300."""
+    team_elite: Rate | None = None
+    """0.1."""
+    team_selection: Selection = "rank"
+    """As for pairing."""
+    team_crossover_rate: Rate = 0.5
+    """As for pairing."""
+    team_mutation_rate: Rate = 0.2
+    """As for pairing."""
+
+
+def _stage(name: str, costs: Floats, params: Params, budget: Budget) -> Evolved:
+    """Gene k chooses a column for row k of the costs."""
+    size, rows = len(costs), costs.tolist()
+
+    def setting(key: str, default: Any = None) -> Any:
+        value = getattr(params, f"{name}_{key}")
+        return default if value is None else value
+
+    printed = (TABLE_2 if size <= 7 else TABLE_1)[name]
+    population, generations, elite = map(setting, ("population", "generations", "elite"), printed)
+    operators = Operators(shortest=1, longest=size)
+    engine = Sga(
+        lambda: random.sample(range(size), size),
+        lambda genes: (0, round(sum(map(getitem, rows, genes)), 9)),
+        by_rank if setting("selection") == "rank" else the_rest,
+        operators.pmx,
+        setting("crossover_rate"),
+        [(operators.translocation, setting("mutation_rate"))],
+        population,
+        generations,
+        round(elite * population),
+    )
+    return engine.run(budget.untraced())
+
+
+def solve(data: Roster, params: Params, budget: Budget) -> Answer:
+    if reason := data.deadlock():
+        return Answer(status="infeasible", message=reason)
+    pair, leader, member = data.costs()
+    size, stages, front = len(pair), [], []
+    metrics: dict[str, float] = {}
+    with seeded(budget.seed):
+        pairings: list[Genes] = [linear_sum_assignment(data.forbidden)[1].tolist()]
+        if params.stage != "team":
+            first = _stage("pairing", pair + size * data.forbidden, params, budget.share(0.5))
+            kept = {tuple(genes): genes for genes in (first.best, *first.distinct)}.values()
+            pairings = [genes for genes in kept if not data.forbidden[np.arange(size), genes].any()]
+            metrics["distinct_pairings"] = len(first.distinct)
+        if params.stage == "pairing":
+            front = [data.solution(members, list(range(size))) for members in pairings[:1]]
+        for members in pairings if params.stage != "pairing" else ():
+            stages.append(_stage("team", leader + member[members], params, budget))
+            front.append(data.solution(members, stages[-1].best))
+            if budget.expired:
+                break
+    if stages:
+        metrics["distinct_team_orders"] = mean(len(stage.distinct) for stage in stages)
+    evaluations = sum(s.evaluations for s in stages) + (params.stage != "team" and first.evaluations)
+    message = "" if front else "every pairing that the GA kept has a forbidden pair"
+    return Answer(front=front, evaluations=evaluations, metrics=metrics, message=message)

@@ -1,0 +1,1 @@
+"""Constructions, compiled local search, and online policies."""

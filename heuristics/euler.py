@@ -1,0 +1,93 @@
+"""Steps 1 and 2 of `cycles`: direct the two-way streets, and make the graph Eulerian."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.tasks import Tasks
+from wasteopt.instances.transport import Transport
+from wasteopt.models import transport
+from wasteopt.models.contract import Budget
+from wasteopt.models.exact import solve_form
+from wasteopt.models.linear import compile_model
+
+NEAREST = 8
+
+
+def directed(tasks: Tasks) -> Ints:
+    """A visit for each street, chosen so that each vertex is entered about as often as it is left.
+
+    Trails over the two-way streets begin where more is entering than leaving, and end where
+    that is reversed, or where they run out. A trail unbalances only its two ends.
+    """
+    visits = 2 * np.arange(len(tasks))
+    surplus = _surplus(tasks, visits[~tasks.two_way]).tolist()
+    start, end = tasks.start.tolist(), tasks.end.tolist()
+    free: dict[int, list[int]] = defaultdict(list)
+    for visit in tasks.visits().tolist():
+        if tasks.two_way[visit // 2]:
+            free[start[visit]].append(visit)
+
+    def follow(at: int) -> None:
+        while free[at]:
+            visit = min(free[at], key=lambda visit: surplus[end[visit]])
+            free[at].remove(visit)
+            free[end[visit]].remove(visit ^ 1)
+            visits[visit // 2] = visit
+            surplus[at] -= 1
+            at = end[visit]
+            surplus[at] += 1
+            if surplus[at] <= 0:
+                return
+
+    for due in (
+        lambda at: surplus[at] > 0,
+        lambda at: surplus[at] == 0 and len(free[at]) % 2,
+        lambda at: True,
+    ):
+        for at in list(free):
+            while free[at] and due(at):
+                follow(at)
+    return visits
+
+
+def _surplus(tasks: Tasks, visits: Ints) -> Ints:
+    size = len(tasks.places)
+    return np.bincount(tasks.end[visits], None, size) - np.bincount(tasks.start[visits], None, size)
+
+
+def empty_drives(tasks: Tasks, visits: Ints) -> list[tuple[int, int]]:
+    """The cheapest drives that balance every vertex, by the transportation model."""
+    surplus = _surplus(tasks, visits)
+    sources, sinks = np.flatnonzero(surplus > 0), np.flatnonzero(surplus < 0)
+    if not len(sources):
+        return []
+    cost = tasks.cost[np.ix_(sources, sinks)].astype(float)
+    flows = _cheapest_flows(cost, surplus[sources], -surplus[sinks])
+    return [(int(sources[i]), int(sinks[j])) for i, j, amount in flows for _ in range(amount)]
+
+
+def _cheapest_flows(cost: Floats, supply: Ints, capacity: Ints) -> list[tuple[int, int, int]]:
+    """A city has millions of links, so start with the short ones and add those that price in."""
+    rows, columns = np.arange(len(supply)), np.arange(len(capacity))
+    offered = np.zeros(cost.shape, dtype=bool)
+    offered[np.repeat(rows, supply), np.repeat(columns, capacity)] = True  # one feasible plan
+    prices = np.zeros(len(rows)), np.zeros(len(columns))
+    names = [tuple(map(str, ids)) for ids in (rows, columns)]
+    flows: list[tuple[int, int, int]] = []
+    while True:
+        reduced = np.where(offered, np.inf, cost - prices[0][:, None] - prices[1])
+        if flows and reduced.min() > -1e-6 * cost.mean() - 1e-9:
+            return flows
+        for axis, view in ((1, offered), (0, offered.T)):
+            count = min(NEAREST, cost.shape[axis])
+            best = np.argpartition(reduced if axis else reduced.T, count - 1)[:, :count]
+            np.put_along_axis(view, best, True, axis=1)
+        links = np.where(offered, cost, np.inf)
+        data = Transport(names[0], supply.astype(float), names[1], capacity.astype(float), links)
+        outcome = solve_form(compile_model(transport.build(data)), Budget())
+        assert outcome.values is not None and outcome.duals is not None
+        prices = outcome.duals[: len(rows)], outcome.duals[len(rows) :]
+        amounts = zip(np.argwhere(offered).tolist(), outcome.values.round().astype(int).tolist())
+        flows = [(i, j, amount) for (i, j), amount in amounts if amount]

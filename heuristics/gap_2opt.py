@@ -1,0 +1,86 @@
+"""Kawanago's method: assign stops to trips by generalised assignment, then order them by 2-opt."""
+
+import random
+
+import numpy as np
+
+from wasteopt.heuristics.savings import within_limits
+from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.files.schema import Count, Schema
+from wasteopt.instances.gap import Gap
+from wasteopt.instances.routing import Routing
+from wasteopt.instances.tasks import Tasks
+from wasteopt.models import gap
+from wasteopt.models.contract import Answer, Budget
+from wasteopt.models.exact import solve_form
+from wasteopt.models.linear import compile_model
+
+DEFAULT_SECONDS = 30
+GOOD_ENOUGH = 0.005
+"""The paper solved its assignments only approximately, too."""
+
+
+class Params(Schema):
+    nodes: Count | None = None
+    """Give each assignment this many branch-and-bound nodes, and no share of the time, so that a
+    seed always gives the same result."""
+
+
+def assignment_problem(tasks: Tasks, seeds: list[int]) -> Gap:
+    """A stop's cost on a seed's trip is d(i,s) + d(i,c) − d(s,c): the detour to take it in.
+
+    With one-way streets it is the cheaper of the detours on the way out and on the way back.
+    """
+    d, i, c = tasks.cost, tasks.start[::2, None], tasks.depot
+    s = tasks.start[::2][seeds][None, :]
+    cost = np.minimum(d[c, i] + d[i, s] - d[c, s], d[s, i] + d[i, c] - d[s, c])
+    jobs, agents = (tuple(map(str, range(count))) for count in cost.shape)
+    use = np.broadcast_to(tasks.demand[:, None], cost.shape)
+    return Gap(jobs, agents, np.full(len(seeds), tasks.rules.capacity), cost, use)
+
+
+def two_opt(cost: Floats, tour: Ints) -> Ints:
+    """Reverse the stretch that saves most, until none does. The tour's two ends stay in place.
+
+    A reversed stretch is driven the other way, so its own cost changes too.
+    """
+    tour = tour.copy()
+    while len(tour) > 3:
+        legs = cost[tour[:-1], tour[1:]]
+        turned = np.concatenate([[0], np.cumsum(cost[tour[1:], tour[:-1]] - legs)])
+        # Entry (a, b) reverses the stops from position a + 1 to position b.
+        change = cost[np.ix_(tour[:-1], tour[:-1])] + cost[np.ix_(tour[1:], tour[1:])]
+        change += turned[None, :-1] - turned[1:, None] - legs[:, None] - legs[None, :]
+        a, b = np.unravel_index(np.triu(change, 2).argmin(), change.shape)
+        if b - a < 2 or change[a, b] > -1e-9 * legs.sum() - 1e-12:
+            break
+        tour[a + 1 : b + 1] = tour[b:a:-1].copy()
+    return tour
+
+
+def _ordered(tasks: Tasks, stops: Ints) -> list[int]:
+    assert isinstance(tasks.data, Routing)
+    ids = tasks.data.stops
+    stops = np.array(sorted(stops, key=lambda stop: (len(ids[stop]), ids[stop])))  # 9 before 10
+    places = [tasks.depot, *tasks.start[2 * stops], tasks.depot]
+    tour = two_opt(tasks.cost[np.ix_(places, places)], np.arange(len(places)))
+    return [2 * int(stops[at - 1]) for at in tour[1:-1]]
+
+
+def solve(data: Routing, params: Params, budget: Budget) -> Answer:
+    if budget.unlimited and params.nodes is None:
+        budget = budget.at_most(DEFAULT_SECONDS)
+    tasks, draw = Tasks.of(data), random.Random(budget.seed)
+    options = {"mip_rel_gap": GOOD_ENOUGH} | ({"mip_max_nodes": params.nodes} if params.nodes else {})
+    for count in range(tasks.fewest_trips, min(len(tasks), data.rules.max_trips or len(tasks)) + 1):
+        problem = assignment_problem(tasks, draw.sample(range(len(tasks)), count))
+        form = compile_model(gap.build(problem))
+        share = budget if params.nodes else budget.share(0.5)
+        values = solve_form(form, share.untraced(), options=options).values
+        if values is not None:
+            trip_of = values.reshape(len(tasks), count).argmax(axis=1)
+            trips = [_ordered(tasks, np.flatnonzero(trip_of == k)) for k in np.unique(trip_of)]
+            return within_limits(tasks, trips)
+        if budget.expired:
+            break
+    return Answer(message="no assignment of stops to trips was found")

@@ -1,0 +1,46 @@
+"""Each task's nearest tasks."""
+
+import numpy as np
+
+from wasteopt.heuristics.jit import compiled
+from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.tasks import Tasks
+
+
+@compiled
+def transposed(cost: Floats) -> Floats:
+    """The same array if it is symmetric, which halves the memory. Block by block, for the cache."""
+    size, result = len(cost), cost
+    for writing in (False, True):
+        for top in range(0, size, 32):
+            for left in range(0, size, 32):
+                for i in range(top, min(top + 32, size)):
+                    for j in range(left, min(left + 32, size)):
+                        if writing:
+                            result[j, i] = cost[i, j]
+                        elif cost[i, j] != cost[j, i] and result is cost:
+                            result = np.empty_like(cost)
+            if not writing and result is not cost:
+                break
+        if result is cost:
+            break
+    return result
+
+
+def nearest_tasks(tasks: Tasks, into: Floats, count: int) -> Ints:
+    """A row for each task: itself, then the others from the nearest, in either direction."""
+    count = min(count, len(tasks))
+    start, end = tasks.start[::2], tasks.end[::2]
+    streets = bool((start != end).any())
+    nearest = np.empty((len(tasks), count), dtype=np.uint32)
+    for top in range(0, len(tasks), 64):
+        rows = np.arange(top, min(top + 64, len(tasks)))
+        near = np.minimum(tasks.cost[end[rows]], into[start[rows]])
+        if streets:  # between their middles, so that a long street is not near everything
+            near += np.minimum(tasks.cost[start[rows]], into[end[rows]])
+        gaps = near.take(start, axis=1) + (near.take(end, axis=1) if streets else 0)
+        gaps[np.arange(len(rows)), rows] = -1
+        chosen = np.argpartition(gaps, count - 1, axis=1)[:, :count]
+        order = np.lexsort((chosen, np.take_along_axis(gaps, chosen, axis=1)))
+        nearest[rows] = np.take_along_axis(chosen, order, axis=1)
+    return nearest

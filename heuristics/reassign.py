@@ -1,0 +1,77 @@
+"""Yamamoto and Watanabe's policy: move cycles away from trucks that are set to overflow.
+
+A cycle is a stretch of what is left of a trip that returns to where it began, so the trip stays
+connected without it. It goes to a trip that has yet to pass one of its vertices, so no truck
+turns back or jumps, and the planned cost does not change.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wasteopt.heuristics.simulation import NO_STREET, Dispatch, Walk
+
+
+class Transfer(NamedTuple):
+    """Moves `begin` to `end` of the giver's walk go to a trip, which meets them at `vertex`."""
+
+    begin: int
+    end: int
+    truck: int
+    trip: int
+    vertex: int
+
+
+def cycles_of(walk: Walk) -> Iterator[tuple[int, int]]:
+    """Each stretch from a vertex to the next visit of that vertex."""
+    left_at: dict[int, int] = {}
+    for at, move in enumerate(walk):
+        left_at[move.start] = at
+        if move.end in left_at:
+            yield left_at[move.end], at + 1
+
+
+def best_transfer(dispatch: Dispatch, giver: int) -> Transfer | None:
+    """Each cycle goes to the touching trip with most room. The paper does not say which cycle
+    to choose; this takes the one that leaves the least overflow, and then the lightest.
+    """
+    passing = defaultdict(list)
+    for number, truck in enumerate(dispatch.trucks):
+        for trip, walk in enumerate(truck.walks):
+            if (number, trip) != (giver, 0):
+                excess = dispatch.excess(truck, trip)
+                for vertex in {move.start for move in walk}:
+                    passing[vertex].append((excess, number, trip, vertex))
+    walk, own = dispatch.trucks[giver].walks[0], dispatch.excess(dispatch.trucks[giver])
+    choices = []
+    for begin, end in cycles_of(walk):
+        amount = dispatch.amount(walk[begin:end])
+        touching = [other for move in walk[begin:end] for other in passing[move.start]]
+        if amount and touching:
+            excess, *receiver = min(touching)
+            overflow = max(0, own - amount) + max(0, excess + amount) - max(0, excess)
+            choices.append((overflow, amount, Transfer(begin, end, *receiver)))
+    return min(choices)[2] if choices else None
+
+
+def transfer(dispatch: Dispatch, giver: int, move: Transfer) -> None:
+    walk, host = dispatch.trucks[giver].walks[0], dispatch.trucks[move.truck].walks[move.trip]
+    cycle = walk[move.begin : move.end]
+    del walk[move.begin : move.end]
+    turn, at = ([step.start for step in part].index(move.vertex) for part in (cycle, host))
+    host[at:at] = cycle[turn:] + cycle[:turn]
+    streets = [dispatch.forecast.streets[s.street] for s in cycle if s.street != NO_STREET]
+    dispatch.moves.append(
+        {"time": dispatch.now, "from_truck": giver, "to_truck": move.truck, "streets": streets}
+    )
+
+
+def reassign(dispatch: Dispatch, max_moves: int) -> None:
+    for _ in range(max_moves):
+        excess = {n: dispatch.excess(t) for n, t in enumerate(dispatch.trucks) if t.walks}
+        for giver in sorted((n for n in excess if excess[n] > 0), key=lambda n: -excess[n]):
+            if move := best_transfer(dispatch, giver):
+                transfer(dispatch, giver, move)
+                break
+        else:
+            return

@@ -1,0 +1,98 @@
+"""The `ruin-recreate` solver, for stops and streets, with or without a fleet."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from wasteopt.heuristics.search import Search
+from wasteopt.instances.balance import share_evenly
+from wasteopt.instances.errors import figure
+from wasteopt.instances.files.schema import Positive
+from wasteopt.instances.fleet import Rules
+from wasteopt.instances.geometry import Positions
+from wasteopt.instances.problem import Solution
+from wasteopt.instances.routing import Routing
+from wasteopt.instances.tasks import Plan, Routed, Tasks
+from wasteopt.instances.travel import Straight
+from wasteopt.models.contract import Answer, Budget, Limited
+from wasteopt.models.short_trips import obstacle
+
+GIVE_UP_AT = 0.8
+"""The progress at which a plan that still leaves tasks out turns to asking how many trucks."""
+
+
+class Params(Limited):
+    hot: Positive = 1.0
+    """The first temperature, as a multiple of the typical cost between near tasks."""
+    cold: Positive = 0.02
+    """The last temperature, in the same units."""
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from the cache, before any clock starts."""
+    travel = Straight(Positions(np.arange(6.0).reshape(3, 2)))
+    rules = Rules(1, "depot", 0, {"depot": 0})
+    data = Routing(("a", "b"), ("", ""), np.ones(2), np.array([1, 2]), travel, rules)
+    search = Search(Tasks.of(data, np.float32), 1)
+    search.start_from([])
+    search.anneal(1, 1, Budget(), 1)
+    search.current()
+
+
+def solve(data: Routed, params: Params, budget: Budget) -> Answer:
+    budget = params.budget(budget)
+    tasks = Tasks.of(data, np.float32)
+    if reason := obstacle(tasks):
+        return Answer(status="infeasible", message=reason)
+    search = Search(tasks, budget.seed)
+    search.start_from([])
+
+    def watch(progress: float) -> bool:
+        if search.complete:
+            budget.improved(search.best_cost, search.iterations)
+        return not search.complete and progress > GIVE_UP_AT
+
+    search.anneal(params.hot, params.cold, budget, params.iterations, watch)
+    if not search.complete:
+        return shortfall(tasks, budget)
+    return Answer(solution_of(tasks, search.best.plan), evaluations=search.iterations)
+
+
+def solution_of(tasks: Tasks, plan: Plan) -> Solution:
+    """Where trucks tip at the depot any truck can drive any trip, so share the trips out anew."""
+    if tasks.rules.fleet and tasks.rules.tips_at_depot:
+        trips = [trip for day in plan for trip in day]
+        lengths = [tasks.length(trip.visits) for trip in trips]
+        fewest = tasks.rules.trucks or max(1, math.ceil(sum(lengths) / tasks.rules.shift))
+        for trucks in range(fewest, (tasks.rules.trucks or len(plan)) + 1):
+            shares = share_evenly(lengths, [0] * trucks)
+            if all(sum(lengths[trip] for trip in share) <= tasks.rules.shift for share in shares):
+                return tasks.solution([[trips[trip] for trip in share] for share in shares])
+    return tasks.solution(plan)
+
+
+def shortfall(tasks: Tasks, budget: Budget) -> Answer:
+    """Say roughly how far short the fleet is, from a quick plan with no limit on its size."""
+    rules = tasks.rules
+    free = replace(tasks, data=replace(tasks.data, rules=replace(rules, trucks=None, max_trips=None)))
+    search = Search(free, budget.seed)
+    search.start_from([])
+    search.anneal(0.3, 0.02, budget, 200 * len(tasks))
+    if not search.complete:
+        return Answer(message="no plan was found within the trip limit and the shift")
+    plan = search.best.plan
+    if rules.trucks and math.isfinite(rules.shift):
+        work = search.best_cost + float((tasks.time - tasks.service).sum())
+        days = len(solution_of(free, plan)["trucks"])
+        needed = max(rules.trucks + 1, min(days, math.ceil(work / (0.95 * rules.shift))))
+        if days > rules.trucks or not rules.max_trips:
+            longer = figure(float(f"{max(work / rules.trucks, rules.shift) * 1.03:.3g}"))
+            return Answer(
+                status="infeasible" if tasks.time.sum() > rules.trucks * rules.shift else None,
+                message=f"the fleet is too small: the work takes about {needed} trucks, "
+                f"{needed - rules.trucks} more than the {rules.trucks} given, "
+                f"or a shift of about {longer} in place of {figure(rules.shift)}",
+            )
+    trips = sum(map(len, plan))
+    return Answer(message=f"no plan was found with {rules.max_trips} trips; about {trips} would do")

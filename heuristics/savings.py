@@ -1,0 +1,61 @@
+"""Clarke and Wright's savings, for costs that may differ by direction."""
+
+import numpy as np
+
+from wasteopt.instances.routing import Routing
+from wasteopt.instances.tasks import Tasks
+from wasteopt.models.contract import Answer, Budget, NoParams
+
+ALL_PAIRS = 1500
+"""Past this many stops, only each stop's nearest are tried as its successor."""
+NEAREST = 200
+
+
+def savings_trips(tasks: Tasks) -> list[list[int]]:
+    """Join the end of one trip to the start of another, in order of the cost that it saves.
+
+    Where costs are symmetric a trip may also be turned round, as in the original method.
+    """
+    count, rules = len(tasks), tasks.rules
+    places = tasks.start[::2]
+    kept = count if count <= ALL_PAIRS else NEAREST
+    last = np.repeat(np.arange(count), kept)
+    first = np.concatenate([np.argpartition(tasks.cost[p, places], kept - 1)[:kept] for p in places])
+    direct = tasks.cost[places[last], places[first]]
+    apart = tasks.cost[places[last], tasks.depot] + tasks.cost[tasks.depot, places[first]]
+    saving = apart + rules.dump_cost - direct
+    order = np.lexsort((first, last, -saving))
+    symmetric = np.array_equal(tasks.cost, tasks.cost.T)
+
+    trips = {task: [task] for task in range(count)}
+    trip_of, load = list(range(count)), tasks.demand.tolist()
+    length, room = [tasks.length([2 * task]) for task in range(count)], tasks.room
+    for i, j, saved in zip(last[order].tolist(), first[order].tolist(), saving[order].tolist()):
+        if saved < 0 and len(trips) <= (rules.max_trips or count):
+            break
+        a, b = trip_of[i], trip_of[j]
+        if a == b or load[a] + load[b] > room or length[a] + length[b] - saved > rules.trip_limit:
+            continue
+        head, tail = trips[a], trips[b]
+        if symmetric and i in (head[0], head[-1]) and j in (tail[0], tail[-1]):
+            head, tail = head if head[-1] == i else head[::-1], tail if tail[0] == j else tail[::-1]
+        if head[-1] == i and tail[0] == j:
+            trips[a], load[a], length[a] = head + tail, load[a] + load[b], length[a] + length[b] - saved
+            for task in trips.pop(b):
+                trip_of[task] = a
+    return [[2 * task for task in trip] for trip in trips.values()]
+
+
+def within_limits(tasks: Tasks, trips: list[list[int]]) -> Answer:
+    """The answer of a method that cannot steer by the limits on trips, if it happens to keep them."""
+    rules = tasks.rules
+    if rules.max_trips is not None and len(trips) > rules.max_trips:
+        return Answer(message=f"it needs {len(trips)} trips, but max_trips is {rules.max_trips}")
+    if any(tasks.length(trip) > rules.trip_limit * (1 + 1e-9) for trip in trips):
+        return Answer(message="it finds no plan within trip_limit")
+    return Answer(tasks.solution_of_trips(trips))
+
+
+def solve(data: Routing, params: NoParams, budget: Budget) -> Answer:
+    tasks = Tasks.of(data)
+    return within_limits(tasks, savings_trips(tasks))

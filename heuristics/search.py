@@ -1,0 +1,101 @@
+"""Drive the compiled route search: load a plan, anneal it for a while, and read the best back."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wasteopt.heuristics import route_kernel
+from wasteopt.heuristics.neighbours import nearest_tasks, transposed
+from wasteopt.heuristics.route_state import TIME_SLACK, Start, decode, encode, new_state
+from wasteopt.instances.tasks import Plan, Tasks
+from wasteopt.models.contract import Budget
+
+import os
+def P(name, default): return float(os.environ.get(name, default))
+NEIGHBOURS = 100
+SLICE_SECONDS = 0.02
+SLICES = 50
+
+
+@dataclass(frozen=True, order=True)
+class Found:
+    """A plan, the weight of the tasks that it leaves out, and its cost."""
+
+    missing: int
+    cost: float
+    plan: Plan
+
+
+class Search:
+    """`tasks` must hold its costs in single precision. Temperatures are in units of `scale`."""
+
+    def __init__(self, tasks: Tasks, seed: int, starts: Sequence[Start] = ()) -> None:
+        self.tasks, self.iterations = tasks, 0
+        into = transposed(tasks.cost)
+        self.neighbours = nearest_tasks(tasks, into, NEIGHBOURS)
+        self.state = new_state(tasks, into, self.neighbours, seed, starts)
+        self.totals = self.state.totals[0]
+        self.totals["removed"], self.totals["longest_string"] = P("REM",10), P("LS",10)
+        self.totals["near"] = min(len(tasks),P("NEAR",0))
+        self.service = float(tasks.service.sum())
+        visits = 2 * self.neighbours[:, :11].astype(int)
+        gaps = tasks.cost[tasks.end[visits[:, :1]], tasks.start[visits[:, 1:]]]
+        reach = float(tasks.cost[tasks.depot].mean())
+        self.scale = max(float(gaps.mean()) if gaps.size else 0, 1e-3 * reach, 1e-12)
+        self.totals["tolerance"] = P("TOL",0.05) * self.scale
+
+    def set_shift(self, shift: float) -> None:
+        self.totals["shift"] = shift * TIME_SLACK
+
+    def start_from(self, plan: Plan) -> None:
+        route_kernel.read_plan(self.state, encode(plan))
+
+    @property
+    def best(self) -> Found:
+        plan = decode(self.state.best[: self.totals["best_length"]])
+        return Found(int(self.totals["best_missing"]), self.best_cost, plan)
+
+    @property
+    def best_cost(self) -> float:
+        return float(self.totals["best_cost"]) + self.service
+
+    @property
+    def complete(self) -> bool:
+        return not self.totals["best_missing"]
+
+    def current(self) -> Plan:
+        codes = np.empty_like(self.state.best)
+        return decode(codes[: route_kernel.write_plan(self.state, codes)])
+
+    def anneal(
+        self,
+        hot: float,
+        cold: float,
+        budget: Budget,
+        iterations: int | None,
+        after_slice: Callable[[float], bool | None] = lambda progress: None,
+    ) -> None:
+        """Cool over the iterations if they are given, and else over the time.
+
+        `after_slice` is told the progress from 0 to 1, and may return True to stop.
+        """
+        span, done, step, progress = budget.remaining, 0, 20, 0.0
+        while progress < 1 and not budget.expired:
+            if iterations is not None:  # slices must not depend on the clock, or results would
+                step = min(max(iterations // SLICES, 100), 2000, iterations - done)
+            temperature = self.scale * hot * (cold / hot) ** progress
+            cooling = 1.0 if iterations is None else (cold / hot) ** (1 / max(iterations, 1))
+            began = time.perf_counter()
+            route_kernel.anneal(self.state, step, temperature, cooling)
+            done, self.iterations = done + step, self.iterations + step
+            if iterations is None:
+                progress = 1 - budget.remaining / span
+                wanted = min(SLICE_SECONDS, span / SLICES) / (time.perf_counter() - began)
+                step = math.ceil(step * min(4, wanted))
+            else:
+                progress = done / iterations if iterations else 1
+            if after_slice(progress):
+                break

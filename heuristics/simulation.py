@@ -1,0 +1,159 @@
+"""One day in which the trucks move at the same time, and learn each amount by serving its street.
+
+A policy is handed the `Dispatch`, which holds forecasts, positions and loads. The real amounts
+stay in `simulate`, so no policy can see one early.
+"""
+
+import heapq
+import random
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, NamedTuple
+
+from wasteopt.instances.adaptive import Adaptive
+from wasteopt.instances.arc_routing import ArcRouting
+from wasteopt.instances.balance import share_evenly
+from wasteopt.instances.problem import Solution
+
+NO_STREET = -1
+
+
+class Move(NamedTuple):
+    """Driving one link, and serving it if `street` says which it is."""
+
+    start: int
+    end: int
+    cost: float
+    street: int = NO_STREET
+
+
+Walk = list[Move]
+
+
+@dataclass
+class Truck:
+    """`walks` is what is left of its trips; the first leads on from `place`, and each ends at the
+    depot. A move that has begun is in no walk: `place` is its end, and `serving` its street.
+    """
+
+    place: int
+    walks: list[Walk]
+    load: float = 0
+    serving: int = NO_STREET
+    free_at: float = 0
+    actions: list[dict[str, Any]] = field(default_factory=list)
+
+
+class Dispatch:
+    """What the office knows during the day."""
+
+    def __init__(self, forecast: ArcRouting) -> None:
+        self.forecast, self.network, self.depot = forecast, forecast.travel, forecast.rules.depot
+        self.allowed = forecast.rules.capacity
+        self.demand: list[float] = [*forecast.demand.tolist(), 0]  # NO_STREET has none
+        self.trucks: list[Truck] = []
+        self.moves: list[dict[str, Any]] = []
+        self.now = 0.0
+        self._drive = cache(self._shortest)
+
+    def _shortest(self, start: int, end: int) -> Walk:
+        steps = self.network.path(start, end)
+        return [Move(*self.network.ends(s), self.network.cost.item(s[0])) for s in steps]
+
+    def service(self, street: int, start: int, end: int) -> Move:
+        return Move(start, end, self.forecast.service_cost.item(street), street)
+
+    def walk(self, start: int, moves: Sequence[Move]) -> Walk:
+        """From `start`, through the streets that these moves serve, to the depot."""
+        walk: Walk = []
+        for move in moves:
+            if move.street != NO_STREET:
+                walk += [*self._drive(start, move.start), move]
+                start = move.end
+        return walk + self._drive(start, self.depot)
+
+    def amount(self, walk: Sequence[Move]) -> float:
+        return sum(self.demand[move.street] for move in walk)
+
+    def expected_load(self, truck: Truck) -> float:
+        return truck.load + self.demand[truck.serving]
+
+    def excess(self, truck: Truck, trip: int = 0) -> float:
+        """The paper's equation 4: load + remaining forecast − allowed load."""
+        aboard = 0 if trip else self.expected_load(truck)
+        return aboard + self.amount(truck.walks[trip]) - self.allowed * (1 + 1e-9)
+
+    def length(self, walk: Walk) -> float:
+        return sum(move.cost for move in walk) + self.forecast.rules.dump_cost
+
+
+Policy = Callable[[Dispatch], None]
+"""Called each time that an amount is learnt. It may rewrite the trucks' walks."""
+
+
+def start_day(data: Adaptive, plan: Solution, seed: int) -> Dispatch:
+    """Share the plan's trips so that the trucks' costs are even; each drives its own at random."""
+    dispatch, streets = Dispatch(data.forecast), data.forecast
+    number, node = {street: at for at, street in enumerate(streets.streets)}, streets.travel.index
+    walks = [
+        dispatch.walk(
+            dispatch.depot,
+            [dispatch.service(number[s["street"]], node[s["from"]], node[s["to"]]) for s in trip],
+        )
+        for trip in plan["trips"]
+    ]
+    draw = random.Random(f"order {seed}")
+    for share in share_evenly([dispatch.length(walk) for walk in walks], [0] * data.trucks):
+        draw.shuffle(share)
+        dispatch.trucks.append(Truck(dispatch.depot, [walks[trip] for trip in share]))
+    return dispatch
+
+
+def simulate(data: Adaptive, plan: Solution, policy: Policy, seed: int) -> Solution:
+    dispatch, amounts = start_day(data, plan, seed), data.amounts(seed).tolist()
+    trucks, idle = dispatch.trucks, set[int]()
+    events = [(0.0, number) for number in range(len(trucks))]
+    while events:
+        dispatch.now, number = heapq.heappop(events)
+        truck = trucks[number]
+        if truck.serving != NO_STREET:
+            truck.load, truck.serving = truck.load + amounts[truck.serving], NO_STREET
+            policy(dispatch)
+            for woken in sorted(other for other in idle if trucks[other].walks):
+                idle.remove(woken)
+                trucks[woken].actions.append({"do": "wait", "until": dispatch.now})
+                heapq.heappush(events, (dispatch.now, woken))
+        if truck.walks:
+            truck.free_at = dispatch.now + _act(dispatch, truck)
+            heapq.heappush(events, (truck.free_at, number))
+        else:
+            idle.add(number)
+    return {
+        "seed": seed,
+        "trucks": [truck.actions for truck in trucks],
+        "planned_trips": len(plan["trips"]),
+        "moves": dispatch.moves,
+    }
+
+
+def _act(dispatch: Dispatch, truck: Truck) -> float:
+    """Begin the truck's next move, or tip; return how long that takes."""
+    if truck.load >= dispatch.allowed and dispatch.amount(truck.walks[0]) > 0:
+        rest = dispatch.walk(dispatch.depot, truck.walks[0])
+        truck.walks[:1] = [dispatch.walk(truck.place, []), rest]
+    if not truck.walks[0]:
+        del truck.walks[0]
+        since_tip = (a["do"] for a in reversed(truck.actions) if a["do"] in ("serve", "tip"))
+        if next(since_tip, "tip") == "tip":  # its streets all went to other trucks
+            return 0
+        truck.load = 0
+        truck.actions.append({"do": "tip"})
+        return dispatch.forecast.rules.dump_cost
+    move, nodes = truck.walks[0].pop(0), dispatch.network.nodes
+    truck.place, truck.serving = move.end, move.street
+    action = {"do": "drive", "from": nodes[move.start], "to": nodes[move.end]}
+    if move.street != NO_STREET:
+        action |= {"do": "serve", "street": dispatch.forecast.streets[move.street]}
+    truck.actions.append(action)
+    return move.cost
