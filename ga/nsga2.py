@@ -15,7 +15,7 @@ from wasteopt.instances.files.schema import Count, Rate
 from wasteopt.instances.problem import Solution
 from wasteopt.models.compiled import Evaluation
 from wasteopt.models.contract import Answer, Budget, Limited
-from wasteopt.models.epsilon import nondominated
+from wasteopt.models.fronts import nondominated
 
 
 class Nsga2Params(Limited):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wasteopt.heuristics.savings import savings_trips
 from wasteopt.heuristics.search import Search
 from wasteopt.instances.balance import share_evenly
 from wasteopt.instances.errors import figure
@@ -13,7 +14,7 @@ from wasteopt.instances.fleet import Rules
 from wasteopt.instances.geometry import Positions
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing import Routing
-from wasteopt.instances.tasks import Plan, Routed, Tasks
+from wasteopt.instances.tasks import Plan, Routed, Tasks, Trip
 from wasteopt.instances.travel import Straight
 from wasteopt.models.contract import Answer, Budget, Limited
 from wasteopt.models.short_trips import obstacle
@@ -23,9 +24,9 @@ GIVE_UP_AT = 0.8
 
 
 class Params(Limited):
-    hot: Positive = 1.0
+    hot: Positive | None = None
     """The first temperature, as a multiple of the typical cost between near tasks."""
-    cold: Positive = 0.02
+    cold: Positive | None = None
     """The last temperature, in the same units."""
 
 
@@ -40,20 +41,28 @@ def warm_up() -> None:
     search.current()
 
 
+def first_plan(tasks: Tasks) -> Plan:
+    """Empty, for the search to fill by insertion, unless a construction does better."""
+    if isinstance(tasks.data, Routing) and tasks.rules.tips_at_depot and math.isinf(tasks.rules.shift):
+        return [[Trip(tuple(trip))] for trip in savings_trips(tasks, nearest=40)]
+    return []
+
+
 def solve(data: Routed, params: Params, budget: Budget) -> Answer:
     budget = params.budget(budget)
     tasks = Tasks.of(data, np.float32)
     if reason := obstacle(tasks):
         return Answer(status="infeasible", message=reason)
     search = Search(tasks, budget.seed)
-    search.start_from([])
+    search.start_from(first_plan(tasks))
+    hot, cold = search.temperatures()
 
     def watch(progress: float) -> bool:
         if search.complete:
             budget.improved(search.best_cost, search.iterations)
         return not search.complete and progress > GIVE_UP_AT
 
-    search.anneal(params.hot, params.cold, budget, params.iterations, watch)
+    search.anneal(params.hot or hot, params.cold or cold, budget, params.iterations, watch)
     if not search.complete:
         return shortfall(tasks, budget)
     return Answer(solution_of(tasks, search.best.plan), evaluations=search.iterations)

@@ -11,14 +11,14 @@ ALL_PAIRS = 1500
 NEAREST = 200
 
 
-def savings_trips(tasks: Tasks) -> list[list[int]]:
+def savings_trips(tasks: Tasks, nearest: int | None = None) -> list[list[int]]:
     """Join the end of one trip to the start of another, in order of the cost that it saves.
 
     Where costs are symmetric a trip may also be turned round, as in the original method.
     """
     count, rules = len(tasks), tasks.rules
     places = tasks.start[::2]
-    kept = count if count <= ALL_PAIRS else NEAREST
+    kept = min(count, nearest or (count if count <= ALL_PAIRS else NEAREST))
     last = np.repeat(np.arange(count), kept)
     first = np.concatenate([np.argpartition(tasks.cost[p, places], kept - 1)[:kept] for p in places])
     direct = tasks.cost[places[last], places[first]]

@@ -13,9 +13,9 @@ from wasteopt.heuristics.route_state import TIME_SLACK, Start, decode, encode, n
 from wasteopt.instances.tasks import Plan, Tasks
 from wasteopt.models.contract import Budget
 
-import os
-def P(name, default): return float(os.environ.get(name, default))
 NEIGHBOURS = 100
+NEAR = 20
+HOT, COLD = 1.0, 0.06
 SLICE_SECONDS = 0.02
 SLICES = 50
 
@@ -38,14 +38,21 @@ class Search:
         self.neighbours = nearest_tasks(tasks, into, NEIGHBOURS)
         self.state = new_state(tasks, into, self.neighbours, seed, starts)
         self.totals = self.state.totals[0]
-        self.totals["removed"], self.totals["longest_string"] = P("REM",10), P("LS",10)
-        self.totals["near"] = min(len(tasks),P("NEAR",0))
+        self.totals["removed"], self.totals["longest_string"] = 10, 10
+        self.totals["near"] = NEAR if len(tasks) > 300 else 0
         self.service = float(tasks.service.sum())
         visits = 2 * self.neighbours[:, :11].astype(int)
         gaps = tasks.cost[tasks.end[visits[:, :1]], tasks.start[visits[:, 1:]]]
         reach = float(tasks.cost[tasks.depot].mean())
         self.scale = max(float(gaps.mean()) if gaps.size else 0, 1e-3 * reach, 1e-12)
-        self.totals["tolerance"] = P("TOL",0.05) * self.scale
+        self.totals["tolerance"] = 0.05 * self.scale
+
+    def temperatures(self) -> tuple[float, float]:
+        return HOT, COLD
+
+    @property
+    def chained(self) -> bool:
+        return bool(self.totals["chained"])
 
     def set_shift(self, shift: float) -> None:
         self.totals["shift"] = shift * TIME_SLACK

@@ -1,14 +1,17 @@
 """A user's own Pyomo model, with its data."""
 
 import contextlib
-import sys
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from inspect import signature
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any, Literal
 
 import pyomo.environ as pyo
 from pydantic import BeforeValidator, ConfigDict
+from pyomo.common.log import LoggingIntercept
+from pyomo.core.base.constraint import ConstraintData
 
 from wasteopt.instances.errors import InputError, listing, reject, unknown
 from wasteopt.instances.files.code import Code, read_code
@@ -59,7 +62,7 @@ class Custom:
 
     def instantiate(self) -> Any:
         """A new concrete model, with the chosen objectives active."""
-        with self.code.blamed(), contextlib.redirect_stdout(sys.stderr):
+        with self.code.blamed(), LoggingIntercept(), _empty_sums_allowed():
             model = self._concrete(self._find(self.code.run()))
         if self.goals:
             for objective in objectives_of(model).values():
@@ -93,8 +96,6 @@ class Custom:
     def _concrete(self, model: Any) -> Any:
         values, settings = dict(self.values), dict(self.settings)
         if not isinstance(model, pyo.Model) and callable(model):
-            from inspect import signature
-
             accepted = signature(model).parameters
             arguments = {k: given.pop(k) for given in (values, settings) for k in accepted if k in given}
             if "data" in accepted and "data" not in arguments:
@@ -129,6 +130,23 @@ class Custom:
             is_set = model.component(name).ctype is pyo.Set
             data[name] = data.get(name, {}) | _indexed(value, is_set)
         return model.create_instance({None: data})
+
+
+@contextlib.contextmanager
+def _empty_sums_allowed() -> Iterator[None]:
+    """A sum over an empty set makes a constraint plain True or False, which Pyomo would refuse."""
+    strict = ConstraintData.set_value
+
+    def lenient(row: Any, relation: Any) -> None:
+        if isinstance(relation, bool):
+            relation = pyo.Constraint.Feasible if relation else pyo.Constraint.Infeasible
+        strict(row, relation)
+
+    ConstraintData.set_value = lenient
+    try:
+        yield
+    finally:
+        ConstraintData.set_value = strict
 
 
 def _indexed(value: Any, is_set: bool = False, index: tuple[Any, ...] = ()) -> dict[Any, Any]:

@@ -18,6 +18,7 @@ from wasteopt.instances.problem import Solution
 from wasteopt.models import highs
 from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.exact import HIGHS, ExactParams, solve_form
+from wasteopt.models.fronts import nondominated
 from wasteopt.models.linear import LinearForm
 
 FINEST = 1e-6
@@ -91,19 +92,6 @@ def solve_front(
     )
     metrics = {"resolution": step} if step and math.isfinite(step) else {}
     return Answer(None, front, "optimal" if complete else None, metrics=metrics, message=message)
-
-
-def nondominated(points: Floats) -> list[int]:
-    """The points that no other equals or beats in both, in order of the first objective."""
-    slack = 1e-9 * np.maximum(abs(points).max(axis=0, initial=0), 1e-9)
-    kept: list[int] = []
-    for point in np.lexsort(points.T[::-1]).tolist():
-        if kept and points[point, 1] >= points[kept[-1], 1] - slack[1]:
-            continue
-        if kept and points[point, 0] <= points[kept[-1], 0] + slack[0]:
-            kept.pop()
-        kept.append(point)
-    return kept
 
 
 class _Search:

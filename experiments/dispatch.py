@@ -1,0 +1,91 @@
+"""Perform jobs on local workers or on a Dask cluster, and yield each result as it arrives."""
+
+import queue
+import threading
+from collections import Counter, deque
+from collections.abc import Generator, Iterable
+from typing import Any
+
+from wasteopt.experiments import solving
+from wasteopt.experiments.worker import Job, Worker
+from wasteopt.instances.errors import InputError
+
+Jobs = Iterable[tuple[str, Job]]
+Results = Generator[tuple[str, dict[str, Any]], None, None]
+TRIES = 3
+_own = threading.local()
+
+
+def locally(jobs: Jobs, count: int) -> Results:
+    """A worker takes its next job only once its last result is stored, so none can pile up."""
+    pending, done = iter(jobs), queue.SimpleQueue[Any]()
+    workers = [(Worker(), queue.SimpleQueue[Any]()) for _ in range(count)]
+
+    def drive(worker: Worker, inbox: queue.SimpleQueue[Any]) -> None:
+        while item := inbox.get():
+            try:
+                done.put((inbox, item[0], worker.perform(item[1])))
+            except Exception as error:
+                done.put((inbox, item[0], error))
+
+    busy = 0
+    try:
+        for worker, inbox in workers:
+            threading.Thread(target=drive, args=(worker, inbox), daemon=True).start()
+            inbox.put(item := next(pending, None))
+            busy += item is not None
+        while busy:
+            inbox, key, result = done.get()
+            if isinstance(result, Exception):
+                raise result
+            yield key, result
+            inbox.put(item := next(pending, None))
+            busy -= item is None
+    finally:
+        for worker, inbox in workers:
+            worker.close()
+            inbox.put(None)
+
+
+def _perform_here(job: Job) -> dict[str, Any]:
+    """Runs on a Dask worker's thread, which keeps a process of its own as a local worker does."""
+    if not hasattr(_own, "worker"):
+        _own.worker = Worker()
+    result: dict[str, Any] = _own.worker.perform(job)
+    return result
+
+
+def on_cluster(jobs: Jobs, address: str) -> Results:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('--scheduler needs the dask extra: pip install ".[dask]"') from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    pending, again, tries = iter(jobs), deque[tuple[str, Job]](), Counter[str]()
+    flying: dict[Any, tuple[str, Job]] = {}
+    with client:
+        arrivals = distributed.as_completed(loop=client.loop)
+        while True:
+            # One job for each thread: Dask blames a worker's death on all that it holds.
+            room = max(1, sum(client.nthreads().values()))
+            while len(flying) < room and (item := again.popleft() if again else next(pending, None)):
+                future = client.submit(_perform_here, item[1], pure=False)
+                flying[future] = item
+                arrivals.add(future)
+            if not flying:
+                return
+            key, job = flying.pop(future := next(arrivals))
+            try:
+                result = future.result()
+            except Exception as error:
+                tries[key] += 1
+                if tries[key] < TRIES:
+                    again.append((key, job))
+                    continue
+                result = solving.failure(job.method, job.seed, f"on the cluster: {error!r}").to_dict()
+            finally:
+                future.release()
+            yield key, result

@@ -1,0 +1,96 @@
+"""Users' own solvers: `file.py:function`, or an entry point in the group `wasteopt.solvers`."""
+
+import inspect
+import json
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from wasteopt.instances.errors import InputError, listing
+from wasteopt.instances.files.code import Code, read_code
+from wasteopt.models.contract import Answer, Budget
+
+GROUP = "wasteopt.solvers"
+
+
+@dataclass(frozen=True)
+class EntryPoint:
+    name: str
+    version: str
+
+
+@cache
+def installed() -> dict[str, metadata.EntryPoint]:
+    return {point.name: point for point in metadata.entry_points(group=GROUP)}
+
+
+def find(name: str, folder: Path) -> Code | EntryPoint | None:
+    if ".py:" in name or name.endswith(".py"):
+        code = read_code(name, folder)
+        return code if code.member else replace(code, member="solve")
+    if point := installed().get(name):
+        return EntryPoint(name, point.dist.version if point.dist else "")
+    return None
+
+
+def _function(plugin: Code | EntryPoint) -> Callable[..., Any]:
+    return _loaded(plugin, plugin.path if isinstance(plugin, Code) else "")
+
+
+@cache
+def _loaded(plugin: Code | EntryPoint, path: str) -> Callable[..., Any]:
+    function: Callable[..., Any]
+    if isinstance(plugin, Code):
+        function = plugin.pick(plugin.run())
+    else:
+        try:
+            function = installed()[plugin.name].load()
+        except Exception as error:
+            raise InputError(f"the solver {plugin.name!r} cannot be loaded: {error!r}") from error
+    if not callable(function) or not inspect.signature(function).parameters:
+        raise InputError(f"{plugin.name}: a solver is a function that takes the instance first")
+    return function
+
+
+def _accepted(function: Callable[..., Any], names: list[str]) -> list[str]:
+    own = inspect.signature(function).parameters
+    anything = any(parameter.kind is parameter.VAR_KEYWORD for parameter in own.values())
+    return [name for name in names if anything or name in own]
+
+
+def is_seeded(plugin: Code | EntryPoint) -> bool:
+    return bool(_accepted(_function(plugin), ["seed"]))
+
+
+def plain(value: Any) -> Any:
+    """As JSON would hold it, so that numpy's numbers and tuples are welcome."""
+
+    def convert(item: Any) -> Any:
+        return item.tolist() if hasattr(item, "tolist") else sorted(item)
+
+    return json.loads(json.dumps(value, default=convert, allow_nan=False))
+
+
+def adapt(plugin: Code | EntryPoint, params: dict[str, Any]) -> Callable[[Any, Budget], Answer]:
+    """The function gets those of `params`, `seed` and `time_limit` that it names. It returns a
+    solution, a list of them for a front, or None.
+    """
+    function = _function(plugin)
+    own = inspect.signature(function).parameters
+    spread = {} if "params" in own else params
+    if unused := set(spread) - set(_accepted(function, list(spread))):
+        raise InputError(f"{plugin.name}: the solver takes no parameter {listing(sorted(unused))}")
+
+    def solver(data: Any, budget: Budget) -> Answer:
+        offered = {"seed": budget.seed, "time_limit": budget.remaining}
+        arguments: dict[str, Any] = {key: offered[key] for key in _accepted(function, list(offered))}
+        if "params" in own:
+            arguments["params"] = plain(params)
+        found = plain(function(deepcopy(data), **arguments, **plain(spread)))
+        return Answer(front=found) if isinstance(found, list) else Answer(found)
+
+    return solver

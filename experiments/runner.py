@@ -1,0 +1,126 @@
+"""Run an experiment: do what its store lacks, and then write its outputs."""
+
+import os
+import pickle
+import platform
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from wasteopt import __version__
+from wasteopt.experiments import dispatch
+from wasteopt.experiments.catalogue import PROBLEMS, resolve
+from wasteopt.experiments.grid import Plan, Run
+from wasteopt.experiments.report.build import Study, write_outputs
+from wasteopt.experiments.report.frame import frame_of, pictured
+from wasteopt.experiments.report.selections import require_valid
+from wasteopt.experiments.store import FILE, Store, exclusive, open_store
+from wasteopt.experiments.worker import Job
+from wasteopt.instances.files.writing import file_name
+
+LIBRARIES = ("pyomo", "highspy", "deap", "numpy", "scipy", "numba", "pandas", "moocore")
+Progress = Callable[[int, int], None]
+"""Told how many runs are finished, and how many there are."""
+
+
+def folder_for(plan: Plan, out: str | Path | None) -> Path:
+    return Path("results") / file_name(plan.name) if out is None else Path(out)
+
+
+def missing_runs(plan: Plan, folder: Path) -> dict[str, Run]:
+    """Also checks the report's declarations, so that a dry run finds every fault."""
+    require_valid(_record(plan))
+    finished = set()
+    if (folder / FILE).is_file():
+        with open_store(folder) as store:
+            finished = store.finished()
+    return {run.key: run for run in plan.runs if run.key not in finished}
+
+
+def run_plan(
+    plan: Plan,
+    folder: Path,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = lambda done, total: None,
+) -> Study:
+    require_valid(record := _record(plan))
+    folder.mkdir(parents=True, exist_ok=True)
+    busy = f"another `wasteopt run` is working in {folder}; wait for it, or use another --out"
+    with exclusive(folder / ".lock", busy), open_store(folder, create=True) as store:
+        store.put("grid", record)
+        finished, total = store.finished(), len({run.key for run in plan.runs})
+        todo = {run.key: run for run in plan.runs if run.key not in finished}
+        progress(total - len(todo), total)
+        if scheduler and todo:
+            results = dispatch.on_cluster(_jobs(plan, todo), scheduler)
+        else:
+            results = dispatch.locally(_jobs(plan, todo), min(jobs or _cores(), len(todo)))
+        with closing(results):
+            for done, (key, result) in enumerate(results, total - len(todo) + 1):
+                store.add(key, result)
+                progress(done, total)
+        _store_pictures(plan, record, store)
+        return write_outputs(store, folder, performed=len(todo))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _jobs(plan: Plan, todo: dict[str, Run]) -> Iterator[tuple[str, Job]]:
+    """Instance by instance, so that each is pickled once, and peers run close together in time."""
+    order = {case.digest: number for number, case in enumerate(plan.cases)}
+    digest, pickled = "", b""
+    for run in sorted(todo.values(), key=lambda run: order[run.case.digest]):
+        if run.case.digest != digest:
+            digest, pickled = run.case.digest, pickle.dumps(run.case.instance)
+        yield run.key, Job(digest, pickled, run.method, run.seed, run.time_limit)
+
+
+def _record(plan: Plan) -> dict[str, Any]:
+    """All that a report needs besides the results, so that it can be rebuilt without the files."""
+    number = {id(case): at for at, case in enumerate(plan.cases)}
+    cases = [
+        {
+            "instance": case.name,
+            "problem": case.instance.problem,
+            "varied": case.varied,
+            "goals": case.instance.data.goals,
+            "reference": case.reference,
+            "note": case.instance.note,
+        }
+        for case in plan.cases
+    ]
+    provenance = {
+        "started": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
+        "machine": f"{platform.system()} {platform.machine()}, {_cores()} cores",
+        "Python": platform.python_version(),
+        "wasteopt": __version__,
+    }
+    return {
+        "name": plan.name,
+        "text": plan.text,
+        "quick": plan.quick,
+        "spec": plan.spec.model_dump(mode="json", include={"description", "report", "published"}),
+        "provenance": provenance | {name: version(name) for name in LIBRARIES},
+        "cases": cases,
+        "runs": [
+            (run.key, number[id(run.case)], run.method.name, run.label, run.varied, run.seed)
+            for run in plan.runs
+        ],
+    }
+
+
+def _store_pictures(plan: Plan, record: dict[str, Any], store: Store) -> None:
+    if "pictures" not in plan.spec.report.automatic:
+        return
+    instances = {run.key: run.case.instance for run in plan.runs}
+    for key in pictured(frame_of(record, store.results()))["run"]:
+        if store.get(f"pictures {key}") is None:
+            instance = instances[key]
+            view = resolve(PROBLEMS[instance.problem].view)(instance.data, store.solution(key))
+            store.put(f"pictures {key}", [picture.model_dump() for picture in view.pictures])

@@ -1,0 +1,192 @@
+"""The schema of an experiment file."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from wasteopt.instances.files.schema import Count, Id, OneOrMore, Positive, Schema
+from wasteopt.instances.files.tables import TableSource
+
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
+Names = Annotated[list[str], OneOrMore]
+Where = Annotated[list[dict[str, Any]], OneOrMore]
+"""Runs that match any of these mappings. A value may be a list, or a range `{from:, to:}`."""
+Take = Literal["best", "mean", "median", "sd", "min", "max", "count", "sum"]
+
+
+def _named(key: str, schema: Any = str) -> BeforeValidator:
+    """Lets a bare name stand for `{key: name}`."""
+    return BeforeValidator(lambda v: v if isinstance(v, dict) else {key: v}, json_schema_input_type=schema)
+
+
+class Varied(Schema):
+    grid: dict[str, Any] = {}
+    """Every combination of these. Each is a list, or a range `{from:, to:, step:}`."""
+    cases: list[dict[str, Any]] = []
+    """Chosen combinations. With a grid as well, each case is crossed with it."""
+    quick: dict[str, Any] = {}
+    """Keys that replace this entry's own under `--quick`."""
+
+
+class InstanceEntry(Varied):
+    source: Id
+    """A bundled name, a path or a glob. `${NAME}` is taken from the environment."""
+    label: Id | None = None
+    """The name to show. By default, the file's."""
+    format: str | None = None
+    """The benchmark format, where the content does not tell."""
+    with_: dict[str, Any] = Field({}, alias="with")
+    """Fixed overrides of the instance's fields."""
+    reference: float | None = None
+    """A best known value to measure gaps against. No solver sees it."""
+
+
+class SolverEntry(Varied):
+    name: Id
+    """A solver's name, or `file.py:function`."""
+    label: Id | None = None
+    """The name to show."""
+    params: dict[str, Any] = {}
+    """Fixed parameters."""
+    only: Names = []
+    """Run on just the instances with these names. `*` matches anything."""
+    seeds: Count | list[Seed] | None = None
+    """Replaces the experiment's."""
+    time_limit: Positive | None = None
+    """Replaces the experiment's."""
+
+
+class Value(Schema):
+    of: str = "objective"
+    """A column of runs.csv."""
+    take: Take = "mean"
+    """How to sum up a group of runs. `best` is the value in its best run."""
+    scale: float = 1
+    """A factor to multiply by."""
+    digits: int | None = Field(None, ge=0, le=12)
+    """Decimal places to show, and to compare published values at."""
+    where: Where = []
+    """Only these of the group's runs."""
+
+
+ValueField = Annotated[Value, _named("of", str | Value)]
+
+
+class Part(Schema):
+    name: Id
+    """The name of its files."""
+    title: str = ""
+    """Its heading."""
+    note: str = ""
+    """Text to show under it."""
+    where: Where = []
+    """The runs that it is made from."""
+
+
+class TableSpec(Part):
+    rows: Names
+    """The columns of runs.csv that make a row."""
+    values: dict[str, ValueField]
+    """A column for each: a column of runs.csv, or `{of, take, scale, digits, where}`."""
+
+
+class PairedSpec(Part):
+    baseline: str
+    """The label that the others are compared with, seed by seed."""
+    rows: Names = ["instance"]
+    """The columns that make a setting."""
+    value: str = "objective"
+    """What is compared. Lower is better, unless it is a maximised objective."""
+
+
+class FigureSpec(Part):
+    kind: Literal["curve", "heatmap", "bars", "convergence", "fronts"]
+    """`heatmap` needs x and y; `curve` and `bars` need x."""
+    x: str | None = None
+    """A column of runs.csv. For `convergence`, `seconds` or `evaluations`."""
+    y: str | None = None
+    """A heat map's second column."""
+    by: Names = ["label"]
+    """The columns that tell the lines apart."""
+    value: ValueField = Value()
+    """What is plotted."""
+
+    @model_validator(mode="after")
+    def _has_axes(self) -> "FigureSpec":
+        needed = {"heatmap": "xy", "curve": "x", "bars": "x"}.get(self.kind, "")
+        if not all(getattr(self, axis) for axis in needed):
+            raise ValueError(f"a {self.kind} needs {' and '.join(needed)}")
+        return self
+
+
+class Turn(Schema):
+    along: str
+    between: tuple[float, float]
+
+
+class Claim(Schema):
+    text: str
+    """The claim, in words."""
+    value: str = "objective"
+    """The column that tests it."""
+    where: Where = []
+    """The runs that it is about."""
+    lower: Where = []
+    """It holds if the mean of these runs is lower ..."""
+    than: Where = []
+    """... than the mean of these."""
+    turns: Turn | None = None
+    """Or, as `{along: column, between: [a, b]}`, if the mean is half way through its change there."""
+
+    @model_validator(mode="after")
+    def _has_test(self) -> "Claim":
+        if bool(self.turns) == bool(self.lower and self.than):
+            raise ValueError("a claim needs either `lower` and `than`, or `turns`")
+        return self
+
+
+class ReportSpec(Schema):
+    tables: list[TableSpec] = []
+    """Tables to add."""
+    paired: list[PairedSpec] = []
+    """Paired comparisons, with confidence intervals."""
+    figures: list[FigureSpec] = []
+    """Figures to add."""
+    claims: list[Claim] = []
+    """Claims to test against the runs."""
+    automatic: Annotated[
+        list[Literal["convergence", "fronts", "pictures", "sensitivity", "comparison"]], OneOrMore
+    ] = ["convergence", "fronts", "pictures", "sensitivity", "comparison"]
+    """Which of the sections that need no declaring to include."""
+
+
+class Published(Schema):
+    values: list[dict[str, Any]]
+    """Rows that hold the table's `rows` columns, and any of its values."""
+    stand_in: bool = False
+    """Whether our data stands in for the paper's, so that the numbers need not agree."""
+    reason: str = ""
+    """Why values that differ do."""
+
+
+class Experiment(Schema):
+    name: Id | None = None
+    """Names the report and the default folder. By default, the file's name."""
+    description: str = ""
+    """Text for the top of the report."""
+    instances: Annotated[list[Annotated[InstanceEntry, _named("source", str | InstanceEntry)]], OneOrMore, Field(min_length=1)]
+    """Names, paths, globs or entries."""
+    solvers: Annotated[list[Annotated[SolverEntry, _named("name", str | SolverEntry)]], OneOrMore, Field(min_length=1)]
+    """Names or entries."""
+    seeds: Count | list[Seed] = 1
+    """A count, for 1 to n, or a list. A deterministic solver runs once."""
+    time_limit: Positive | None = None
+    """Seconds for each run."""
+    references: TableSource = None
+    """Table: file (an instance's name or file), best_known, optional with (`key=value ...`)."""
+    report: ReportSpec = ReportSpec()
+    """What the report holds besides the summary."""
+    published: dict[str, Published] = {}
+    """For a table, by name, the printed values to show beside ours."""
+    quick: dict[str, Any] = {}
+    """Keys that replace these under `--quick`. Without any, it keeps the first two seeds."""

@@ -1,0 +1,113 @@
+"""PyVRP and OR-Tools as solvers, so that they can stand in any experiment. Both need integers."""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.routing import Routing
+from wasteopt.instances.tasks import Tasks
+from wasteopt.models.contract import Answer, Budget, Limited
+
+
+class Whole(NamedTuple):
+    """An instance in integers, with the depot first. Limits are rounded to the safe side."""
+
+    cost: Ints
+    time: Ints
+    demand: list[int]
+    capacity: int
+    trip_limit: int | None
+    trucks: int
+    scale: float
+
+
+def _scale(values: Floats, wanted: float) -> float:
+    """1 for whole numbers; else the power of ten that brings the largest near `wanted`."""
+    if (values == values.round()).all():
+        return 1
+    return float(10 ** math.ceil(math.log10(wanted / values.max())))
+
+
+def in_integers(tasks: Tasks) -> Whole:
+    rules, places = tasks.rules, [tasks.depot, *tasks.start[::2]]
+    cost = tasks.cost[np.ix_(places, places)]
+    cost[1:, 0] += rules.dump_cost
+    limited = math.isfinite(rules.trip_limit)
+    time = (cost + np.append(0, tasks.time)) * (1 - np.eye(len(cost))) * limited
+    scale = _scale(np.append(cost, time), 1e4)
+    # PyVRP caps its penalty for each unit of excess load, so loads must grow with the costs.
+    weigh = max(_scale(np.append(tasks.demand, rules.capacity), 1e5), scale)
+    return Whole(
+        (cost * scale).round().astype(np.int64),
+        np.ceil(time * scale - 1e-7).astype(np.int64),
+        [0, *np.ceil(tasks.demand * weigh - 1e-7).astype(int).tolist()],
+        math.floor(rules.capacity * weigh + 1e-7),
+        math.floor(rules.trip_limit * scale + 1e-7) if limited else None,
+        rules.max_trips or len(tasks),
+        scale,
+    )
+
+
+def pyvrp(data: Routing, params: Limited, budget: Budget) -> Answer:
+    import pyvrp as peer
+    from pyvrp.stop import MaxIterations
+
+    budget, tasks = params.budget(budget), Tasks.of(data)
+    whole = in_integers(tasks)
+    limit = {} if whole.trip_limit is None else {"shift_duration": whole.trip_limit}
+    problem = peer.ProblemData(
+        [peer.Location(0, 0) for _ in whole.demand],
+        [peer.Client(row, delivery=[amount]) for row, amount in enumerate(whole.demand) if row],
+        [peer.Depot(0)],
+        [peer.VehicleType(whole.trucks, [whole.capacity], **limit)],
+        [whole.cost],
+        [whole.time],
+    )
+    counted = MaxIterations(params.iterations or 2**62)
+
+    def stop(best: float) -> bool:
+        if best < 2**62:
+            budget.improved(best / whole.scale + tasks.service.sum())
+        return budget.expired or counted(best)
+
+    with warnings.catch_warnings(action="ignore"):
+        result = peer.solve(problem, stop, seed=budget.seed % 2**32, collect_stats=False)
+    if not result.is_feasible():
+        return Answer(evaluations=result.num_iterations)
+    trips = [[2 * stop.idx for stop in route if stop.is_client()] for route in result.best.routes()]
+    return Answer(tasks.solution_of_trips(trips), evaluations=result.num_iterations)
+
+
+def ortools(data: Routing, params: Limited, budget: Budget) -> Answer:
+    from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
+    budget, tasks = params.budget(budget), Tasks.of(data)
+    whole = in_integers(tasks)
+    trucks = whole.trucks if whole.trip_limit else min(whole.trucks, 2 * tasks.fewest_trips + 2)
+    nodes = pywrapcp.RoutingIndexManager(len(whole.demand), trucks, 0)
+    model = pywrapcp.RoutingModel(nodes)
+    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(whole.cost.tolist()))
+    model.AddVectorDimension(whole.demand, whole.capacity, True, "load")
+    if whole.trip_limit is not None:
+        model.AddMatrixDimension(whole.time.tolist(), whole.trip_limit, True, "time")
+    model.AddAtSolutionCallback(
+        lambda: budget.improved(model.CostVar().Min() / whole.scale + tasks.service.sum())
+    )
+    search = pywrapcp.DefaultRoutingSearchParameters()
+    search.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
+    search.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    # Guided local search never ends by itself on an instance that has few solutions to count.
+    search.time_limit.FromMilliseconds(max(1, int(1000 * min(budget.remaining, 60 if params.iterations else 1e9))))
+    if params.iterations:
+        search.solution_limit = params.iterations
+    if (found := model.SolveWithParameters(search)) is None:
+        return Answer()
+    trips: list[list[int]] = [[] for _ in range(trucks)]
+    for truck, trip in enumerate(trips):
+        at = model.Start(truck)
+        while not model.IsEnd(at := found.Value(model.NextVar(at))):
+            trip.append(2 * (nodes.IndexToNode(at) - 1))
+    return Answer(tasks.solution_of_trips([trip for trip in trips if trip]))
