@@ -1,0 +1,1 @@
+"""A solution as people read it: tables and pictures, as plain data."""

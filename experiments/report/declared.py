@@ -1,0 +1,96 @@
+"""The tables, paired comparisons and claims that an experiment file declares."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wasteopt.experiments.report.parts import Table, shown
+from wasteopt.experiments.report.selections import groups, matches, numbers, select, sum_up
+from wasteopt.experiments.report.statistics import paired_interval
+from wasteopt.experiments.report.summary import notes_of
+from wasteopt.experiments.spec import Claim, PairedSpec, Published, TableSpec
+
+
+def _note(*texts: str) -> str:
+    return " ".join(text.strip() for text in texts if text)
+
+
+def left_out(runs: pd.DataFrame) -> str:
+    unsolved = int(runs["objective"].isna().sum())
+    return f"{unsolved} of these {len(runs)} runs have no solution, and are in no mean." * bool(unsolved)
+
+
+def _mark(ours: Any, theirs: Any, published: Published) -> str:
+    if theirs is None or ours is None:
+        return ""
+    same = matches(ours, theirs) or (isinstance(theirs, int | float) and isinstance(ours, float) and np.isclose(ours, theirs, rtol=1e-9))
+    return "stand-in" if published.stand_in else "reproduced" if same else "differs"
+
+
+def table(frame: pd.DataFrame, spec: TableSpec, published: Published | None) -> Table:
+    runs, printed = select(frame, spec.where), published.values if published else []
+    compared = [name for name in spec.values if any(name in row for row in printed)]
+    header = list(spec.rows)
+    for name in spec.values:
+        header += [name, *["published", "mark"] * (name in compared)]
+    rows: list[list[Any]] = [header]
+    for key, group in groups(runs, spec.rows):
+        own = dict(zip(spec.rows, key))
+        paper = next((r for r in printed if all(matches(own[k], r[k]) for k in own if k in r)), {})
+        row = list(key)
+        for name, value in spec.values.items():
+            row.append(ours := sum_up(group, value))
+            if published and name in compared:
+                row += [paper.get(name), _mark(ours, paper.get(name), published)]
+        rows.append(row)
+    absent = [value.of for value in spec.values.values() if value.of not in frame]
+    missing = f"No run has the column {', '.join(absent)}." * bool(absent)
+    reason = published.reason if published else ""
+    note = _note(spec.note, reason, missing, left_out(runs), notes_of(runs))
+    return Table(spec.name, spec.title or spec.name, rows, note)
+
+
+def paired(frame: pd.DataFrame, spec: PairedSpec) -> Table:
+    runs = select(frame, spec.where)
+    header = [*spec.rows, "solver", "pairs", spec.baseline, "mean", "difference", "from", "to", "verdict"]
+    rows: list[list[Any]] = [header]
+    for key, group in groups(runs, spec.rows):
+        scores = group.assign(_value=numbers(group, spec.value))
+        sign = group["_sign"].iloc[0] if spec.value == "objective" else 1
+        baseline = scores[scores["label"] == spec.baseline]
+        on = ["_case", "seed"] if baseline["seed"].nunique() > 1 else ["_case"]
+        theirs = baseline.groupby(on)["_value"].mean().rename("_base")
+        for setting, own in scores[scores["label"] != spec.baseline].groupby("_setting", sort=False):
+            both = own.join(theirs, on=on)[["_base", "_value"]].dropna()
+            mean, low, high = paired_interval((both["_value"] - both["_base"]).to_numpy())
+            verdict = "helps" if sign * mean < 0 else "hurts"
+            if len(both) < 2 or low <= 0 <= high:
+                verdict = "too few pairs" if len(both) < 2 else "the same" if low == high else "no clear difference"
+            rows.append([*key, setting, len(both), *both.mean().tolist(), mean, low, high, verdict])
+    method = f"Differences in {spec.value} from {spec.baseline}, seed by seed, with 95% t intervals."
+    return Table(spec.name, spec.title or spec.name, rows, _note(spec.note, method, left_out(runs), notes_of(runs)))
+
+
+def _tested(frame: pd.DataFrame, claim: Claim) -> tuple[str, str]:
+    runs = select(frame, claim.where)
+    if claim.turns:
+        means = numbers(runs, claim.value).groupby(numbers(runs, claim.turns.along)).mean()
+        if len(means) < 3:
+            return "not tested", "too few settings were run"
+        middle = (means.iloc[0] + means.iloc[-1]) / 2
+        beyond = (means - middle) * np.sign(means.iloc[-1] - middle) >= 0
+        at, (low, high) = float(beyond.idxmax()), claim.turns.between
+        evidence = f"{claim.value} is first half way from {shown(means.iloc[0])} to {shown(means.iloc[-1])}"
+        return "held" if low <= at <= high else "did not hold", f"{evidence} at {claim.turns.along} {at:g}"
+    lower, than = (numbers(select(runs, where), claim.value) for where in (claim.lower, claim.than))
+    if not len(lower) or not len(than):
+        return "not tested", "these runs are not in the grid, or have no such value"
+    evidence = f"mean {claim.value} {shown(lower.mean())} ({len(lower)} runs) against {shown(than.mean())} ({len(than)})"
+    return "held" if lower.mean() < than.mean() - 1e-9 else "did not hold", evidence
+
+
+def claims(frame: pd.DataFrame, stated: list[Claim]) -> Table:
+    rows = [[claim.text, *_tested(frame, claim)] for claim in stated]
+    note = _note("Each verdict compares means; it is not a test of significance.", left_out(frame), notes_of(frame))
+    return Table("claims", "Did the claims hold?", [["claim", "verdict", "evidence"], *rows], note)

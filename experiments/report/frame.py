@@ -1,0 +1,117 @@
+"""The one long table of runs, with gaps and the quality of fronts."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+FIRST = ["run", "instance", "solver", "label", "seed", "status", "objective", "bound", "seconds", "evaluations"]
+DERIVED = ["problem", "reference", "gap", "hit", "message", "note"]
+MOST_PICTURED = 12
+
+
+def varied_columns(record: dict[str, Any]) -> tuple[dict[str, str], dict[str, str]]:
+    """The column of each varied instance field and solver parameter; its own name if that is free."""
+    taken = {*FIRST, *DERIVED}
+    fields = dict.fromkeys(key for case in record["cases"] for key in case["varied"])
+    params = dict.fromkeys(key for run in record["runs"] for key in run[4])
+    return (
+        {key: f"with.{key}" if key in taken else key for key in fields},
+        {key: f"param.{key}" if key in taken or key in fields else key for key in params},
+    )
+
+
+def cell(value: Any) -> Any:
+    return str(value) if isinstance(value, list | dict) else value
+
+
+def _titled(name: str, varied: dict[str, Any]) -> str:
+    return " ".join([name, *(f"{key}={value}" for key, value in varied.items())])
+
+
+def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    """A row for each finished run of the grid. Columns that begin with `_` are for the report alone.
+
+    `_case` names an instance at one point of its grid, and `_setting` a solver at one of its own.
+    """
+    fields, params = varied_columns(record)
+    rows = []
+    for key, number, solver, label, varied, seed in record["runs"]:
+        if (result := results.get(key)) is None:
+            continue
+        case = record["cases"][number]
+        rows.append(
+            result["metrics"]
+            | {name: result.get(name) for name in (*FIRST[5:], "message")}
+            | {"run": key, "solver": solver, "label": label, "seed": seed}
+            | {name: case[name] for name in ("instance", "problem", "reference", "note")}
+            | {fields[name]: cell(value) for name, value in case["varied"].items()}
+            | {params[name]: cell(value) for name, value in varied.items()}
+            | {"_case": _titled(case["instance"], case["varied"]), "_setting": _titled(label, varied)}
+            | {"_goals": case["goals"], "_sign": -1 if case["goals"][0][1] else 1}
+            | {"_front": result.get("front"), "_trace": result.get("trace")}
+        )
+    varied_names = [*fields.values(), *params.values()]
+    order = [*FIRST, *varied_names, *DERIVED, "_case", "_setting", "_goals", "_sign", "_front", "_trace"]
+    others = list(dict.fromkeys(name for row in rows for name in row if name not in order))
+    frame = pd.DataFrame(rows, columns=order + others, dtype=object)
+    numbers = ["objective", "bound", "seconds", "evaluations", "reference", "_sign", *others]
+    frame = frame.astype(dict.fromkeys(numbers, float)).astype({"seed": "int64"})
+    _add_gaps(frame)
+    if frame["_front"].notna().any():
+        _add_front_quality(frame)
+    return frame
+
+
+def _add_gaps(frame: pd.DataFrame) -> None:
+    """To a proved optimum; else to the given reference; else to the best of all the runs."""
+    cost = (frame["objective"] * frame["_sign"]).where(frame["_front"].isna())
+    proved = cost.where(frame["status"] == "optimal").groupby(frame["_case"]).transform("min")
+    best = cost.groupby(frame["_case"]).transform("min")
+    given = frame["reference"] * frame["_sign"]
+    frame["_basis"] = np.select([proved.notna(), given.notna()], ["optimum", "reference"], "best run")
+    target = proved.fillna(given).fillna(best)
+    frame["reference"] = target * frame["_sign"]
+    excess = (cost - target).mask((cost - target).abs() <= 1e-9 * target.abs() + 1e-12, 0)
+    frame["gap"] = (100 * excess / target.abs().replace(0, np.nan)).mask(excess == 0, 0)
+    frame["hit"] = (excess <= 0).astype(int)
+    frame["_loss"] = frame["gap"].fillna(100 * np.sign(excess))
+
+
+def _add_front_quality(frame: pd.DataFrame) -> None:
+    """Against the exact front, or else the best points of all runs. The reference point is that
+    front's nadir plus a tenth of its range.
+    """
+    import moocore
+
+    quality = {}
+    for _, runs in frame[frame["_front"].notna()].groupby("_case", sort=False):
+        signs = np.array([-1 if maximise else 1 for _, maximise in runs["_goals"].iloc[0]])
+        fronts = {at: np.array(front, dtype=float) * signs for at, front in runs["_front"].items()}
+        exact = [fronts[at] for at in runs.index[runs["status"] == "optimal"]]
+        best = moocore.filter_dominated(np.vstack(exact or list(fronts.values())))
+        nadir, span = best.max(axis=0), np.ptp(best, axis=0)
+        corner = nadir + np.where(span > 0, span, np.maximum(abs(nadir), 1)) / 10
+        whole = moocore.hypervolume(best, ref=corner)
+        basis = f"{'exact front' if exact else 'best of all runs'}; reference point "
+        basis += "({:.6g}, {:.6g})".format(*corner * signs)
+        for at, front in fronts.items():
+            volume = moocore.hypervolume(front, ref=corner)
+            quality[at] = len(front), volume, 100 * volume / whole, moocore.igd_plus(front, best), basis
+    names = ["points", "hypervolume", "hypervolume_percent", "igd_plus", "_front_basis"]
+    frame[names] = pd.DataFrame.from_dict(quality, orient="index", columns=names)
+    frame["_loss"] = frame["_loss"].fillna((100 - frame["hypervolume_percent"]).round(9))
+
+
+def public(frame: pd.DataFrame) -> pd.DataFrame:
+    shown = frame[[name for name in frame.columns if not name.startswith("_")]]
+    return shown.infer_objects().astype({"evaluations": "Int64"})
+
+
+def pictured(frame: pd.DataFrame) -> pd.DataFrame:
+    """The best run of each instance; with few instances, that of each solver on it."""
+    solved = frame[frame["objective"].notna()]
+    ranked = solved.assign(_cost=solved["objective"] * solved["_sign"]).sort_values(["_loss", "_cost"], kind="stable")
+    each = ranked.drop_duplicates(["instance", "label"])
+    chosen = each if len(each) <= MOST_PICTURED // 2 else ranked.drop_duplicates("instance")
+    return chosen.sort_index().head(MOST_PICTURED)

@@ -1,0 +1,31 @@
+"""Fill the HTML templates. Everything is escaped, and pictures are embedded as images."""
+
+import base64
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from wasteopt.experiments.report.parts import is_number, shown
+from wasteopt.instances.files.writing import write_atomically
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parents[1] / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["shown"] = shown
+    environment.filters["svg"] = lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+    environment.tests["numeric"] = is_number
+    return environment
+
+
+def write_page(path: Path, template: str, **content: Any) -> None:
+    page = _environment().get_template(template).render(**content)
+    write_atomically(path, page.encode(errors="replace"))

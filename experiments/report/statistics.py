@@ -1,0 +1,60 @@
+"""The tests and measures by which solvers are compared."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import stats
+
+from wasteopt.instances.arrays import Floats
+from wasteopt.models.contract import Mark
+
+FEWEST_PAIRS = 6
+"""With fewer, a two-sided signed-rank test cannot reach 0.05 however the pairs fall."""
+
+
+def paired_interval(differences: Floats) -> tuple[float, float, float]:
+    """The mean, and its 95% t interval."""
+    if len(differences) < 2:
+        return (float(differences[0]) if len(differences) else np.nan), np.nan, np.nan
+    half = stats.t.ppf(0.975, len(differences) - 1) * stats.sem(differences)
+    mean = float(differences.mean())
+    return mean, float(mean - half), float(mean + half)
+
+
+def wilcoxon(a: Floats, b: Floats) -> tuple[float, float]:
+    """The p-value, and the rank-biserial effect size, which is negative where a is lower."""
+    differences = (a - b).round(10)
+    if not len(unequal := differences[differences != 0]):
+        return 1.0, 0.0
+    ranks = stats.rankdata(abs(unequal))
+    return float(stats.wilcoxon(differences).pvalue), float(ranks @ np.sign(unequal) / ranks.sum())
+
+
+def friedman(scores: Floats) -> tuple[float, float, float]:
+    """For a row per instance and a column per solver: chi-squared, the p-value and Kendall's W."""
+    if not np.ptp(scores, axis=1).any():
+        return 0.0, 1.0, 0.0
+    statistic, p = stats.friedmanchisquare(*scores.T)
+    return float(statistic), float(p), float(statistic / (len(scores) * (scores.shape[1] - 1)))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order = np.argsort(p_values)
+    adjusted = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1))
+    return list(np.minimum(adjusted, 1)[np.argsort(order)].tolist())
+
+
+def primal_gap(value: float, best: float) -> float:
+    """Berthold's gap, from 0 to 1."""
+    return 0.0 if value == best else 1.0 if value * best < 0 else abs(value - best) / max(abs(value), abs(best))
+
+
+def gaps_at(trace: Sequence[Mark], best: float, times: Floats) -> Floats:
+    """The primal gap at each time. It is 1 until there is a solution."""
+    gaps = np.array([1, *(primal_gap(value, best) for _, _, value in trace)])
+    return np.asarray(gaps[np.searchsorted([mark[0] for mark in trace], times, side="right")])
+
+
+def primal_integral(trace: Sequence[Mark], best: float, horizon: float) -> float:
+    times = np.minimum([0, *(mark[0] for mark in trace), horizon], horizon)
+    return float(gaps_at(trace, best, times[:-1]) @ np.diff(times))

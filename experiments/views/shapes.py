@@ -1,0 +1,111 @@
+"""The kinds of picture. They are kept in the store as JSON, so fields may be added but not changed."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from pydantic import TypeAdapter
+
+from wasteopt.instances.files.schema import Schema
+
+Point = tuple[float, float]
+Rows = list[list[Any]]
+"""A header, and then the rows."""
+
+
+class Layer(Schema):
+    """`faint` is background. `base` and `hub` are large marks. `colour` numbers a palette."""
+
+    name: str
+    style: Literal["faint", "route", "flow", "hub", "base"]
+    colour: int = 0
+    lines: list[list[Point]] = []
+    weights: list[float] = []
+    points: list[Point] = []
+    labels: list[str] = []
+    detail: str = ""
+
+
+class Map(Schema):
+    kind: Literal["map"] = "map"
+    title: str
+    geographic: bool
+    layers: list[Layer]
+
+
+class Bars(Schema):
+    """A bar for each label, in stacked parts."""
+
+    kind: Literal["bars"] = "bars"
+    title: str
+    axis: str
+    parts: dict[str, list[float]]
+    limit: float | None = None
+
+
+class Heat(Schema):
+    kind: Literal["heat"] = "heat"
+    title: str
+    axes: tuple[str, str, str]
+    columns: list[str]
+    rows: list[str]
+    values: list[list[float | None]]
+
+
+class Series(Schema):
+    name: str
+    points: list[Point]
+    spread: list[float] = []
+    joined: bool = True
+
+
+class Curves(Schema):
+    kind: Literal["curves"] = "curves"
+    title: str
+    axes: tuple[str, str]
+    series: list[Series]
+    steps: bool = False
+    log_x: bool = False
+    log_y: bool = False
+    level: float | None = None
+    ticks: list[str] = []
+
+
+Picture = Map | Bars | Heat | Curves
+PICTURES = TypeAdapter(list[Picture])
+
+
+@dataclass(frozen=True)
+class View:
+    """`sheets` are tables that are also handed out one by one. `files` are any further ones."""
+
+    tables: dict[str, Rows]
+    pictures: list[Picture] = field(default_factory=list)
+    sheets: dict[str, Rows] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+
+
+def rows_of(records: list[dict[str, Any]], *columns: str) -> Rows:
+    return [list(columns), *([record[column] for column in columns] for record in records)]
+
+
+def data_of(picture: Picture) -> Rows:
+    """The numbers behind a picture, to write beside it."""
+    if isinstance(picture, Curves):
+        rows = [
+            [s.name, picture.ticks[int(x)] if picture.ticks else x, y, s.spread[at] if s.spread else None]
+            for s in picture.series
+            for at, (x, y) in enumerate(s.points)
+        ]
+        return [["series", *picture.axes, "sd"], *rows]
+    if isinstance(picture, Heat):
+        corner = f"{picture.axes[1]} \\ {picture.axes[0]}"
+        return [[corner, *picture.columns], *([r, *v] for r, v in zip(picture.rows, picture.values))]
+    if isinstance(picture, Bars):
+        parts = picture.parts.items()
+        return [["bar", "part", picture.axis], *([n, k, v] for n, own in parts for k, v in enumerate(own, 1))]
+    marks: Rows = [["layer", "line", "label", "x", "y"]]
+    for layer in picture.layers:
+        marks += [[layer.name, None, label, *p] for label, p in zip(layer.labels, layer.points)]
+        lines = enumerate(layer.lines if layer.style != "faint" else [], 1)
+        marks += [[layer.name, number, None, *point] for number, line in lines for point in line]
+    return marks

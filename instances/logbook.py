@@ -1,0 +1,53 @@
+"""The office's log as a file: read it, and enter one day, keeping all else as it was."""
+
+import datetime as dt
+from pathlib import Path
+
+from wasteopt.instances.errors import InputError
+from wasteopt.instances.files import cells
+from wasteopt.instances.files.grids import Grid
+from wasteopt.instances.files.tables import Table, TableFile, column_names
+from wasteopt.instances.files.writing import csv_text, write_atomically
+from wasteopt.instances.history import COLUMNS, Entry, read_history
+
+
+class Logbook:
+    def __init__(self, path: Path, dates: str | None = None) -> None:
+        self.path = path
+        self.table: Table | None = None
+        self.entries: list[Entry] = []
+        if path.exists() and path.stat().st_size:
+            self.table, self.entries = read_history({"file": path.name, "dates": dates}, path.parent)
+
+    def enter(self, date: dt.date, entries: list[Entry]) -> None:
+        """Replace the date's rows, if it has any. The file keeps its columns and its encoding."""
+        grid = (self.table and self.table.grid) or Grid([list(COLUMNS)], 0, ",", "utf-8-sig")
+        if not grid.delimiter or self.path.suffix.lower() == ".xlsx":
+            raise InputError(f"{self.path.name}: a log that is added to must be CSV; save it as that")
+        rows = [list(row) for row in grid.rows]
+        names = column_names(rows[grid.header], TableFile(file=self.path.name))
+        if "standby" not in names and any(entry.standby for entry in entries):
+            names.append("standby")
+            rows[grid.header].append("standby")
+        numbers = self.table.row_numbers if self.table else []
+        old = {number - 1: e for number, e in zip(numbers, self.entries) if e.date == date}
+        # What the office wrote beside a team, such as its truck, stays through a repair.
+        beside = {(entry.team, entry.standby): rows[at] for at, entry in old.items()}
+        rows = [row for at, row in enumerate(rows) if at not in old]
+        for entry in entries:
+            own = entry._asdict() | {"date": date.isoformat()}
+            kept = beside.get((entry.team, entry.standby), []) + [""] * len(names)
+            rows.append([own.get(name, cell) for name, cell in zip(names, kept)])
+        text = csv_text(rows, grid.delimiter)
+        try:
+            content = text.encode(grid.encoding)
+        except UnicodeError:  # a new name that the old code page lacks
+            content = text.encode("utf-8-sig")
+        write_atomically(self.path, content)
+
+
+def parse_date(text: str | None) -> dt.date:
+    try:
+        return cells.date(text, cells.date_order([text])) if text else dt.date.today()
+    except ValueError:
+        raise InputError(f"--date {text!r} is not a date such as 2026-04-30") from None

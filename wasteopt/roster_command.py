@@ -1,0 +1,87 @@
+"""`wasteopt roster`: the office's daily roster."""
+
+import json
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from wasteopt.instances.errors import InputError, listing
+from wasteopt.terminal import NO_SOLUTION, print_table, reporting_faults, say
+
+
+def roster(
+    staff: Annotated[Path, Argument(help="Table: name, leader (yes or no), optional avoid.")],
+    log: Annotated[Path, Option(metavar="FILE", help="The CSV of past days, which is added to.")],
+    teams: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="Names, most needed first, or a count. By default, the log's.")
+    ] = None,
+    date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="By default, today.")] = None,
+    absent: Annotated[list[str] | None, Option(metavar="NAMES", help="Who is away.")] = None,
+    pick: Annotated[int | None, Option(min=1, help="An option's number. By default, the median.")] = None,
+    repair: Annotated[bool, Option("--repair", help="Mend a logged day with the fewest changes.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the options, and log nothing.")] = False,
+    dates: Annotated[str | None, Option(metavar="dmy|mdy", help="The order of the log's dates.")] = None,
+    solver: Annotated[str, Option(metavar="NAME")] = "auto",
+    seed: Annotated[int, Option(min=0)] = 1,
+    time_limit: Annotated[float, Option(min=0.1, metavar="SECONDS")] = 20,
+    as_json: Annotated[bool, Option("--json", help="Print the day as one JSON object.")] = False,
+) -> None:
+    """Form today's crews from a staff list, and add them to the log."""
+    with reporting_faults():
+        from wasteopt.experiments.office import NoRosterError, Office, read_staff
+        from wasteopt.experiments.store import exclusive
+        from wasteopt.instances.history import Entry
+        from wasteopt.instances.logbook import Logbook, parse_date
+
+        day, people = parse_date(date), read_staff(staff)
+        lock = exclusive(log.with_name(f".{log.name}.lock"), f"someone else is adding to {log}")
+        with nullcontext() if dry_run else lock:
+            book = Logbook(log, dates)
+            office = Office.open(people, book, day, absent or [], teams or [])
+            if office.logged and not repair:
+                raise InputError(f"{day} is already in {log.name}; for a late absence, add --repair")
+            if repair and not office.logged:
+                raise InputError(f"{day} is not in {log.name}, so there is nothing to repair")
+            front: list[Any] = []
+            try:
+                if repair:
+                    entries = office.repaired()
+                else:
+                    front = office.options(solver, seed, time_limit).front or []
+                    if (pick := pick or (len(front) + 1) // 2) > len(front):
+                        raise InputError(f"--pick {pick}: today has {len(front)} options")
+                    entries = office.day_of([Entry(**c) for c in front[pick - 1]["solution"]["crews"]])
+            except NoRosterError as error:
+                say(f"error: {error}")
+                raise Exit(NO_SOLUTION) from None
+            if not dry_run:
+                book.enter(day, entries)
+    before = {name: entry.team for entry in office.logged for name in entry.people}
+    outcome = {
+        "date": day.isoformat(),
+        "crews": [{"team": e.team, "leader": e.leader, "member": e.member} for e in entries if e.team],
+        "standby": [entry.standby for entry in entries if entry.standby],
+        "unstaffed": [team for team in office.teams if all(e.team != team for e in entries)],
+        "moved": [n for e in entries for n in e.people if before.get(n, e.team) != e.team],
+        "options": [point["objectives"] for point in front],
+        "pick": pick,
+    }
+    if as_json:
+        print(json.dumps(outcome))
+    else:
+        _show(outcome)
+    say("Nothing was logged." if dry_run else f"{day} is logged in {log}.")
+
+
+def _show(day: dict[str, Any]) -> None:
+    if day["options"]:
+        options = enumerate(day["options"], 1)
+        rows = [[n, f"{pair:.3f}", f"{team:.3f}", "chosen" * (n == day["pick"])] for n, (pair, team) in options]
+        print_table([["option", "repeated pairs", "repeated teams", ""], *rows])
+        print()
+    print_table([["team", "leader", "member"], *(list(crew.values()) for crew in day["crews"])])
+    for key, title in (("standby", "Standing by"), ("unstaffed", "Not staffed"), ("moved", "Moved")):
+        if day[key]:
+            print(f"{title}: {listing(day[key], 1000)}")
