@@ -16,7 +16,7 @@ from wasteopt.experiments.catalogue import PROBLEMS, resolve
 from wasteopt.experiments.grid import Plan, Run
 from wasteopt.experiments.report.build import Study, write_outputs
 from wasteopt.experiments.report.frame import frame_of, pictured
-from wasteopt.experiments.report.selections import require_valid
+from wasteopt.experiments.report.selections import best_run, require_valid
 from wasteopt.experiments.store import FILE, Store, exclusive, open_store
 from wasteopt.experiments.worker import Job
 from wasteopt.instances.files.writing import file_name
@@ -63,7 +63,7 @@ def run_plan(
             for done, (key, result) in enumerate(results, total - len(todo) + 1):
                 store.add(key, result)
                 progress(done, total)
-        _store_pictures(plan, record, store)
+        _store_views(plan, record, store)
         return write_outputs(store, folder, performed=len(todo))
 
 
@@ -115,12 +115,15 @@ def _record(plan: Plan) -> dict[str, Any]:
     }
 
 
-def _store_pictures(plan: Plan, record: dict[str, Any], store: Store) -> None:
-    if "pictures" not in plan.spec.report.automatic:
-        return
+def _store_views(plan: Plan, record: dict[str, Any], store: Store) -> None:
+    """The pictures and tables of single solutions, which only the instances can give."""
+    frame, report = frame_of(record, store.results()), plan.spec.report
+    keys = list(pictured(frame)["run"]) if "pictures" in report.automatic else []
+    keys += [key for detail in report.details for key in best_run(frame, detail.where)["run"]]
     instances = {run.key: run.case.instance for run in plan.runs}
-    for key in pictured(frame_of(record, store.results()))["run"]:
+    for key in keys:
         if store.get(f"pictures {key}") is None:
             instance = instances[key]
             view = resolve(PROBLEMS[instance.problem].view)(instance.data, store.solution(key))
+            store.put(f"tables {key}", view.tables)
             store.put(f"pictures {key}", [picture.model_dump() for picture in view.pictures])

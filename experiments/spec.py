@@ -90,6 +90,11 @@ class TableSpec(Part):
     """A column for each: a column of runs.csv, or `{of, take, scale, digits, where}`."""
 
 
+class DetailSpec(Part):
+    table: str
+    """One of the tables that `solve --out` writes, such as `trips`, for the best of these runs."""
+
+
 class PairedSpec(Part):
     baseline: str
     """The label that the others are compared with, seed by seed."""
@@ -148,6 +153,8 @@ class Claim(Schema):
 class ReportSpec(Schema):
     tables: list[TableSpec] = []
     """Tables to add."""
+    details: list[DetailSpec] = []
+    """Tables of single solutions to add."""
     paired: list[PairedSpec] = []
     """Paired comparisons, with confidence intervals."""
     figures: list[FigureSpec] = []

@@ -19,9 +19,10 @@ from wasteopt.models.exact import solve_form
 from wasteopt.models.linear import compile_model
 
 SMALL = 10_000
-OPEN_CHOICES = 6
+OPEN_CHOICES = 8
 """In a large instance each source keeps the links that should reach this many open sites."""
 TRIES = 12
+DOUBT = 0.1
 
 
 def _one_in(data: Facility, capacity: Floats) -> float:
@@ -30,11 +31,9 @@ def _one_in(data: Facility, capacity: Floats) -> float:
 
 
 def thinned(data: Facility) -> Facility:
-    """Without the long links, which good plans hardly use, the LP re-solves several times faster."""
-    if np.isfinite(data.collection).sum() <= SMALL or data.open_count is not None:
-        return data
+    """Without the long links, which the relaxation would hardly use."""
     collection, haul = (
-        np.where(facility.cheapest_links(c, math.ceil(OPEN_CHOICES * _one_in(data, room))), c, np.inf)
+        np.where(facility.cheapest_links(c, 4 + math.ceil(2 * _one_in(data, room))), c, np.inf)
         for c, room in zip((data.collection, data.haul), facility.usable_capacity(data))
     )
     return replace(data, collection=collection, haul=haul)
@@ -53,6 +52,7 @@ class Siting:
     def __init__(self, data: Facility, budget: Budget) -> None:
         self.data, self.budget = data, budget
         model, self.hybrid = wrapped(data, budget)
+        self.hybrid.measure = data.open_count is not None
         form, sites = self.hybrid.form, len(data.sites.ids)
         self.supply_rows = list(form.rows(model.send_supply).values())
         self.plant_rows = list(form.rows(model.plant_capacity).values())
@@ -70,7 +70,7 @@ class Siting:
 
     def rounded(self, wishes: Floats) -> Genes:
         """Open the most wished for: those above a half, and enough more to hold the supply."""
-        bits = np.zeros(len(wishes), dtype=int)
+        bits, wishes = np.zeros(len(wishes), dtype=int), np.where(self.room > 0, wishes, -1)
         for members, need, count in self.tiers:
             order = members[np.argsort(-wishes[members], kind="stable")]
             enough = np.searchsorted(np.cumsum([0, *self.room[order]]), need)
@@ -125,7 +125,7 @@ class Siting:
         score = hybrid.score(genes)
         while not self.budget.expired:
             if score[0]:  # some source cannot be served, so open more
-                closed = [at for at, bit in enumerate(genes) if not bit]
+                closed = [at for at, bit in enumerate(genes) if not bit and self.room[at]]
                 if self.data.open_count is not None or not closed:
                     break
                 genes[max(closed, key=lambda at: self.guide[at] + random.random())] = 1
@@ -152,34 +152,54 @@ class Siting:
         return None
 
 
-import os
-DOUBT=float(os.environ.get("DOUBT",0.1)); TRIES=int(os.environ.get("TRIES",12))
-def _relaxation(data: Facility, budget: Budget) -> Floats | None:
-    """How far open each facility is in the tightened LP. Empty if there was no time to tell."""
-    each = math.ceil(1.5 * _one_in(data, facility.usable_capacity(data)[0]))
+def _relaxation(data: Facility, budget: Budget) -> tuple[Floats, Floats] | None:
+    """How far open each facility is in the tightened LP, and its reduced cost; None if unsolved."""
+    each = math.ceil(_one_in(data, facility.usable_capacity(data)[0]))
     tight = facility.cheapest_links(data.collection, min(each, 1 + SMALL // len(data.sources.ids)))
     model = facility.build(data, tight)
     form = compile_model(model)
-    outcome = solve_form(form.relaxed(), budget.untraced())
-    if outcome.status == "infeasible":
+    outcome = solve_form(form.relaxed(), budget.untraced(), options={"solver": "ipx"})
+    if outcome.duals is None or outcome.values is None:
         return None
-    if outcome.status != "optimal" or outcome.values is None:
-        return np.zeros(0)
-    return outcome.values[np.concatenate([form.columns(model.open), form.columns(model.open_plant)])]
+    columns = np.concatenate([form.columns(model.open), form.columns(model.open_plant)])
+    return outcome.values[columns], (form.costs[0] - outcome.duals @ form.matrix)[columns]
+
+
+def core(data: Facility, guide: Floats, reduced: Floats) -> Facility:
+    """Only the facilities that the relaxation uses or nearly would, and the short links to them.
+
+    The LP then re-solves many times faster.
+    """
+    sites, optional = len(data.sites.ids), np.flatnonzero(data.plants.fixed_cost)
+    plant_guide, plant_reduced = np.ones(len(data.plants.ids)), np.zeros(len(data.plants.ids))
+    plant_guide[optional], plant_reduced[optional] = guide[sites:], reduced[sites:]
+
+    def short(costs: Floats, opened: Floats, reduced: Floats) -> Floats:
+        used = int((opened > 1e-6).sum())
+        kept = np.zeros(len(opened), dtype=bool)
+        kept[np.lexsort((reduced, opened <= 1e-6))[: used + max(10, used // 3)]] = True
+        order = np.argsort(costs, axis=1)
+        ahead = np.empty_like(costs)  # how many cheaper facilities are likely to be open
+        np.put_along_axis(ahead, order, np.cumsum(opened[order], axis=1) - opened[order], axis=1)
+        return np.where(kept & (ahead < OPEN_CHOICES), costs, np.inf)
+
+    collection = short(data.collection, guide[:sites], reduced[:sites])
+    haul = short(data.haul, plant_guide, plant_reduced)
+    haul[~np.isfinite(collection).any(axis=0)] = np.inf
+    return replace(data, collection=collection, haul=haul)
 
 
 def solve(data: Facility, params: MemeticParams, budget: Budget) -> Answer:
     if reason := facility.obstacle(data):
         return Answer(status="infeasible", message=reason)
     budget = params.budget(budget)
-    for kept in (thinned(data), data):
-        if (guide := _relaxation(kept, budget.share(0.4))) is not None:
-            break
-    else:
-        return Answer(status="infeasible", message="the links and capacities allow no plan")
-    siting = Siting(kept, budget)
-    if len(guide):
-        siting.guide = guide
+    large = np.isfinite(data.collection).sum() > SMALL and data.open_count is None
+    relaxed = _relaxation(thinned(data) if large else data, budget.share(0.5))
+    siting = Siting(core(data, *relaxed) if large and relaxed else data, budget)
+    if large and relaxed and siting.hybrid.score([1] * len(siting.room))[0]:
+        siting = Siting(data, budget)  # a long link that the core dropped is needed
+    if relaxed:
+        siting.guide = relaxed[0]
     engine = Memetic(siting.create, siting.cross, siting.improve, params.population)
     with seeded(budget.seed):
         return siting.hybrid.answer(engine.run(budget, params.iterations))

@@ -55,6 +55,7 @@ class Hybrid:
         self.lp = CompiledLp(form, genome.columns, budget)
         self.cache: dict[tuple[int, ...], Evaluation] = {}
         self.evaluations = self.solves = 0
+        self.measure = True  # whether to find out how far from feasible a genome is
         # If the LP can trade one objective for the other, a last gene says how to weigh them.
         self.mixed = len(form.costs) == 2 and bool(form.costs[:, self.lp.free].any(axis=1).all())
         self.lp.weigh((1.0,) * len(form.costs))
@@ -74,7 +75,7 @@ class Hybrid:
             sizes = abs(self.form.costs[:, self.lp.free]).mean(axis=1)
             share = min(max(genes[-1] / MIXES, 1e-4), 1 - 1e-4)
             self.lp.weigh((share * sizes.max() / sizes[0], (1 - share) * sizes.max() / sizes[1]))
-        return self.lp.evaluate(self.genome.decode(genes))
+        return self.lp.evaluate(self.genome.decode(genes), self.measure)
 
     def score(self, genes: Genes) -> Score:
         violation, (cost,) = self.evaluate(genes)

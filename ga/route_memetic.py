@@ -66,7 +66,7 @@ class Breeder:
         return self.child if self.born >= self.params.population else self.founder if self.born else self.first
 
     def create(self, population: Population) -> Genes:
-        return list(population[0]) if population else first_plan(self.tasks)
+        return list(population[0]) if population else first_plan(self.tasks, self.budget)
 
     def improve(self, plan: Genes) -> Score:
         search, share, total = self.search, self.share(), self.params.iterations

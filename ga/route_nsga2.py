@@ -40,7 +40,7 @@ class Balancer:
         self.tasks, self.budget, self.trucks = tasks, budget, tasks.rules.trucks or 1
         roomy = replace(tasks.rules, shift=min(tasks.rules.shift, 1e300))  # finite, to plan days
         self.search = Search(replace(tasks, data=replace(tasks.data, rules=roomy)), budget.seed)
-        self.search.start_from(first_plan(tasks))
+        self.search.start_from(first_plan(tasks, budget))
         effort = params.iterations and 2000 * len(tasks)
         self.search.anneal(*self.search.temperatures(), budget if effort else budget.share(0.25), effort)
         self.cheapest, self.founded = self.search.best.plan, False

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wasteopt.heuristics.giant_tour import giant_tour, split
 from wasteopt.heuristics.savings import savings_trips
 from wasteopt.heuristics.search import Search
 from wasteopt.instances.balance import share_evenly
@@ -19,6 +20,7 @@ from wasteopt.instances.travel import Straight
 from wasteopt.models.contract import Answer, Budget, Limited
 from wasteopt.models.short_trips import obstacle
 
+MANY_STREETS = 1500
 GIVE_UP_AT = 0.8
 """The progress at which a plan that still leaves tasks out turns to asking how many trucks."""
 
@@ -41,10 +43,14 @@ def warm_up() -> None:
     search.current()
 
 
-def first_plan(tasks: Tasks) -> Plan:
+def first_plan(tasks: Tasks, budget: Budget) -> Plan:
     """Empty, for the search to fill by insertion, unless a construction does better."""
-    if isinstance(tasks.data, Routing) and tasks.rules.tips_at_depot and math.isinf(tasks.rules.shift):
+    if not tasks.rules.tips_at_depot or math.isfinite(tasks.rules.shift):
+        return []
+    if isinstance(tasks.data, Routing):
         return [[Trip(tuple(trip))] for trip in savings_trips(tasks, nearest=40)]
+    if len(tasks) > MANY_STREETS and budget.remaining > len(tasks) / 500:
+        return [[Trip(tuple(trip))] for trip in split(tasks, giant_tour(tasks))]
     return []
 
 
@@ -54,7 +60,7 @@ def solve(data: Routed, params: Params, budget: Budget) -> Answer:
     if reason := obstacle(tasks):
         return Answer(status="infeasible", message=reason)
     search = Search(tasks, budget.seed)
-    search.start_from(first_plan(tasks))
+    search.start_from(first_plan(tasks, budget))
     hot, cold = search.temperatures()
 
     def watch(progress: float) -> bool:

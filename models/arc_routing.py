@@ -26,6 +26,7 @@ from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.exact import ExactParams, answer_of, solve_form
 from wasteopt.models.linear import by_index, compile_model, holds, instantiate, require_size
 from wasteopt.models.short_trips import obstacle, solve_short_trips
+from wasteopt.models.tours import euler_tour
 
 model = pyo.AbstractModel("arc-routing")
 model.trips = pyo.Set()
@@ -187,13 +188,7 @@ def _walk(data: ArcRouting, served: list[int], driven: list[int]) -> list[int]:
             tail, head = data.travel.ends((arc // 2, bool(arc % 2)))
             backward = arc % 2 if tail != head else 0
             leaving[tail].append((head, 2 * street_of[arc // 2] + backward if serving else -1))
-    path, order = [(data.rules.depot, -1)], []
-    while path:
-        if leaving[path[-1][0]]:
-            path.append(leaving[path[-1][0]].pop())
-        else:
-            order.append(path.pop()[1])
-    return [visit for visit in reversed(order) if visit >= 0]
+    return euler_tour(leaving, data.rules.depot)
 
 
 def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:

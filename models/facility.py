@@ -117,7 +117,8 @@ def usable_capacity(data: Facility) -> tuple[Floats, Floats]:
     """Capacities no larger than the supply that can arrive, which keeps each big-M small."""
     supply = data.sources.amount
     sites = np.minimum(data.sites.amount, supply @ np.isfinite(data.collection))
-    return sites, np.minimum(data.plants.amount, supply.sum())
+    reach = np.minimum(sites @ np.isfinite(data.haul), supply.sum())
+    return sites, np.minimum(data.plants.amount, reach)
 
 
 def cheapest_links(costs: Floats, each: int) -> Flags:

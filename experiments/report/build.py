@@ -12,7 +12,7 @@ from wasteopt.experiments.report.drawing import draw
 from wasteopt.experiments.report.frame import frame_of, pictured, public
 from wasteopt.experiments.report.pages import write_page
 from wasteopt.experiments.report.parts import Figure, Section, Table, latex
-from wasteopt.experiments.report.selections import declarations
+from wasteopt.experiments.report.selections import best_run, declarations
 from wasteopt.experiments.report.summary import summary
 from wasteopt.experiments.store import Store
 from wasteopt.experiments.views.shapes import PICTURES, data_of
@@ -33,6 +33,12 @@ def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
     report, published = declarations(record)
     findings: list[Table | Figure] = [declared.claims(frame, report.claims)] if report.claims else []
     findings += [declared.table(frame, table, published.get(table.name)) for table in report.tables]
+    for detail in report.details:
+        for run in best_run(frame, detail.where).to_dict("records"):
+            tables = store.get(f"tables {run['run']}") or {}
+            rows = tables.get(detail.table) or [[f"no such table; there are: {', '.join(tables)}"]]
+            note = f"{detail.note} {run['_setting']}, seed {run['seed']}. {run['note']}"
+            findings.append(Table(detail.name, detail.title or detail.name, rows, note.strip()))
     findings += [declared.paired(frame, paired) for paired in report.paired]
     findings += [plots.declared(frame, figure) for figure in report.figures]
     sections = [Section("Findings", findings), summary(frame)]

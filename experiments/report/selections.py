@@ -37,6 +37,11 @@ def select(frame: pd.DataFrame, where: list[dict[str, Any]]) -> pd.DataFrame:
     return frame[chosen]
 
 
+def best_run(frame: pd.DataFrame, where: list[dict[str, Any]]) -> pd.DataFrame:
+    """One row, or none."""
+    return select(frame, where).dropna(subset="objective").sort_values("_loss", kind="stable").head(1)
+
+
 def column(frame: pd.DataFrame, name: str) -> pd.Series:
     """A metric that no run has yet is empty, not an error."""
     return frame[name] if name in frame else pd.Series(np.nan, frame.index)
@@ -70,7 +75,7 @@ def require_valid(record: dict[str, Any]) -> None:
     report, published = declarations(record)
     fields, params = varied_columns(record)
     known = [*FIRST, *DERIVED, *fields.values(), *params.values()]
-    wheres = [part.where for part in (*report.tables, *report.paired, *report.figures, *report.claims)]
+    wheres = [part.where for part in (*report.tables, *report.details, *report.paired, *report.figures, *report.claims)]
     wheres += [value.where for table in report.tables for value in table.values.values()]
     wheres += [claim.lower + claim.than for claim in report.claims]
     terms = [pair for where in wheres for terms in where for pair in terms.items()]

@@ -2,12 +2,16 @@
 
 from itertools import pairwise
 
+import numpy as np
+
 from wasteopt.experiments.views import geofiles
 from wasteopt.experiments.views.roads import Drawing
 from wasteopt.experiments.views.shapes import Bars, Layer, Map, Picture, Rows, View
 from wasteopt.instances.arc_routing import ArcRouting
 from wasteopt.instances.checks.routes import Event, drive
 from wasteopt.instances.formats.vrplib import sol_text
+from wasteopt.instances.errors import listing
+from wasteopt.instances.network import Network
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing import Routing
 from wasteopt.instances.tasks import Routed
@@ -17,12 +21,14 @@ def plan(data: Routed, solution: Solution) -> View:
     rules, drawing = data.rules, Drawing(data.travel)
     word, unit = "truck" if rules.fleet else "trip", f" ({rules.unit})" * bool(rules.unit)
     days = {f"{word} {n}": day for n, day in enumerate(drive(data, solution).days, 1)}
-    summary: Rows = [[word, "trips", "served", "collected", f"length{unit}"]]
+    summary: Rows = [[word, "trips", "served", "collected", f"length{unit}", "order"]]
     parts, details = {}, []
     for name, day in days.items():
         tips = [event for event in day if event.call.kind == "tip"]
         served, load = len(day) - len(tips) - 1, sum(tip.load for tip in tips)
         summary.append([name, len(tips), served, round(load, 3), round(day[-1].clock, 3)])
+        order = [event.call.id for event in day[:-1] if rules.fleet or event.call.task >= 0]
+        summary[-1].append(listing(order, 8))
         ends = [0, *(tip.clock for tip in tips[:-1]), day[-1].clock]
         parts[name] = [end - begin for begin, end in pairwise(ends)]
         loads = " + ".join(f"{tip.load:,.6g}" for tip in tips)
@@ -46,7 +52,12 @@ def plan(data: Routed, solution: Solution) -> View:
         cost = sum(event.driven + event.call.cost for day in days.values() for event in day)
         files["solution.sol"] = sol_text(data, solution, cost)
     sheets = {name: _sheet(data, drawing, day, unit) for name, day in days.items()}
-    return View({f"{word}s": summary}, pictures, sheets, files)
+    tables = {f"{word}s": summary}
+    if isinstance(data, Routing) and isinstance(data.travel, Network) and len(data.stops) <= 40:
+        ids = [*data.stops, rules.depot_id]
+        costs = data.travel.table(np.append(data.places, rules.depot)).round(3).tolist()
+        tables["costs"] = [["from", *ids], *([start, *row] for start, row in zip(ids, costs))]
+    return View(tables, pictures, sheets, files)
 
 
 def _layer(data: Routed, drawing: Drawing, day: list[Event]) -> Layer:

@@ -72,6 +72,8 @@ def check(data: Routing | ArcRouting, solution: Solution) -> Verdict:
     cost = sum(event.driven + event.call.cost for event in events)
     longest = max((day[-1].clock for day in driven.days), default=0)
     metrics: dict[str, float] = {"trips": sum(event.call.kind == "tip" for event in events)}
+    metrics["served"] = sum(event.call.task >= 0 for event in events)
+    metrics["collected"] = sum(event.call.amount for event in events)
     if rules.fleet:
         metrics |= {"trucks": len(driven.days), "longest_day": longest}
     return Verdict(driven.violations, (cost, longest)[: len(data.goals)], metrics)

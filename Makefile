@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+LINKED := build/linked/wasteopt
+FOLDERS := experiments ga heuristics models instances
+
+.PHONY: demo test lint linked
+
+demo: .venv/.base
+	@$(BIN)/wasteopt run arai --quick --out results/demo
+
+test: .venv/.dev
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/.dev linked
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	cd build/linked && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p wasteopt
+	cd build/linked && ../../$(BIN)/lint-imports --no-cache --config ../../pyproject.toml
+
+# Type checkers do not follow the package-dir mapping, so lay the folders out as they install.
+linked:
+	@rm -rf $(LINKED) && mkdir -p $(LINKED)
+	@for path in wasteopt/*.py wasteopt/py.typed $(FOLDERS); do ln -s ../../../$$path $(LINKED)/; done
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.base: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install -q -c constraints.txt -e .
+	@touch $@
+
+.venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install -q -c constraints.txt -e ".[dev]"
+	@touch $@ .venv/.base
