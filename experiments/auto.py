@@ -35,6 +35,8 @@ from wasteopt.models.short_trips import solve_short_trips
 
 EXACT_SECONDS = 30
 """What the exact attempt gets when no time limit is given."""
+MEMETIC_TASKS = 150
+"""Up to this size a population pays; past it, one long annealing does better."""
 Attempt = Callable[[Budget], Answer | None]
 
 
@@ -99,7 +101,9 @@ def roster(data: Roster, params: Limited, budget: Budget) -> Answer:
     def search(budget: Budget) -> Answer:
         return roster_nsga2.solve(data, Nsga2Params(**_limit(params)), budget)
 
-    return _exact_then("roster", data, exact if len(data.teams) <= 20 else None, search, budget, 0.7)
+    return _exact_then(
+        "roster", data, exact if len(data.teams) <= 20 else None, search, budget, 0.7
+    )
 
 
 def routes(data: Routed, params: Limited, budget: Budget) -> Answer:
@@ -112,11 +116,8 @@ def routes(data: Routed, params: Limited, budget: Budget) -> Answer:
         return ruin_recreate.solve(data, ruin_recreate.Params(**_limit(params)), budget)
 
     problem = "routing" if isinstance(data, Routing) else "arc-routing"
-    small = len(data.demand) <= 50 and not depot_only(data) and budget.remaining >= 1
+    small = len(data.demand) <= (50 if budget.remaining >= 1 else 12) and not depot_only(data)
     return _exact_then(problem, data, exact if small else None, search, budget)
-
-
-MEMETIC_TASKS = 300
 
 
 def balance(data: Balance, params: NoParams, budget: Budget) -> Answer:

@@ -53,17 +53,41 @@ def _problem(summary: str, name: str, check: str, view: str, model: bool = True)
     return Problem(summary, *parts, f"models.{name}:build" if model else None, random=not model)
 
 
-# fmt: off
 PROBLEMS = {
-    "facility": _problem("Open sites between sources and plants", "facility", "flows:check_facility", "flows:facility"),
-    "transport": _problem("Send supplies to sinks at least cost", "transport", "flows:check_transport", "flows:transport"),
-    "gap": _problem("Assign jobs to agents within capacities", "gap", "assignments:check_gap", "assignments:gap"),
-    "roster": _problem("Form one day's crews fairly", "roster", "crews:check_roster", "crews:roster"),
-    "roster-season": _problem("Form crews day after day", "season", "crews:check_season", "crews:season", model=False),
+    "facility": _problem(
+        "Open sites between sources and plants",
+        "facility",
+        "flows:check_facility",
+        "flows:facility",
+    ),
+    "transport": _problem(
+        "Send supplies to sinks at least cost",
+        "transport",
+        "flows:check_transport",
+        "flows:transport",
+    ),
+    "gap": _problem(
+        "Assign jobs to agents within capacities", "gap", "assignments:check_gap", "assignments:gap"
+    ),
+    "roster": _problem(
+        "Form one day's crews fairly", "roster", "crews:check_roster", "crews:roster"
+    ),
+    "roster-season": _problem(
+        "Form crews day after day", "season", "crews:check_season", "crews:season", model=False
+    ),
     "routing": _problem("Route trucks between stops", "routing", "routes:check", "routes:plan"),
-    "balance": _problem("Share trips evenly among trucks", "balance", "assignments:check_balance", "assignments:balance"),
-    "arc-routing": _problem("Route trucks along streets", "arc_routing", "routes:check", "routes:plan"),
-    "adaptive-routing": _problem("Drive a day whose amounts are uncertain", "adaptive", "day:check", "day:day", model=False),
+    "balance": _problem(
+        "Share trips evenly among trucks",
+        "balance",
+        "assignments:check_balance",
+        "assignments:balance",
+    ),
+    "arc-routing": _problem(
+        "Route trucks along streets", "arc_routing", "routes:check", "routes:plan"
+    ),
+    "adaptive-routing": _problem(
+        "Drive a day whose amounts are uncertain", "adaptive", "day:check", "day:day", model=False
+    ),
     "custom": _problem("Your own Pyomo model", "custom", "custom:check", "assignments:custom"),
 }
 
@@ -71,16 +95,26 @@ SEARCH = ("heuristics.ruin_recreate:warm_up",)
 CYCLES = ("heuristics.cycles:warm_up",)
 GAP_SEARCH = ("ga.gap:warm_up",)
 AUTO = "Exact where that finishes in time, else the best search"
-RUIN_RECREATE = Solver("String removal with annealing, compiled", "heuristics.ruin_recreate:solve", warm_up=SEARCH)
-ROUTE_MEMETIC = Solver("Annealed plans, crossover and set partitioning", "ga.route_memetic:solve", warm_up=SEARCH)
+RUIN_RECREATE = Solver(
+    "String removal with annealing, compiled", "heuristics.ruin_recreate:solve", warm_up=SEARCH
+)
+ROUTE_MEMETIC = Solver(
+    "Annealed plans, crossover and set partitioning", "ga.route_memetic:solve", warm_up=SEARCH
+)
 
 SOLVERS: dict[str, dict[str, Solver]] = {
     "facility": {
         "auto": Solver(AUTO, "experiments.auto:facility"),
         "exact": Solver("The MIP, or its Pareto front", "models.facility:solve", False),
-        "sga": Solver("Arai et al.'s GA over the compiled LP", "ga.facility:sga", refuses=one_objective),
+        "sga": Solver(
+            "Arai et al.'s GA over the compiled LP", "ga.facility:sga", refuses=one_objective
+        ),
         "nsga2": Solver("NSGA-II over the compiled LP", "ga.facility:nsga2"),
-        "memetic": Solver("LP-guided starts, and moves ranked by duals", "ga.facility_memetic:solve", refuses=one_objective),
+        "memetic": Solver(
+            "LP-guided starts, and moves ranked by duals",
+            "ga.facility_memetic:solve",
+            refuses=one_objective,
+        ),
     },
     "transport": {
         "auto": Solver("The same as exact", "models.transport:solve", False),
@@ -107,43 +141,86 @@ SOLVERS: dict[str, dict[str, Solver]] = {
     },
     "routing": {
         "auto": Solver(AUTO, "experiments.auto:routes", warm_up=SEARCH),
-        "exact": Solver("Set partitioning, or a compact flow model", "models.routing:solve", False, depot_only),
+        "exact": Solver(
+            "Set partitioning, or a compact flow model", "models.routing:solve", False, depot_only
+        ),
         "sga": Solver("Fujino's GA, RUN1 to RUN7", "ga.fujino:routing", refuses=depot_only),
-        "savings": Solver("Clarke and Wright's savings", "heuristics.savings:solve", False, depot_only),
-        "gap-2opt": Solver("Kawanago's assignment and 2-opt", "heuristics.gap_2opt:solve", refuses=depot_only),
+        "savings": Solver(
+            "Clarke and Wright's savings", "heuristics.savings:solve", False, depot_only
+        ),
+        "gap-2opt": Solver(
+            "Kawanago's assignment and 2-opt", "heuristics.gap_2opt:solve", refuses=depot_only
+        ),
         "ruin-recreate": RUIN_RECREATE,
         "memetic": ROUTE_MEMETIC,
-        "nsga2": Solver("Total cost against the longest day", "ga.route_nsga2:solve", True, given_trucks, SEARCH),
-        "pyvrp": Solver("PyVRP, as a peer", "heuristics.peers:pyvrp", True, depot_only, extra="pyvrp"),
-        "ortools": Solver("OR-Tools' guided local search, as a peer", "heuristics.peers:ortools", False, depot_only, extra="ortools"),
+        "nsga2": Solver(
+            "Total cost against the longest day", "ga.route_nsga2:solve", True, given_trucks, SEARCH
+        ),
+        "pyvrp": Solver(
+            "PyVRP, as a peer", "heuristics.peers:pyvrp", True, depot_only, extra="pyvrp"
+        ),
+        "ortools": Solver(
+            "OR-Tools' guided local search, as a peer",
+            "heuristics.peers:ortools",
+            False,
+            depot_only,
+            extra="ortools",
+        ),
     },
     "balance": {
-        "auto": Solver("Exact, keeping its best if time runs out", "experiments.auto:balance", False),
+        "auto": Solver(
+            "Exact, keeping its best if time runs out", "experiments.auto:balance", False
+        ),
         "exact": Solver("The quadratic objective, by chords", "models.balance:solve", False),
         "sga": Solver("Fujino's GA, RUN1 to RUN7", "ga.fujino:balance"),
     },
     "arc-routing": {
         "auto": Solver(AUTO, "experiments.auto:routes", warm_up=SEARCH),
-        "exact": Solver("Set partitioning, or a flow model", "models.arc_routing:solve", False, depot_only),
-        "cycles": Solver("Yamamoto and Watanabe's construction", "heuristics.cycles:solve", False, depot_only, CYCLES),
+        "exact": Solver(
+            "Set partitioning, or a flow model", "models.arc_routing:solve", False, depot_only
+        ),
+        "cycles": Solver(
+            "Yamamoto and Watanabe's construction",
+            "heuristics.cycles:solve",
+            False,
+            depot_only,
+            CYCLES,
+        ),
         "ruin-recreate": RUIN_RECREATE,
         "memetic": ROUTE_MEMETIC,
     },
     "adaptive-routing": {
-        "auto": Solver("replan, from a ruin-recreate plan", "experiments.policies:auto", warm_up=SEARCH),
-        "static": Solver("Keep the plan; tip when full and come back", "experiments.policies:static", warm_up=SEARCH + CYCLES),
-        "reassign": Solver("Yamamoto and Watanabe's moves of cycles", "experiments.policies:reassign", warm_up=SEARCH + CYCLES),
-        "replan": Solver("Re-optimise the unserved streets", "experiments.policies:replan", warm_up=SEARCH + CYCLES),
+        "auto": Solver(
+            "replan, from a ruin-recreate plan", "experiments.policies:auto", warm_up=SEARCH
+        ),
+        "static": Solver(
+            "Keep the plan; tip when full and come back",
+            "experiments.policies:static",
+            warm_up=SEARCH + CYCLES,
+        ),
+        "reassign": Solver(
+            "Yamamoto and Watanabe's moves of cycles",
+            "experiments.policies:reassign",
+            warm_up=SEARCH + CYCLES,
+        ),
+        "replan": Solver(
+            "Re-optimise the unserved streets",
+            "experiments.policies:replan",
+            warm_up=SEARCH + CYCLES,
+        ),
     },
     "custom": {
         "auto": Solver(AUTO, "experiments.auto:custom"),
         "exact": Solver("The model, or its Pareto front", "models.custom:solve", False),
-        "sga": Solver("A simple GA over the compiled model", "ga.custom:sga", refuses=one_objective),
+        "sga": Solver(
+            "A simple GA over the compiled model", "ga.custom:sga", refuses=one_objective
+        ),
         "nsga2": Solver("NSGA-II over the compiled model", "ga.custom:nsga2"),
-        "memetic": Solver("LP-guided starts, climbing and sub-MIPs", "ga.custom:memetic", refuses=one_objective),
+        "memetic": Solver(
+            "LP-guided starts, climbing and sub-MIPs", "ga.custom:memetic", refuses=one_objective
+        ),
     },
 }
-# fmt: on
 
 
 def problem_named(name: Any) -> Problem:

@@ -71,7 +71,9 @@ def on_cluster(jobs: Jobs, address: str) -> Results:
         while True:
             # One job for each thread: Dask blames a worker's death on all that it holds.
             room = max(1, sum(client.nthreads().values()))
-            while len(flying) < room and (item := again.popleft() if again else next(pending, None)):
+            while len(flying) < room and (
+                item := again.popleft() if again else next(pending, None)
+            ):
                 future = client.submit(_perform_here, item[1], pure=False)
                 flying[future] = item
                 arrivals.add(future)
@@ -85,7 +87,9 @@ def on_cluster(jobs: Jobs, address: str) -> Results:
                 if tries[key] < TRIES:
                     again.append((key, job))
                     continue
-                result = solving.failure(job.method, job.seed, f"on the cluster: {error!r}").to_dict()
+                result = solving.failure(
+                    job.method, job.seed, f"on the cluster: {error!r}"
+                ).to_dict()
             finally:
                 future.release()
             yield key, result

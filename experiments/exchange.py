@@ -1,4 +1,4 @@
-"""Files that pass between wasteopt and other tools: solutions to check, models, starters, schemas."""
+"""Files to and from other tools: solutions to check, models, starters and schemas."""
 
 import json
 import re
@@ -17,14 +17,19 @@ from wasteopt.instances.problem import Instance
 
 def check_file(instance: Instance, path: Path) -> Verdict:
     """Check a result's JSON, a bare solution or a .sol file, and any objective that it states."""
-    text, front = read_text(path), []
+    text, front = read_text(path), list[Any]()
     try:
         if text.lstrip().startswith("{") or instance.problem != "routing":
             content = json.loads(text)
-            if not isinstance(content, dict) or (solution := content.get("solution", content)) is None:
+            if (
+                not isinstance(content, dict)
+                or (solution := content.get("solution", content)) is None
+            ):
                 raise InputError("it holds no solution")
             if content.get("problem", instance.problem) != instance.problem:
-                raise InputError(f"it solves {content['problem']}, but the instance is {instance.problem}")
+                raise InputError(
+                    f"it solves {content['problem']}, but the instance is {instance.problem}"
+                )
             stated, front = content.get("objective"), content.get("front") or []
         else:
             from wasteopt.instances.formats.vrplib import read_sol
@@ -46,9 +51,13 @@ def _against(instance: Instance, solution: Any, stated: list[Any]) -> Verdict:
     for given, found in zip(stated, verdict.objectives) if not verdict.violations else ():
         # A stated value may be rounded to the digits that it shows.
         digits = len(re.sub(r"^[^.]*\.?|0*$", "", f"{given or 0:.9f}"))
-        slack = max(1e-6 * abs(found), 1e-9, 0.5 * 10.0**-digits if digits or abs(found) >= 100 else 0)
+        slack = max(
+            1e-6 * abs(found), 1e-9, 0.5 * 10.0**-digits if digits or abs(found) >= 100 else 0
+        )
         if given is not None and abs(given - found) > slack:
-            verdict.violations.append(f"the stated cost is {figure(given)}, but it comes to {figure(found)}")
+            verdict.violations.append(
+                f"the stated cost is {figure(given)}, but it comes to {figure(found)}"
+            )
     return verdict
 
 
@@ -76,7 +85,7 @@ def json_schema(kind: str) -> dict[str, Any]:
     """For an experiment, for one problem's instances, or with `instance` for any of them."""
     if kind == "experiment":
         return Experiment.model_json_schema()
-    shared, choices = {}, []
+    shared, choices = dict[str, Any](), []
     for name in PROBLEMS if kind == "instance" else [kind]:
         schema = resolve(problem_named(name).data).Fields.model_json_schema()
         schema["properties"]["problem"] = {"const": name}
@@ -87,7 +96,9 @@ def json_schema(kind: str) -> dict[str, Any]:
 
 def write_starter(problem: str, folder: Path) -> list[Path]:
     problem_named(problem)
-    sources = sorted(p for p in (Path(__file__).parent / "starters" / problem).iterdir() if p.is_file())
+    sources = sorted(
+        p for p in (Path(__file__).parent / "starters" / problem).iterdir() if p.is_file()
+    )
     names = [path.name for path in sources] + ["instance.schema.json", "experiment.schema.json"]
     require_unused(folder, names)
     for source in sources:

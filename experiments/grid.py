@@ -111,7 +111,9 @@ def make_plan(source: str | Path, quick: bool = False) -> Plan:
     try:
         if quick:
             seeds = small.seeds if spec.quick else _seeds(spec.seeds)[:2]
-            spec = small.model_copy(update={"instances": instances, "solvers": solvers, "seeds": seeds})
+            spec = small.model_copy(
+                update={"instances": instances, "solvers": solvers, "seeds": seeds}
+            )
         cases, runs = _expand(spec, path.parent)
     except InputError as error:
         raise error.within(path.name) from None
@@ -153,7 +155,9 @@ def _cases(spec: Experiment, folder: Path, faults: list[str]) -> list[Case]:
                 faults += error.args
                 continue
             settings = [f"{key}={value}" for key, value in overrides.items()]
-            values = (v for n, w, v in known if n == instance.name and w == {s.lower() for s in settings})
+            values = (
+                v for n, w, v in known if n == instance.name and w == {s.lower() for s in settings}
+            )
             reference = entry.reference if entry.reference is not None else next(values, None)
             # Entries that would share a name are told apart by their overrides, or their paths.
             own, name = (source, entry.with_), entry.label if len(sources) == 1 else None
@@ -170,7 +174,9 @@ def _labels(solvers: list[SolverEntry]) -> list[str]:
     labels = []
     for entry in solvers:
         own = entry.params | ({"time_limit": entry.time_limit} if entry.time_limit else {})
-        twins = [s for s in solvers if s.name == entry.name and not s.label and s.only == entry.only]
+        twins = [
+            s for s in solvers if s.name == entry.name and not s.label and s.only == entry.only
+        ]
         settings = [f"{key}={value}" for key, value in own.items()] * (len(twins) > 1)
         labels.append(entry.label or " ".join([entry.name, *settings]))
     return labels
@@ -187,7 +193,9 @@ def _expand(spec: Experiment, folder: Path) -> tuple[list[Case], list[Run]]:
     for entry, label, points, own_seeds in zip(spec.solvers, _labels(spec.solvers), grids, seeds):
         chosen = [c for c in cases if any(fnmatchcase(c.name, p) for p in entry.only or "*")]
         if not chosen and not faults:
-            faults.append(f"{label}: only: {unknown('instance', entry.only[0], {c.name for c in cases})}")
+            faults.append(
+                f"{label}: only: {unknown('instance', entry.only[0], {c.name for c in cases})}"
+            )
         limit, methods = entry.time_limit or spec.time_limit, dict[tuple[str, int], Method]()
         for case, (number, point) in product(chosen, enumerate(points)):
             problem = case.instance.problem
@@ -197,12 +205,16 @@ def _expand(spec: Experiment, folder: Path) -> tuple[list[Case], list[Run]]:
                     methods[problem, number] = method
                 solving.require_fit(method := methods[problem, number], case.instance.data)
             except InputError as error:
-                faults += [f"{case.name}: {fault}" if "honour" in fault else fault for fault in error.args]
+                faults += [
+                    f"{case.name}: {fault}" if "honour" in fault else fault for fault in error.args
+                ]
                 continue
             used = own_seeds if method.seeded else [1]
             most = len(runs) + len(used) * (len(points) if number == 0 else 1)
             limits.within(most, limits.RUNS, "runs")
-            stem = fingerprint([case.digest, method.plugin or method.name, method.params, limit, __version__])
+            stem = fingerprint(
+                [case.digest, method.plugin or method.name, method.params, limit, __version__]
+            )
             varied = plain(point)
             for seed in used:
                 run = Run(fingerprint([stem, seed]), case, method, label, varied, seed, limit)

@@ -33,8 +33,13 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
     if result.front:
         first, second = (goal.name for goal in instance.data.goals)
         points = [point["objectives"] for point in result.front]
-        chosen = [point["objectives"] for point in result.front if point["solution"] == result.solution]
-        series = [Series(name="front", points=points), Series(name="chosen", points=chosen, joined=False)]
+        chosen = [
+            point["objectives"] for point in result.front if point["solution"] == result.solution
+        ]
+        series = [
+            Series(name="front", points=points),
+            Series(name="chosen", points=chosen, joined=False),
+        ]
         view.pictures.append(Curves(title="The trade-off", axes=(first, second), series=series))
         view.tables["front"] = [[first, second], *points]
     for name, rows in view.tables.items():
@@ -46,7 +51,9 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
         stem = folder / "sheets" / name.replace(" ", "-")
         write_csv(stem.with_suffix(".csv"), rows)
         title = f"{instance.name}: {name}"
-        write_page(stem.with_suffix(".html"), "sheet.html", title=title, rows=rows, note=instance.note)
+        write_page(
+            stem.with_suffix(".html"), "sheet.html", title=title, rows=rows, note=instance.note
+        )
     images, maps = [], []
     for picture in view.pictures:
         svg = draw(picture)["svg"]
@@ -57,8 +64,8 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
         else:
             images.append((picture.title, svg))
     unit = getattr(getattr(instance.data, "rules", None), "unit", "")
-    content = {"result": result, "view": view, "images": images, "maps": maps, "unit": unit}
-    write_page(folder / "plan.html", "plan.html", title=instance.name, **content)
+    page = {"result": result, "view": view, "images": images, "maps": maps, "unit": unit}
+    write_page(folder / "plan.html", "plan.html", title=instance.name, **page)
     return folder / "plan.html"
 
 
@@ -82,4 +89,8 @@ def _projected(picture: Map) -> dict[str, Any]:
         marks = list(zip(placed(layer.points), layer.labels))
         layers.append({"layer": layer, "colour": colour, "paths": paths, "marks": marks})
     box = "0 0 {:.2f} {:.2f}".format(*span * SIZE / span.max())
-    return {"title": picture.title, "box": box, "layers": [x for x in layers if x["paths"] or x["marks"]]}
+    return {
+        "title": picture.title,
+        "box": box,
+        "layers": [x for x in layers if x["paths"] or x["marks"]],
+    }

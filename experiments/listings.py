@@ -10,10 +10,16 @@ def listing_of(kind: str) -> list[list[str]]:
     if kind == "solvers":
         from wasteopt.experiments.plugins import installed
 
-        own = [[p, name, s.summary] for p, named in catalogue.SOLVERS.items() for name, s in named.items()]
+        own = [
+            [p, name, s.summary]
+            for p, named in catalogue.SOLVERS.items()
+            for name, s in named.items()
+        ]
         return own + [["(installed)", name, point.value] for name, point in installed().items()]
     if kind == "instances":
-        files = {name: read_mapping(path)[0] for name, path in catalogue.bundled_instances().items()}
+        files = {
+            name: read_mapping(path)[0] for name, path in catalogue.bundled_instances().items()
+        }
         return [[name, keys["problem"], keys.get("note", "")] for name, keys in files.items()]
     files = {name: read_mapping(path)[0] for name, path in catalogue.bundled_experiments().items()}
     return [[name, keys["description"].partition(". ")[0]] for name, keys in files.items()]

@@ -1,4 +1,4 @@
-"""The office's daily roster: from a staff list, the log and today's absences to a day in the log."""
+"""The office's daily roster: from a staff list, the log and the absences to a day's crews."""
 
 import datetime as dt
 import re
@@ -30,14 +30,18 @@ def read_staff(source: Any) -> Staff:
     limits.within(len(people), 2 * limits.TEAMS, "people")
     for row, (name, avoided) in enumerate(zip(people, table.names("avoid", ""))):
         others = split_names([avoided], people)
-        reject(f"{table.place(row)}: {unknown('name', o, people)}" for o in others if o not in people)
+        reject(
+            f"{table.place(row)}: {unknown('name', o, people)}" for o in others if o not in people
+        )
         forbidden += [(name, other) for other in others if other != name]
-    return Staff(people, [n for n, leads in zip(people, table.flags("leader", False)) if leads], forbidden)
+    return Staff(
+        people, [n for n, leads in zip(people, table.flags("leader", False)) if leads], forbidden
+    )
 
 
 def split_names(texts: list[str], known: list[str]) -> list[str]:
     """Names parted by semicolons or commas, unless the comma is part of a known name."""
-    names = []
+    names: list[str] = []
     for part in (cells.name(part) for text in texts for part in re.split("[;；、]", text)):
         names += [part] if part in known else map(cells.name, part.split(","))
     return list(filter(None, names))
@@ -58,7 +62,9 @@ class Office:
         cls, staff: Staff, log: Logbook, date: dt.date, absent: list[str], teams: list[str]
     ) -> "Office":
         absent = split_names(absent, staff.people)
-        reject(f"--absent: {unknown('name', n, staff.people)}" for n in absent if n not in staff.people)
+        reject(
+            f"--absent: {unknown('name', n, staff.people)}" for n in absent if n not in staff.people
+        )
         if log.table:
             warn_of_strangers(log.table, log.entries[-4 * len(staff.people) :], staff.people)
         logged = [entry for entry in log.entries if entry.date == date]
@@ -72,16 +78,23 @@ class Office:
         teams = teams or list(dict.fromkeys(e.team for e in logged or log.entries if e.team))
         if not teams:
             raise InputError("name the teams, as in --teams North,South, or count them: --teams 7")
-        present = ([name for name in names if name not in absent] for names in (staff.people, staff.leaders))
+        present = (
+            [name for name in names if name not in absent]
+            for names in (staff.people, staff.leaders)
+        )
         earlier = Tally.of([entry for entry in log.entries if entry.date and entry.date < date])
-        return cls(date, Staff(next(present), next(present), staff.forbidden), teams, earlier, logged)
+        return cls(
+            date, Staff(next(present), next(present), staff.forbidden), teams, earlier, logged
+        )
 
     def options(self, solver: str, seed: int, time_limit: float) -> Result:
         """The day's trade-offs. With too few people, the teams listed last go unstaffed."""
         pairs = line_up(self.staff, len(self.teams), self.tally)
         self._require_enough([name for pair in pairs for name in pair])
         leaders, members = ([n for n in self.staff.people if n in side] for side in zip(*pairs))
-        data = Roster.of(leaders, members, self.teams[: len(pairs)], self.tally, self.staff.forbidden)
+        data = Roster.of(
+            leaders, members, self.teams[: len(pairs)], self.tally, self.staff.forbidden
+        )
         method = solving.choose("roster", solver, {})
         result = solving.perform(Instance("roster", data, "today"), method, seed, time_limit)
         if not result.front:
@@ -104,7 +117,9 @@ class Office:
             raise NoRosterError("no crew can be formed: it takes two people, one of whom can lead")
         if len(working) < 2 * possible:
             idle = [name for name in self.staff.people if name not in working]
-            barred = [f"{a} and {b}" for a, b in self.staff.forbidden if {a, b} <= set(self.staff.people)]
+            barred = [
+                f"{a} and {b}" for a, b in self.staff.forbidden if {a, b} <= set(self.staff.people)
+            ]
             raise NoRosterError(
                 f"no roster of {possible} crews avoids the forbidden pairs ({listing(barred)}): "
                 f"{listing(idle)} would be left over. Name fewer --teams, or lift a restriction"

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import traceback
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, replace
@@ -51,7 +52,8 @@ def _loaded(plugin: Code | EntryPoint, path: str) -> Callable[..., Any]:
             function = installed()[plugin.name].load()
         except Exception as error:
             raise InputError(f"the solver {plugin.name!r} cannot be loaded: {error!r}") from error
-    if not callable(function) or not inspect.signature(function).parameters:
+    usable = callable(function)
+    if not usable or not inspect.signature(function).parameters:
         raise InputError(f"{plugin.name}: a solver is a function that takes the instance first")
     return function
 
@@ -75,6 +77,11 @@ def plain(value: Any) -> Any:
     return json.loads(json.dumps(value, default=convert, allow_nan=False))
 
 
+def described(error: BaseException) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
+
+
 def adapt(plugin: Code | EntryPoint, params: dict[str, Any]) -> Callable[[Any, Budget], Answer]:
     """The function gets those of `params`, `seed` and `time_limit` that it names. It returns a
     solution, a list of them for a front, or None.
@@ -87,10 +94,15 @@ def adapt(plugin: Code | EntryPoint, params: dict[str, Any]) -> Callable[[Any, B
 
     def solver(data: Any, budget: Budget) -> Answer:
         offered = {"seed": budget.seed, "time_limit": budget.remaining}
-        arguments: dict[str, Any] = {key: offered[key] for key in _accepted(function, list(offered))}
+        arguments: dict[str, Any] = {
+            key: offered[key] for key in _accepted(function, list(offered))
+        }
         if "params" in own:
             arguments["params"] = plain(params)
-        found = plain(function(deepcopy(data), **arguments, **plain(spread)))
+        try:
+            found = plain(function(deepcopy(data), **arguments, **plain(spread)))
+        except (Exception, SystemExit) as error:
+            return Answer(status="error", message=described(error))
         return Answer(front=found) if isinstance(found, list) else Answer(found)
 
     return solver

@@ -42,7 +42,7 @@ class Result:
     trace: list[Mark] = field(default_factory=list, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result's JSON. `front`, `message`, `note` and `trace` are there only if they apply."""
+        """The result's JSON. `front`, `message`, `note` and `trace` are left out if empty."""
         content = {part.name: getattr(self, part.name) for part in fields(self)}
         optional = ("front", "message", "note", "trace")
         return {key: value for key, value in content.items() if value or key not in optional}
@@ -55,7 +55,9 @@ def check(problem: str, data: Any, solution: Solution) -> Verdict:
 
 def tidy(value: float) -> float:
     """Without the noise of summation, and whole where it is whole."""
-    rounded = float(f"{value:.15g}") if abs(value - round(value)) > 1e-13 * abs(value) else round(value)
+    rounded = (
+        float(f"{value:.15g}") if abs(value - round(value)) > 1e-13 * abs(value) else round(value)
+    )
     return rounded if abs(rounded) < 2**53 else float(rounded)
 
 
@@ -78,7 +80,11 @@ def judge(problem: str, data: Any, answer: Answer, seed: int | None) -> dict[str
     if faults:
         return {"status": "error", "message": f"its solution fails the check: {listing(faults, 5)}"}
     bound = tidy(answer.bound) if answer.bound is not None and math.isfinite(answer.bound) else None
-    found = {"bound": bound, "evaluations": answer.evaluations, "message": answer.message}
+    found: dict[str, Any] = {
+        "bound": bound,
+        "evaluations": answer.evaluations,
+        "message": answer.message,
+    }
     if not solutions:
         status = answer.status if answer.status in (*MESSAGES, "error") else "unknown"
         return found | {"status": status, "message": answer.message or MESSAGES.get(status, "")}
@@ -100,11 +106,16 @@ def judge(problem: str, data: Any, answer: Answer, seed: int | None) -> dict[str
         found["bound"] = objective if proved else bound
     metrics = {name: tidy(v) for name, v in (answer.metrics | verdicts[chosen].metrics).items()}
     status = "optimal" if proved else "feasible"
-    return found | {"status": status, "objective": objective, "metrics": metrics, "solution": solutions[chosen]}
+    return found | {
+        "status": status,
+        "objective": objective,
+        "metrics": metrics,
+        "solution": solutions[chosen],
+    }
 
 
 def settled_trace(trace: list[Mark], sign: int, last: Mark) -> list[Mark]:
-    """The solver's own record of its progress, thinned, and held to end on the checked objective."""
+    """The solver's record of its progress, thinned, and held to end on the checked objective."""
     kept: list[Mark] = []
     for seconds, evaluations, value in (*trace, last):
         value = last[2] if sign * (value - last[2]) < 1e-6 * abs(last[2]) else value

@@ -13,7 +13,7 @@ from wasteopt.experiments.results import judge
 from wasteopt.ga import roster_nsga2
 from wasteopt.ga import two_stage as paper
 from wasteopt.ga.nsga2 import Nsga2Params
-from wasteopt.instances.files.schema import Count, Whole
+from wasteopt.instances.files.schema import Count
 from wasteopt.instances.history import Entry
 from wasteopt.instances.roster import Roster
 from wasteopt.instances.season import Season
@@ -30,7 +30,9 @@ class SeasonNsga2Params(Nsga2Params):
     """Generations for each day."""
 
 
-def _season(data: Season, solver: Callable[[int], DaySolver], params: Any, budget: Budget) -> Answer:
+def _season(
+    data: Season, solver: Callable[[int], DaySolver], params: Any, budget: Budget
+) -> Answer:
     """Each day takes the median of its front, and has an equal share of the time that is left."""
     tally, days = deepcopy(data.tally), []
     for day, present in enumerate(data.present(budget.seed)):

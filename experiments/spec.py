@@ -16,7 +16,9 @@ Take = Literal["best", "mean", "median", "sd", "min", "max", "count", "sum"]
 
 def _named(key: str, schema: Any = str) -> BeforeValidator:
     """Lets a bare name stand for `{key: name}`."""
-    return BeforeValidator(lambda v: v if isinstance(v, dict) else {key: v}, json_schema_input_type=schema)
+    return BeforeValidator(
+        lambda v: v if isinstance(v, dict) else {key: v}, json_schema_input_type=schema
+    )
 
 
 class Varied(Schema):
@@ -63,7 +65,7 @@ class Value(Schema):
     """How to sum up a group of runs. `best` is the value in its best run."""
     scale: float = 1
     """A factor to multiply by."""
-    digits: int | None = Field(None, ge=0, le=12)
+    digits: int | None = Field(default=None, ge=0, le=12)
     """Decimal places to show, and to compare published values at."""
     where: Where = []
     """Only these of the group's runs."""
@@ -141,7 +143,7 @@ class Claim(Schema):
     than: Where = []
     """... than the mean of these."""
     turns: Turn | None = None
-    """Or, as `{along: column, between: [a, b]}`, if the mean is half way through its change there."""
+    """Or, as `{along: column, between: [a, b]}`, if the mean is half way changed there."""
 
     @model_validator(mode="after")
     def _has_test(self) -> "Claim":
@@ -181,9 +183,17 @@ class Experiment(Schema):
     """Names the report and the default folder. By default, the file's name."""
     description: str = ""
     """Text for the top of the report."""
-    instances: Annotated[list[Annotated[InstanceEntry, _named("source", str | InstanceEntry)]], OneOrMore, Field(min_length=1)]
+    instances: Annotated[
+        list[Annotated[InstanceEntry, _named("source", str | InstanceEntry)]],
+        OneOrMore,
+        Field(min_length=1),
+    ]
     """Names, paths, globs or entries."""
-    solvers: Annotated[list[Annotated[SolverEntry, _named("name", str | SolverEntry)]], OneOrMore, Field(min_length=1)]
+    solvers: Annotated[
+        list[Annotated[SolverEntry, _named("name", str | SolverEntry)]],
+        OneOrMore,
+        Field(min_length=1),
+    ]
     """Names or entries."""
     seeds: Count | list[Seed] = 1
     """A count, for 1 to n, or a list. A deterministic solver runs once."""

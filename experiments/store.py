@@ -14,7 +14,9 @@ APPLICATION = 0x57415354
 FILE = "runs.sqlite"
 SCHEMA = f"""
 BEGIN;
-CREATE TABLE runs (run TEXT PRIMARY KEY, status TEXT NOT NULL, result TEXT NOT NULL, decisions TEXT NOT NULL);
+CREATE TABLE runs (
+    run TEXT PRIMARY KEY, status TEXT NOT NULL, result TEXT NOT NULL, decisions TEXT NOT NULL
+);
 CREATE TABLE documents (name TEXT PRIMARY KEY, content TEXT NOT NULL);
 PRAGMA application_id = {APPLICATION};
 PRAGMA user_version = {FORMAT};
@@ -76,7 +78,8 @@ def open_store(folder: Path, create: bool = False) -> Iterator[Store]:
         ) from None
     except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
         raise InputError(
-            f"{path} is damaged ({error}), and was left as it is; move it aside, or use another --out"
+            f"{path} is damaged ({error}), and was left as it is; "
+            "move it aside, or use another --out"
         ) from None
 
 
@@ -88,7 +91,9 @@ def _require_ours(connection: sqlite3.Connection, path: Path) -> None:
     if verdict != "ok":
         raise sqlite3.DatabaseError(verdict.splitlines()[-1])
     if version > FORMAT:
-        raise InputError(f"{path} has format {version}, from a newer wasteopt; this one reads {FORMAT}")
+        raise InputError(
+            f"{path} has format {version}, from a newer wasteopt; this one reads {FORMAT}"
+        )
     if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
         connection.executescript(SCHEMA)
     elif application != APPLICATION:
@@ -102,6 +107,8 @@ def exclusive(lock: Path, busy: str) -> Iterator[None]:
         connection = sqlite3.connect(lock, isolation_level=None, timeout=0)
         connection.execute("BEGIN EXCLUSIVE")
     except sqlite3.Error as error:
-        raise InputError(busy if "locked" in str(error) else f"cannot write in {lock.parent}: {error}") from None
+        raise InputError(
+            busy if "locked" in str(error) else f"cannot write in {lock.parent}: {error}"
+        ) from None
     with closing(connection):
         yield

@@ -12,10 +12,10 @@ import subprocess
 import sys
 import threading
 import time
-import traceback
 from typing import IO, Any, NamedTuple
 
 from wasteopt.experiments import solving
+from wasteopt.experiments.plugins import described
 from wasteopt.experiments.solving import Method
 from wasteopt.instances.errors import InputError
 
@@ -25,7 +25,7 @@ GRACE = {True: 3, False: 60}
 
 
 class Job(NamedTuple):
-    """`instance` is pickled already, so that it is done once and need be sent only when it changes."""
+    """`instance` is pickled once, and is sent to a worker only when it changes."""
 
     digest: str
     instance: bytes
@@ -82,7 +82,9 @@ class Worker:
     def _ask(self, process: subprocess.Popen[bytes], job: Job) -> dict[str, Any] | None:
         assert process.stdin
         with contextlib.suppress(OSError, ValueError):  # if it has died, the reply will say so
-            pickle.dump(job._replace(instance=b"") if job.digest == self._digest else job, process.stdin)
+            pickle.dump(
+                job._replace(instance=b"") if job.digest == self._digest else job, process.stdin
+            )
             process.stdin.flush()
         self._digest, limit = job.digest, solving.limit_of(job.method, job.time_limit)
         patience = None if limit is None else 2 * limit + GRACE[job.method.plugin is not None]
@@ -130,9 +132,7 @@ def _serve() -> None:
         except InputError as error:
             result = solving.failure(job.method, job.seed, str(error))
         except (Exception, SystemExit) as error:
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            place = f"{os.path.basename(frame.filename)}, line {frame.lineno}"  # noqa: PTH119
-            result = solving.failure(job.method, job.seed, f"{type(error).__name__}: {error} ({place})")
+            result = solving.failure(job.method, job.seed, described(error))
         send(result.to_dict())
 
 

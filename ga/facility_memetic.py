@@ -74,7 +74,9 @@ class Siting:
         for members, need, count in self.tiers:
             order = members[np.argsort(-wishes[members], kind="stable")]
             enough = np.searchsorted(np.cumsum([0, *self.room[order]]), need)
-            bits[order[: max(enough, (wishes[members] > 0.5).sum()) if count is None else count]] = 1
+            bits[
+                order[: max(enough, (wishes[members] > 0.5).sum()) if count is None else count]
+            ] = 1
         return list(bits.tolist())
 
     def _noise(self, size: float) -> Floats:
@@ -100,7 +102,7 @@ class Siting:
             onward = (data.haul + tolls).min(axis=1)
         margins = duals[self.supply_rows][:, None] - data.collection - onward
         gains = _gains(margins, data.sources.amount, self.room[:sites])
-        through = np.bincount(self.flows[1], lp.values()[self.flows[0]], sites)
+        through = np.bincount(self.flows[1], lp.values()[self.flows[0]], sites).astype(float)
         margins = np.where(through > 0, onward, 0)[:, None] - data.haul[:, self.optional]
         return self.fixed - np.concatenate([gains, _gains(margins, through, self.room[sites:])])
 
@@ -116,7 +118,9 @@ class Siting:
             spare = self.room[members][bits[members]].sum() - need
             change = net[into] - net[out][:, None]
             a, b = np.nonzero((change < -1e-9) & (room[out][:, None] - room[into] <= spare))
-            found.append(np.column_stack([change[a, b] + doubt[out[a]] + doubt[into[b]], out[a], into[b]]))
+            found.append(
+                np.column_stack([change[a, b] + doubt[out[a]] + doubt[into[b]], out[a], into[b]])
+            )
         ranked = np.vstack(found)
         return [(int(a), int(b)) for _, a, b in ranked[np.argsort(ranked[:, 0])[: 50 * TRIES]]]
 
@@ -144,7 +148,11 @@ class Siting:
                 continue
             trial = [int(at == into or (bit and at != out)) for at, bit in enumerate(genes)]
             if tuple(trial) not in self.hybrid.cache:
-                tried += [at for at in (out, into) if at >= 0] if min(out, into) >= 0 else [max(out, into)] * 2
+                tried += (
+                    [at for at in (out, into) if at >= 0]
+                    if min(out, into) >= 0
+                    else [max(out, into)] * 2
+                )
             if self.hybrid.score(trial) < score:
                 return trial
             if len(tried) >= 2 * TRIES or self.budget.expired:

@@ -108,7 +108,7 @@ def routing(data: Routing, params: RoutingParams, budget: Budget) -> Answer:
 
 
 def balance(data: Balance, params: BalanceParams, budget: Budget) -> Answer:
-    """An order of trips is cut by the sizes. The paper's are the most even, as are these if free."""
+    """An order of trips is cut by the sizes. Free sizes are taken as even as can be."""
     count, duration = len(data.trips), data.duration.tolist()
     even = [count // data.trucks + (truck < count % data.trucks) for truck in range(data.trucks)]
     cuts = list(pairwise([0, *accumulate(data.sizes or even)]))

@@ -1,5 +1,6 @@
 """The genetic solvers for generalised assignment: a gene for each job, naming its agent."""
 
+import itertools
 import random
 from functools import partial
 
@@ -65,7 +66,7 @@ def memetic(data: Gap, params: MemeticParams, budget: Budget) -> Answer:
         nonlocal chains
         best, heat = np.inf, np.geomspace(0.15, 0.03, slices + 1).tolist()
         current = np.array(genes)
-        for hot, cold in zip(heat, heat[1:]):
+        for hot, cold in itertools.pairwise(heat):
             cost, found, current = search.improve(current, SLICE, hot, cold)
             chains += SLICE
             if cost < best:

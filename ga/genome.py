@@ -54,7 +54,9 @@ class Genome:
 
     def create(self) -> Genes:
         genes = [random.randint(gene.low, gene.high) for gene in self.genes[: self.free]]
-        return genes + [v for _, values in self.arranged for v in random.sample(values, len(values))]
+        return genes + [
+            v for _, values in self.arranged for v in random.sample(values, len(values))
+        ]
 
     def decode(self, genes: Genes) -> Floats:
         """The value of each of `columns`."""
@@ -67,9 +69,14 @@ class Genome:
         """The genes nearest to these values of `columns`, which may be fractional."""
         wishes = []
         for gene, first in zip(self.genes, self._first):
-            own = [v + noise * (random.random() - 0.5) for v in values[first : first + len(gene.columns)]]
+            own = [
+                v + noise * (random.random() - 0.5)
+                for v in values[first : first + len(gene.columns)]
+            ]
             wishes.append(own.index(max(own)) if gene.choice else own[0])
-        genes = [min(max(round(wish), gene.low), gene.high) for wish, gene in zip(wishes, self.genes)]
+        genes = [
+            min(max(round(wish), gene.low), gene.high) for wish, gene in zip(wishes, self.genes)
+        ]
         for part, held in self.arranged:
             order = sorted(range(part.start, part.stop), key=wishes.__getitem__)
             for at, value in zip(order, sorted(held)):
@@ -86,10 +93,16 @@ class Genome:
                 genes[at], genes[other] = genes[other], genes[at]
         elif gene.choice or gene.high - gene.low < 2:
             size = gene.high - gene.low + 1
-            genes[at] = gene.low + (genes[at] - gene.low + random.randint(1, max(1, size - 1))) % size
+            genes[at] = (
+                gene.low + (genes[at] - gene.low + random.randint(1, max(1, size - 1))) % size
+            )
         else:  # steps of every scale, small ones most often
             step = random.choice((-1, 1)) * int((gene.high - gene.low + 1) ** random.random() ** 2)
-            step = step if gene.low < genes[at] < gene.high else abs(step) * (1 if genes[at] == gene.low else -1)
+            step = (
+                step
+                if gene.low < genes[at] < gene.high
+                else abs(step) * (1 if genes[at] == gene.low else -1)
+            )
             genes[at] = min(max(genes[at] + step, gene.low), gene.high)
 
     def mutate(self, genes: Genes, rate: float) -> None:
@@ -102,7 +115,7 @@ class Genome:
             self.change(genes, at)
 
     def mate(self, a: Genes, b: Genes, uniform: bool = False) -> None:
-        """One-point or uniform crossover of the free genes, and a fitting one for each other part."""
+        """One-point or uniform crossover of the free genes, and a fitting one for the others."""
         if self.free > 1:
             parts = a[: self.free], b[: self.free]
             crossed = tools.cxUniform(*parts, 0.5) if uniform else tools.cxOnePoint(*parts)
@@ -114,5 +127,7 @@ class Genome:
                 a[part], b[part] = first, second
             else:  # both keep the ones that they share, and deal out the others
                 differing = [at for at in range(part.start, part.stop) if a[at] != b[at]]
-                for at, bit in zip(differing, random.sample([a[k] for k in differing], len(differing))):
+                for at, bit in zip(
+                    differing, random.sample([a[k] for k in differing], len(differing))
+                ):
                     a[at], b[at] = bit, 1 - bit

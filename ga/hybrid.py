@@ -86,10 +86,14 @@ class Hybrid:
         self.solve(genes)
         return self.decode(self.lp.values())
 
-    def answer(self, best: Genes, metrics: dict[str, float] = {}) -> Answer:
+    def answer(self, best: Genes, metrics: dict[str, float] | None = None) -> Answer:
+        if metrics is None:
+            metrics = {}
         metrics = metrics | {"distinct_evaluations": self.solves}
         if self.evaluate(best).violation:
-            return Answer(None, None, None, None, self.evaluations, metrics, "no feasible solution was found")
+            return Answer(
+                None, None, None, None, self.evaluations, metrics, "no feasible solution was found"
+            )
         return Answer(self.solution(best), evaluations=self.evaluations - 1, metrics=metrics)
 
     def sga(self, params: SgaParams) -> Answer:
@@ -125,7 +129,9 @@ class Hybrid:
             if self.mixed and random.random() < 0.3:
                 genes[-1] = random.randint(0, MIXES)
 
-        engine = Nsga2(create, self.evaluate, partial(genome.mate, uniform=True), mutate, self.solution)
+        engine = Nsga2(
+            create, self.evaluate, partial(genome.mate, uniform=True), mutate, self.solution
+        )
         with seeded(self.budget.seed):
             answer = engine.run(params, params.budget(self.budget))
         if len(self.form.costs) == 1 and answer.front:
@@ -158,12 +164,16 @@ class Hybrid:
             if population[0].fitness.values[0]:  # nothing feasible yet, so hold nothing fixed
                 agreed[:] = False
             part = form.fixed(genome.columns[agreed], best[agreed])
-            values = solve_form(part, budget.share(0.3).untraced(), options={"mip_max_nodes": 200}).values
+            values = solve_form(
+                part, budget.share(0.3).untraced(), options={"mip_max_nodes": 200}
+            ).values
             return None if values is None else genome.encode(values[genome.columns])
 
         improve = partial(self._climb, budget=budget)
         sign = float(form.signs[0])
-        engine = Memetic(create, cross, improve, params.population, recombine, 5, sign, relaxed.bound)
+        engine = Memetic(
+            create, cross, improve, params.population, recombine, 5, sign, relaxed.bound
+        )
         with seeded(budget.seed):
             answer = self.answer(engine.run(budget, params.iterations))
         bound = sign * relaxed.bound if np.isfinite(relaxed.bound) else None

@@ -47,8 +47,14 @@ class Memetic:
     def _conceive(self, population: Population, born: int) -> Genes:
         if born < self.population:
             return self.create(population)
-        if (born - self.population + 1) % self.period == 0 and (genes := self.recombine(population)):
+        if (born - self.population + 1) % self.period == 0 and (
+            genes := self.recombine(population)
+        ):
             return genes
         (first,) = tools.selTournament(population, 1, 2)
         others = [other for other in population if other is not first]
-        return self.cross(first, tools.selTournament(others, 1, 2)[0]) if others else self.create(population)
+        return (
+            self.cross(first, tools.selTournament(others, 1, 2)[0])
+            if others
+            else self.create(population)
+        )

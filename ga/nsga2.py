@@ -19,7 +19,9 @@ from wasteopt.models.fronts import nondominated
 
 
 class Nsga2Params(Limited):
-    iterations: Count | None = Field(None, validation_alias=AliasChoices("iterations", "generations"))
+    iterations: Count | None = Field(
+        None, validation_alias=AliasChoices("iterations", "generations")
+    )
     """Stop after this many generations, so that a seed always gives the same result."""
     population: Size = 100
     """Individuals in each generation."""

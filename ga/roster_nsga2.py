@@ -1,4 +1,4 @@
-"""NSGA-II for rosters. The genome is a pairing; its teams are an assignment problem, solved exactly."""
+"""NSGA-II for rosters. The genome is a pairing; its teams are assigned exactly."""
 
 import random
 

@@ -2,27 +2,20 @@
 
 import math
 import random
-from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from wasteopt.ga.memetic import Memetic
-from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
 from wasteopt.ga.population import Genes, Score, seeded
 from wasteopt.ga.selection import Population
 from wasteopt.ga.sga import Size
 from wasteopt.heuristics.ruin_recreate import first_plan, shortfall, solution_of
 from wasteopt.heuristics.search import Search
-from wasteopt.instances.balance import share_evenly
-from wasteopt.instances.files.schema import Rate
-from wasteopt.instances.routing import Routing
 from wasteopt.instances.tasks import Plan, Routed, Tasks, Trip
-from wasteopt.models.compiled import Evaluation
 from wasteopt.models.contract import Answer, Budget, Limited
 from wasteopt.models.partition import Partition
 from wasteopt.models.short_trips import obstacle
-
 
 POOLED_VISITS = 80_000
 PARTITIONED_TRIPS = 1200
@@ -63,7 +56,13 @@ class Breeder:
         self.child = (1 - self.first) * 0.04
 
     def share(self) -> float:
-        return self.child if self.born >= self.params.population else self.founder if self.born else self.first
+        return (
+            self.child
+            if self.born >= self.params.population
+            else self.founder
+            if self.born
+            else self.first
+        )
 
     def create(self, population: Population) -> Genes:
         return list(population[0]) if population else first_plan(self.tasks, self.budget)
@@ -72,7 +71,12 @@ class Breeder:
         search, share, total = self.search, self.share(), self.params.iterations
         hot, cold = search.temperatures()
         if self.born:
-            hot = cold * (hot / cold) ** (self.founder / self.first if self.born < self.params.population else 0.15) ** 0.3
+            hot = (
+                cold
+                * (hot / cold)
+                ** (self.founder / self.first if self.born < self.params.population else 0.15)
+                ** 0.3
+            )
         self.born += 1
         search.start_from(plan)
         budget = self.budget if total else self.budget.at_most(share * self.seconds)
@@ -94,7 +98,11 @@ class Breeder:
     def recombine(self, population: Population) -> Genes | None:
         """The best plan that the trips seen so far can make, by set partitioning."""
         tasks, best = self.tasks, population[0]
-        if self.search.chained or best.fitness.values[0] or self.budget.remaining < 0.05 * self.seconds:
+        if (
+            self.search.chained
+            or best.fitness.values[0]
+            or self.budget.remaining < 0.05 * self.seconds
+        ):
             return None
         own = [trip.visits for plan in population for day in plan for trip in day]
         recent = list(self.seen)[-POOLED_VISITS * len(best) // len(tasks) :]
@@ -109,7 +117,9 @@ class Breeder:
         if not (priced := partition.price(budget.share(0.6), np.arange(len(set(own))))):
             return None
         cheap = np.argsort(priced[1], kind="stable")[:PARTITIONED_TRIPS]
-        _, chosen = partition.solve_among(cheap, np.arange(len(best)), budget, {"mip_max_nodes": 100})
+        _, chosen = partition.solve_among(
+            cheap, np.arange(len(best)), budget, {"mip_max_nodes": 100}
+        )
         return [[Trip(trips[trip])] for trip in chosen]
 
 
@@ -132,5 +142,3 @@ def solve(data: Routed, params: MemeticParams, budget: Budget) -> Answer:
     if best.fitness.values[0]:
         return shortfall(tasks, Budget(budget.seed).at_most(0.2))
     return Answer(solution_of(tasks, best), evaluations=breeder.search.iterations)
-
-

@@ -5,25 +5,20 @@ import random
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
-from wasteopt.ga.population import Genes, Score, seeded
-from wasteopt.ga.selection import Population
+from wasteopt.ga.population import Genes, seeded
+from wasteopt.ga.route_memetic import exchange_days
 from wasteopt.ga.sga import Size
-from wasteopt.heuristics.ruin_recreate import first_plan, shortfall, solution_of
+from wasteopt.heuristics.ruin_recreate import first_plan, shortfall
 from wasteopt.heuristics.search import Search
 from wasteopt.instances.balance import share_evenly
 from wasteopt.instances.files.schema import Rate
 from wasteopt.instances.routing import Routing
-from wasteopt.instances.tasks import Plan, Routed, Tasks, Trip
+from wasteopt.instances.tasks import Plan, Tasks
 from wasteopt.models.compiled import Evaluation
-from wasteopt.models.contract import Answer, Budget, Limited
-from wasteopt.models.partition import Partition
+from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.short_trips import obstacle
-
-from wasteopt.ga.route_memetic import exchange_days
 
 
 class FairParams(Nsga2Params):
@@ -34,7 +29,7 @@ class FairParams(Nsga2Params):
 
 
 class Balancer:
-    """Total cost against the longest day. A plan mutates by a search under a tighter or looser shift."""
+    """A plan mutates by a search under a tighter or looser shift."""
 
     def __init__(self, tasks: Tasks, params: FairParams, budget: Budget) -> None:
         self.tasks, self.budget, self.trucks = tasks, budget, tasks.rules.trucks or 1
@@ -42,7 +37,9 @@ class Balancer:
         self.search = Search(replace(tasks, data=replace(tasks.data, rules=roomy)), budget.seed)
         self.search.start_from(first_plan(tasks, budget))
         effort = params.iterations and 2000 * len(tasks)
-        self.search.anneal(*self.search.temperatures(), budget if effort else budget.share(0.25), effort)
+        self.search.anneal(
+            *self.search.temperatures(), budget if effort else budget.share(0.25), effort
+        )
         self.cheapest, self.founded = self.search.best.plan, False
 
     def days(self, plan: Plan) -> list[float]:

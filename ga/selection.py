@@ -18,7 +18,9 @@ def roulette(population: Population, count: int, ceiling: float | None = None) -
     if costs and ceiling is None:
         ceiling = max(costs) + ((max(costs) - min(costs)) / len(costs) or 1)
     weights = [0 if violation else max(0, ceiling - cost) for violation, cost in scores]
-    return random.choices(population, weights, k=count) if any(weights) else by_rank(population, count)
+    return (
+        random.choices(population, weights, k=count) if any(weights) else by_rank(population, count)
+    )
 
 
 def by_rank(population: Population, count: int) -> Population:
@@ -32,5 +34,8 @@ def the_rest(population: Population, count: int) -> Population:
 
 def play_twice(population: Population, count: int) -> Population:
     """Fujino's binary tournament, in which every individual plays exactly twice."""
-    players = [*random.sample(population, len(population)), *random.sample(population, len(population))]
+    players = [
+        *random.sample(population, len(population)),
+        *random.sample(population, len(population)),
+    ]
     return [max(pair, key=merit) for pair in zip(players[::2], players[1::2])][:count]

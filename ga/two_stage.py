@@ -99,6 +99,8 @@ def solve(data: Roster, params: Params, budget: Budget) -> Answer:
                 break
     if stages:
         metrics["distinct_team_orders"] = mean(len(stage.distinct) for stage in stages)
-    evaluations = sum(s.evaluations for s in stages) + (params.stage != "team" and first.evaluations)
+    evaluations = sum(s.evaluations for s in stages) + (
+        params.stage != "team" and first.evaluations
+    )
     message = "" if front else "every pairing that the GA kept has a forbidden pair"
     return Answer(front=front, evaluations=evaluations, metrics=metrics, message=message)

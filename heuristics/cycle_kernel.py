@@ -48,7 +48,7 @@ def _extract(g: Graph) -> list[Ints]:
     """A vertex's lightest cycle is sought again only once it has lost an arc."""
     count = len(g.first) - 1
     weights, searches = np.zeros(count), 0
-    lightest = [np.zeros(0, np.int64) for _ in range(count)]
+    lightest: list[Ints] = [np.zeros(0, np.int64) for _ in range(count)]
     cycles: list[Ints] = lightest[:0]
     while True:
         for vertex in range(count):

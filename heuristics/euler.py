@@ -1,6 +1,7 @@
 """Steps 1 and 2 of `cycles`: direct the two-way streets, and make the graph Eulerian."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 
@@ -41,11 +42,12 @@ def directed(tasks: Tasks) -> Ints:
             if surplus[at] <= 0:
                 return
 
-    for due in (
+    stages: list[Callable[[int], object]] = [
         lambda at: surplus[at] > 0,
         lambda at: surplus[at] == 0 and len(free[at]) % 2,
         lambda at: True,
-    ):
+    ]
+    for due in stages:
         for at in list(free):
             while free[at] and due(at):
                 follow(at)
@@ -73,7 +75,7 @@ def _cheapest_flows(cost: Floats, supply: Ints, capacity: Ints) -> list[tuple[in
     rows, columns = np.arange(len(supply)), np.arange(len(capacity))
     offered = np.zeros(cost.shape, dtype=bool)
     offered[np.repeat(rows, supply), np.repeat(columns, capacity)] = True  # one feasible plan
-    prices = np.zeros(len(rows)), np.zeros(len(columns))
+    prices: tuple[Floats, Floats] = np.zeros(len(rows)), np.zeros(len(columns))
     names = [tuple(map(str, ids)) for ids in (rows, columns)]
     flows: list[tuple[int, int, int]] = []
     while True:

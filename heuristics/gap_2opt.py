@@ -71,7 +71,9 @@ def solve(data: Routing, params: Params, budget: Budget) -> Answer:
     if budget.unlimited and params.nodes is None:
         budget = budget.at_most(DEFAULT_SECONDS)
     tasks, draw = Tasks.of(data), random.Random(budget.seed)
-    options = {"mip_rel_gap": GOOD_ENOUGH} | ({"mip_max_nodes": params.nodes} if params.nodes else {})
+    options = {"mip_rel_gap": GOOD_ENOUGH} | (
+        {"mip_max_nodes": params.nodes} if params.nodes else {}
+    )
     for count in range(tasks.fewest_trips, min(len(tasks), data.rules.max_trips or len(tasks)) + 1):
         problem = assignment_problem(tasks, draw.sample(range(len(tasks)), count))
         form = compile_model(gap.build(problem))

@@ -17,7 +17,7 @@ LONGEST_CHAIN = 5
 
 
 class State(NamedTuple):
-    """`options[job, :choices[job]]` are the agents worth trying. `held[agent, :count[agent]]`
+    """`options[job, :choices[job]]` are the agents worth trying. `held[agent, :holding[agent]]`
     are the agent's jobs that have any other option, and `slot` is each one's place there.
     """
 
@@ -32,7 +32,7 @@ class State(NamedTuple):
     agent_of: Ints
     load: Floats
     held: Ints
-    count: Ints
+    holding: Ints
     slot: Ints
     best: Ints
     best_cost: Floats
@@ -53,11 +53,11 @@ def _change(s: State, agent: int, extra: float) -> float:
 def _move(s: State, job: int, to: int) -> float:
     """Move a job, and return the change in cost without the penalties."""
     old = s.agent_of[job]
-    s.count[old] -= 1
-    last = s.held[old, s.count[old]]
+    s.holding[old] -= 1
+    last = s.held[old, s.holding[old]]
     s.held[old, s.slot[job]], s.slot[last] = last, s.slot[job]
-    s.held[to, s.count[to]], s.slot[job] = job, s.count[to]
-    s.count[to] += 1
+    s.held[to, s.holding[to]], s.slot[job] = job, s.holding[to]
+    s.holding[to] += 1
     s.load[old] -= s.use[job, old]
     s.load[to] += s.use[job, to]
     s.agent_of[job] = to
@@ -73,7 +73,7 @@ def _best_ejection(s: State, agent: int, jobs: Ints, length: int) -> tuple[int, 
     """
     ending, going = np.inf, np.inf
     end_job, end_to, go_job, go_to = -1, -1, -1, -1
-    for at in range(s.count[agent]):
+    for at in range(s.holding[agent]):
         job = s.held[agent, at]
         moved = False
         for earlier in range(length):
@@ -122,16 +122,18 @@ def _chain(s: State, job: int, to: int, allowance: float, jobs: Ints, homes: Int
 @compiled
 def place(s: State, agent_of: Ints) -> None:
     s.agent_of[:], s.best[:], s.best_cost[0] = agent_of, agent_of, np.inf
-    s.load[:], s.count[:] = 0, 0
+    s.load[:], s.holding[:] = 0, 0
     for job, agent in enumerate(agent_of):
         s.load[agent] += s.use[job, agent]
         if s.choices[job] > 1:
-            s.held[agent, s.count[agent]], s.slot[job] = job, s.count[agent]
-            s.count[agent] += 1
+            s.held[agent, s.holding[agent]], s.slot[job] = job, s.holding[agent]
+            s.holding[agent] += 1
 
 
 @compiled
-def anneal(s: State, rng: np.random.Generator, chains: int, hot: float, cold: float, drift: float) -> None:
+def anneal(
+    s: State, rng: np.random.Generator, chains: int, hot: float, cold: float, drift: float
+) -> None:
     jobs, homes = np.zeros(LONGEST_CHAIN, np.int64), np.zeros(LONGEST_CHAIN, np.int64)
     cost = 0.0
     for job, agent in enumerate(s.agent_of):

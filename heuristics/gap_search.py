@@ -36,7 +36,9 @@ class GapSearch:
         self.wanted = min(2 * self.wanted, len(ordered))
         self.candidates = self.reduced <= ordered[self.wanted - 1]
 
-    def improve(self, agent_of: Ints, chains: int, hot: float, cold: float) -> tuple[float, Ints, Ints]:
+    def improve(
+        self, agent_of: Ints, chains: int, hot: float, cold: float
+    ) -> tuple[float, Ints, Ints]:
         """The least feasible cost met (or infinity), that assignment, and the last assignment."""
         jobs, agents = self.cost.shape
         open_to = self.candidates.copy()

@@ -19,7 +19,7 @@ def giant_tour(tasks: Tasks) -> Ints:
         leaving[tail].append((head, -1))
     for visit in visits.tolist():
         leaving[int(tasks.start[visit])].append((int(tasks.end[visit]), visit))
-    pieces = [np.array(tour) for node in list(leaving) if (tour := euler_tour(leaving, node))]
+    pieces = [np.array(walk) for node in list(leaving) if (walk := euler_tour(leaving, node))]
     tour, *others = sorted(pieces, key=len, reverse=True)
     cost, start, end = tasks.cost, tasks.start, tasks.end
     for piece in others:

@@ -98,9 +98,13 @@ def ortools(data: Routing, params: Limited, budget: Budget) -> Answer:
     )
     search = pywrapcp.DefaultRoutingSearchParameters()
     search.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
-    search.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    search.local_search_metaheuristic = (
+        routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    )
     # Guided local search never ends by itself on an instance that has few solutions to count.
-    search.time_limit.FromMilliseconds(max(1, int(1000 * min(budget.remaining, 60 if params.iterations else 1e9))))
+    search.time_limit.FromMilliseconds(
+        max(1, int(1000 * min(budget.remaining, 60 if params.iterations else 1e9)))
+    )
     if params.iterations:
         search.solution_limit = params.iterations
     if (found := model.SolveWithParameters(search)) is None:

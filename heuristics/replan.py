@@ -53,7 +53,9 @@ class Replan:
         """The plan's first days are the busy trucks' own; its other trips go to whoever is free."""
 
         def services(trip: Trip) -> list[Move]:
-            ends = (tasks.places[side[list(trip.visits)]].tolist() for side in (tasks.start, tasks.end))
+            ends = (
+                tasks.places[side[list(trip.visits)]].tolist() for side in (tasks.start, tasks.end)
+            )
             return [dispatch.service(streets[v // 2], a, b) for v, a, b in zip(trip.visits, *ends)]
 
         for truck, (own,) in zip(busy, plan):
@@ -63,5 +65,7 @@ class Replan:
             max(truck.free_at, dispatch.now) + sum(map(dispatch.length, truck.walks))
             for truck in dispatch.trucks
         ]
-        for truck, share in zip(dispatch.trucks, share_evenly(list(map(dispatch.length, later)), ends)):
+        for truck, share in zip(
+            dispatch.trucks, share_evenly(list(map(dispatch.length, later)), ends)
+        ):
             truck.walks += [later[trip] for trip in share]

@@ -15,6 +15,8 @@ from wasteopt.heuristics.jit import inlined, kernel
 from wasteopt.heuristics.route_state import END_OF_DAY, State
 from wasteopt.instances.arrays import Ints
 
+Node = Any
+"""An unsigned index, which spares numba its check for negative ones."""
 BLINK = 0.01
 SPLIT = 0.5
 RETRIED = 8
@@ -70,7 +72,7 @@ def _account(s: State, v: int, sign: int, into_v: float, into_next: float) -> No
 
 
 @kernel
-def _link(s: State, v: int, after: int, way: int, owner: int) -> None:
+def _link(s: State, v: Node, after: Node, way: Node, owner: Node) -> None:
     """Put v after a node. `owner` is a task's trip, or a tip node's day."""
     node, before = s.nodes[v], s.nodes[after]
     following = s.nodes[before.next]
@@ -89,7 +91,7 @@ def _link(s: State, v: int, after: int, way: int, owner: int) -> None:
 
 
 @kernel
-def _unlink(s: State, v: int) -> None:
+def _unlink(s: State, v: Node) -> None:
     node = s.nodes[v]
     before, following = s.nodes[node.prev], s.nodes[node.next]
     before.next, following.prev = node.next, node.prev
@@ -245,7 +247,9 @@ def _open_trip(s: State, v: int, to_beat: float) -> bool:
     days = min(totals.days + 1, len(nodes) - totals.first_day)
     found, found_turn, found_tip = -1, 0, 0
     for at in range(0 if totals.chained else totals.trips + totals.days, totals.trips + days):
-        p = s.order[totals.tasks + at if at < totals.trips else totals.first_day + at - totals.trips]
+        p = s.order[
+            totals.tasks + at if at < totals.trips else totals.first_day + at - totals.trips
+        ]
         following, day = nodes[nodes[p].next], nodes[nodes[p].day]
         for turn in range(1 + task.two_way):
             start, end = (task.end, task.start) if turn else (task.start, task.end)
@@ -257,7 +261,7 @@ def _open_trip(s: State, v: int, to_beat: float) -> bool:
                     and own + task.length <= totals.trip_limit
                     and day.length + added + task.length <= totals.shift
                 ):
-                    to_beat, found, found_turn, found_tip = added, np.int64(p), turn, tip
+                    to_beat, found, found_turn, found_tip = added, int(p), turn, tip
     if found >= 0:
         trip = s.order[totals.tasks + totals.trips]
         _add(s, trip, found, found_tip, nodes[found].day)
@@ -273,7 +277,15 @@ def _queue_tasks(s: State, count: int) -> None:
     for at in range(count):
         v = s.order[totals.left_out - 1 - at]
         away = np.float64(s.cost[totals.depot, s.nodes[v].start])
-        key = _random(totals) if rule < 4 else -s.nodes[v].load if rule < 8 else -away if rule < 10 else away
+        key = (
+            _random(totals)
+            if rule < 4
+            else -s.nodes[v].load
+            if rule < 8
+            else -away
+            if rule < 10
+            else away
+        )
         while at and s.keys[at - 1] > key:
             s.keys[at], s.queue[at] = s.keys[at - 1], s.queue[at - 1]
             at -= 1
@@ -303,10 +315,13 @@ def _choose_tip(s: State, v: int) -> None:
     node = s.nodes[v]
     if node.linked:
         last, first = s.nodes[node.prev].end, s.nodes[node.next].start
-        best, least = np.int64(node.way), np.float64(node.leg) + s.nodes[node.next].leg
+        best, least = int(node.way), np.float64(node.leg) + s.nodes[node.next].leg
         for tip in range(len(s.tips)):
             cost = np.float64(s.cost[last, s.tips[tip]]) + s.cost[s.tips[tip], first]
-            if cost < least and node.length - node.leg + s.cost[last, s.tips[tip]] <= s.totals[0].trip_limit:
+            if (
+                cost < least
+                and node.length - node.leg + s.cost[last, s.tips[tip]] <= s.totals[0].trip_limit
+            ):
                 best, least = tip, cost
         if best != node.way:
             _remove(s, v)
@@ -320,7 +335,7 @@ def _too_long(s: State) -> int:
     for slot in range(totals.tasks, totals.tasks + totals.trips * totals.limited):
         trip = s.nodes[s.order[slot]]
         if trip.length > totals.trip_limit or s.nodes[trip.day].length > totals.shift:
-            return np.int64(s.order[slot])  # type: ignore[return-value]
+            return int(s.order[slot])
     return -1
 
 

@@ -64,7 +64,9 @@ TOTALS = np.dtype(
     ],
     align=True,
 )
-CHANGE = np.dtype([("node", "u4"), ("after", "u4"), ("way", "u4"), ("owner", "u4"), ("added", "?")], align=True)
+CHANGE = np.dtype(
+    [("node", "u4"), ("after", "u4"), ("way", "u4"), ("owner", "u4"), ("added", "?")], align=True
+)
 END_OF_DAY = -1
 """A plan as numbers: visits, -2 - t for tip t, and this."""
 TIME_SLACK = 1 + 1e-7

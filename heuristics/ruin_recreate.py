@@ -90,7 +90,9 @@ def solution_of(tasks: Tasks, plan: Plan) -> Solution:
 def shortfall(tasks: Tasks, budget: Budget) -> Answer:
     """Say roughly how far short the fleet is, from a quick plan with no limit on its size."""
     rules = tasks.rules
-    free = replace(tasks, data=replace(tasks.data, rules=replace(rules, trucks=None, max_trips=None)))
+    free = replace(
+        tasks, data=replace(tasks.data, rules=replace(rules, trucks=None, max_trips=None))
+    )
     search = Search(free, budget.seed)
     search.start_from([])
     search.anneal(0.3, 0.02, budget, 200 * len(tasks))

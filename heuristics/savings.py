@@ -20,7 +20,9 @@ def savings_trips(tasks: Tasks, nearest: int | None = None) -> list[list[int]]:
     places = tasks.start[::2]
     kept = min(count, nearest or (count if count <= ALL_PAIRS else NEAREST))
     last = np.repeat(np.arange(count), kept)
-    first = np.concatenate([np.argpartition(tasks.cost[p, places], kept - 1)[:kept] for p in places])
+    first = np.concatenate(
+        [np.argpartition(tasks.cost[p, places], kept - 1)[:kept] for p in places]
+    )
     direct = tasks.cost[places[last], places[first]]
     apart = tasks.cost[places[last], tasks.depot] + tasks.cost[tasks.depot, places[first]]
     saving = apart + rules.dump_cost - direct
@@ -40,14 +42,18 @@ def savings_trips(tasks: Tasks, nearest: int | None = None) -> list[list[int]]:
         if symmetric and i in (head[0], head[-1]) and j in (tail[0], tail[-1]):
             head, tail = head if head[-1] == i else head[::-1], tail if tail[0] == j else tail[::-1]
         if head[-1] == i and tail[0] == j:
-            trips[a], load[a], length[a] = head + tail, load[a] + load[b], length[a] + length[b] - saved
+            trips[a], load[a], length[a] = (
+                head + tail,
+                load[a] + load[b],
+                length[a] + length[b] - saved,
+            )
             for task in trips.pop(b):
                 trip_of[task] = a
     return [[2 * task for task in trip] for trip in trips.values()]
 
 
 def within_limits(tasks: Tasks, trips: list[list[int]]) -> Answer:
-    """The answer of a method that cannot steer by the limits on trips, if it happens to keep them."""
+    """The answer of a method that cannot steer by the limits on trips, if it keeps them."""
     rules = tasks.rules
     if rules.max_trips is not None and len(trips) > rules.max_trips:
         return Answer(message=f"it needs {len(trips)} trips, but max_trips is {rules.max_trips}")

@@ -60,7 +60,9 @@ def build(fields: Fields, folder: Path) -> ArcRouting:
 
 def _from_table(fields: Fields, folder: Path) -> tuple[ArcRouting, list[str]]:
     optional = ("service_cost", "oneway", "id", "name", "required")
-    table = read_table(fields.streets, "streets", folder, ("from", "to", "cost", "demand"), optional)
+    table = read_table(
+        fields.streets, "streets", folder, ("from", "to", "cost", "demand"), optional
+    )
     network = read_network(table, fields.nodes, folder)
     demand = table.numbers("demand", 0)
     links = np.flatnonzero((demand > 0) | table.flags("required", False))

@@ -34,7 +34,7 @@ class Fields(InstanceFields):
     model_config = ConfigDict(extra="allow")  # any other key sets a parameter of the model
 
     model: Id
-    """`file.py` or `file.py:name`: an abstract or concrete model, or a function that returns one."""
+    """`file.py` or `file.py:name`: an abstract or concrete model, or a function giving one."""
     data: str | dict[str, Any] | None = None
     """A Pyomo `.dat` file, a YAML or JSON file, or the values themselves."""
     genome: Annotated[dict[str, Kind] | None, BeforeValidator(_kinds)] = None
@@ -81,7 +81,9 @@ class Custom:
         if self.code.member:
             return self.code.pick(names)
         models = {id(v): name for name, v in names.items() if isinstance(v, pyo.Model)}
-        usual = [n for n in ("model", "create_model", "build_model", "build") if n in names]
+        usual: list[str] = [
+            n for n in ("model", "create_model", "build_model", "build") if n in names
+        ]
         functions = [
             name
             for name, value in names.items()
@@ -97,7 +99,9 @@ class Custom:
         values, settings = dict(self.values), dict(self.settings)
         if not isinstance(model, pyo.Model) and callable(model):
             accepted = signature(model).parameters
-            arguments = {k: given.pop(k) for given in (values, settings) for k in accepted if k in given}
+            arguments = {
+                k: given.pop(k) for given in (values, settings) for k in accepted if k in given
+            }
             if "data" in accepted and "data" not in arguments:
                 arguments["data"] = values | {k: settings.pop(k) for k in values if k in settings}
                 values = {}
@@ -113,7 +117,9 @@ class Custom:
             raise InputError("a .dat file needs an AbstractModel, but this model is concrete")
         for name, value in given.items():
             if not getattr(model.component(name), "mutable", False):
-                raise InputError(f"{name} is fixed once a concrete model is built; use mutable=True")
+                raise InputError(
+                    f"{name} is fixed once a concrete model is built; use mutable=True"
+                )
             for index, entry in _indexed(value).items():
                 model.component(name)[index] = entry
         return model
@@ -158,7 +164,7 @@ def _indexed(value: Any, is_set: bool = False, index: tuple[Any, ...] = ()) -> d
             value = [tuple(item) if isinstance(item, list) else item for item in value]
         key = index[0] if len(index) == 1 else index or None
         return {key: float(value) if isinstance(value, float) else value}
-    entries = {}
+    entries: dict[Any, Any] = {}
     for key, inner in value.items():
         words = key.strip("()[]").split(",") if isinstance(key, str) else key
         parts = words if isinstance(words, list | tuple) else [words]
@@ -195,6 +201,8 @@ def build(fields: Fields, folder: Path) -> Custom:
     goals = tuple(Goal(name, objectives[name].sense == pyo.maximize) for name in chosen)
     stated = model.component_data_objects((pyo.Constraint, pyo.Objective))
     text = [str(part.expr) for part in stated] + [str(objectives[name].expr) for name in chosen]
-    text += [f"{v.domain}{v.bounds}{v.fixed and v.value}" for v in model.component_data_objects(pyo.Var)]
+    text += [
+        f"{v.domain}{v.bounds}{v.fixed and v.value}" for v in model.component_data_objects(pyo.Var)
+    ]
     text += [str(pyo.value(p, exception=False)) for p in model.component_data_objects(pyo.Param)]
     return Custom(*parts, goals, fingerprint(text))

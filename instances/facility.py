@@ -80,7 +80,9 @@ def build(fields: Fields, folder: Path) -> Facility:
         _tier(table, table.numbers("capacity", math.inf))
         for table in (
             read_table(fields.sites, "sites", folder, ("id",), opening),
-            read_table([] if fields.plants is None else fields.plants, "plants", folder, ("id",), opening),
+            read_table(
+                [] if fields.plants is None else fields.plants, "plants", folder, ("id",), opening
+            ),
         )
     )
     if not sources.ids or not sites.ids:

@@ -40,7 +40,7 @@ class Positions:
             return self.xy
         lon, lat = np.radians(self.xy).T
         unit = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-        return EARTH_KM * np.column_stack(unit)
+        return np.asarray(EARTH_KM * np.column_stack(unit))
 
     def nearest_to(self, points: "Positions") -> Ints:
         """For each of `points`, the nearest of these positions."""

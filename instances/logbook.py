@@ -17,13 +17,17 @@ class Logbook:
         self.table: Table | None = None
         self.entries: list[Entry] = []
         if path.exists() and path.stat().st_size:
-            self.table, self.entries = read_history({"file": path.name, "dates": dates}, path.parent)
+            self.table, self.entries = read_history(
+                {"file": path.name, "dates": dates}, path.parent
+            )
 
     def enter(self, date: dt.date, entries: list[Entry]) -> None:
         """Replace the date's rows, if it has any. The file keeps its columns and its encoding."""
         grid = (self.table and self.table.grid) or Grid([list(COLUMNS)], 0, ",", "utf-8-sig")
         if not grid.delimiter or self.path.suffix.lower() == ".xlsx":
-            raise InputError(f"{self.path.name}: a log that is added to must be CSV; save it as that")
+            raise InputError(
+                f"{self.path.name}: a log that is added to must be CSV; save it as that"
+            )
         rows = [list(row) for row in grid.rows]
         names = column_names(rows[grid.header], TableFile(file=self.path.name))
         if "standby" not in names and any(entry.standby for entry in entries):

@@ -94,7 +94,7 @@ class Network:
 
     def cut_off(self, depot: int) -> dict[int, str]:
         """The nodes with no round trip from the depot, each with the reason."""
-        reasons = {}
+        reasons: dict[int, str] = {}
         for graph, reason in (
             (self._graph.T, "cannot be left: no road leads back to the depot"),
             (self._graph, "cannot be reached from the depot"),

@@ -104,7 +104,11 @@ class Roster:
             return ""
         who = listing((self.leaders[leader] for leader in sorted(stuck)), 50)
         whom = listing((self.members[member] for member in sorted(partners)), 50)
-        able = f"can work only with {whom}" if whom else f"can work with none of {listing(self.members)}"
+        able = (
+            f"can work only with {whom}"
+            if whom
+            else f"can work with none of {listing(self.members)}"
+        )
         return f"no roster avoids the forbidden pairs: {who} {able}"
 
 

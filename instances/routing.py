@@ -151,15 +151,14 @@ def _travel(
 def _demands(fields: Fields, table: Table, bases: dict[str, Place]) -> Floats:
     """The demand in each row. The depot's and the tips' rows must have none of their own."""
     demand, ids, filled = table.numbers("demand", 0), table.names("id"), table.filled("demand")
-    faults = []
+    faults, optional = [], "demand" in table.options.defaults or fields.households is not None
     for row, name in enumerate(ids):
         if name in bases and demand[row] and filled[row]:
             faults.append(f"{table.place(row)}: {name!r} is the depot or a tip, but has a demand")
         elif name in bases and demand[row]:
             warn(f"{table.place(row)}: {name!r} is the depot or a tip, and so is not collected")
-        elif name not in bases and not filled[row]:
-            if "demand" not in table.options.defaults and fields.households is None:
-                faults.append(f"{table.place(row)}: demand is empty; write 0 if there is none")
+        elif name not in bases and not filled[row] and not optional:
+            faults.append(f"{table.place(row)}: demand is empty; write 0 if there is none")
     reject(faults)
     return demand
 

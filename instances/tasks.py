@@ -74,8 +74,10 @@ class Tasks:
 
     def part(self, tasks: Ints) -> "Tasks":
         """Only these tasks, numbered anew, for searching. It cannot name them in a solution."""
-        visits = (2 * tasks[:, None] + [0, 1]).ravel()
-        kept = {name: getattr(self, name)[tasks] for name in ("two_way", "demand", "service", "time")}
+        visits = np.column_stack([2 * tasks, 2 * tasks + 1]).ravel()
+        kept = {
+            name: getattr(self, name)[tasks] for name in ("two_way", "demand", "service", "time")
+        }
         return replace(self, start=self.start[visits], end=self.end[visits], **kept)
 
     def __len__(self) -> int:

@@ -45,7 +45,7 @@ class Matrix:
     positions: Positions | None = None
 
     def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:
-        return self.costs[np.ix_(places, places)].astype(dtype)
+        return np.asarray(self.costs[np.ix_(places, places)], dtype=dtype)
 
     def leg(self, start: int, end: int) -> float:
         return float(self.costs[start, end])

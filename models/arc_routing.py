@@ -208,9 +208,15 @@ def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
 
     def solution(values: Floats) -> Solution:
         shape = len(m.trips), -1
-        serve, drive = (values[form.columns(v)].astype(int).reshape(shape) for v in (m.serve, m.drive))
+        serve, drive = (
+            values[form.columns(v)].astype(int).reshape(shape) for v in (m.serve, m.drive)
+        )
         trips = [
-            _walk(data, np.repeat(list(m.served_arcs), x).tolist(), np.repeat(list(m.arcs), y).tolist())
+            _walk(
+                data,
+                np.repeat(list(m.served_arcs), x).tolist(),
+                np.repeat(list(m.arcs), y).tolist(),
+            )
             for x, y in zip(serve, drive)
         ]
         return tasks.solution_of_trips([trip for trip in trips if trip])

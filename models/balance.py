@@ -80,7 +80,9 @@ def _chords(data: Balance, days: list[float]) -> set[tuple[float, float]]:
 def _start(data: Balance) -> list[list[int]]:
     if data.sizes is None:
         return share_evenly(data.duration.tolist(), [0] * data.trucks)
-    return [part.tolist() for part in np.split(np.arange(len(data.trips)), np.cumsum(data.sizes)[:-1])]
+    return [
+        part.tolist() for part in np.split(np.arange(len(data.trips)), np.cumsum(data.sizes)[:-1])
+    ]
 
 
 def _days(data: Balance, shares: list[list[int]]) -> list[float]:
@@ -118,7 +120,7 @@ def solve(data: Balance, params: ExactParams, budget: Budget) -> Answer:
     def cost(shares: list[list[int]]) -> float:
         return float(np.var(_days(data, shares))) * data.trucks
 
-    best, bound, seen = _start(data), 0.0, []
+    best, bound, seen = _start(data), 0.0, list[float]()
     budget.found(cost(best))
     while cost(best) > bound + 1e-6 + 1e-8 * bound and not budget.expired:
         m = build(data, seen)

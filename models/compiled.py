@@ -42,7 +42,11 @@ class CompiledLp:
         magnitude = abs(form.matrix)
         self._direct = magnitude @ free.astype(float) == 0
         # Violations are summed in units of each row's largest coefficient.
-        self._row_size = np.maximum(magnitude.max(axis=1).toarray().ravel(), 1e-9) if magnitude.shape[0] else np.zeros(0)
+        self._row_size = (
+            np.maximum(magnitude.max(axis=1).toarray().ravel(), 1e-9)
+            if magnitude.shape[0]
+            else np.zeros(0)
+        )
         self._base = np.where(free, 0, form.lower)
         self._base[columns] = 0
         rows = form.matrix[self._direct]
@@ -54,7 +58,7 @@ class CompiledLp:
         self._weights = 1 / self._row_size[self._direct]
         self._has_integers = bool((form.integer & free).any())
         self._objective = form.weighted(np.eye(len(form.costs))[0].tolist())
-        self._highs = highs.load(form.relaxed(), {"presolve": "off"}) if free.any() else None
+        self._highs: Any = highs.load(form.relaxed(), {"presolve": "off"}) if free.any() else None
         self._values: Floats | None = None
         self._mix: tuple[float, ...] | None = None
 

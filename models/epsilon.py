@@ -36,7 +36,7 @@ def unit_of(form: LinearForm, goal: int) -> float | None:
     used = (form.costs[goal] != 0) & (form.lower < form.upper)
     if (used & ~form.integer).any():
         return None
-    sizes = np.unique(abs(form.costs[goal][used])).tolist() or [1.0]
+    sizes: list[float] = np.unique(abs(form.costs[goal][used])).tolist() or [1.0]
     denominator = 1
     for size in sizes:
         fraction = Fraction(size).limit_denominator(10**5)
@@ -76,7 +76,9 @@ def solve_front(
             complete = outcome.status == "infeasible"
             break
         level = float(form.costs[capped] @ found[-1])
-        lowest = (far.bound if far.values is None or far.status != "optimal" else far.objective) - form.offsets[capped]
+        lowest = (
+            far.bound if far.values is None or far.status != "optimal" else far.objective
+        ) - form.offsets[capped]
         step = step or max((level - lowest) / CONTINUOUS_POINTS, 1e-5)
         cap = min(level, cap) - step + 0.5 * min(unit or 0, step)
         if cap < lowest - 1e-9 or not math.isfinite(step):
@@ -122,7 +124,9 @@ class _Search:
         while True:
             out = reduced > margin + 1e-7
             usable = start if start is not None and (start[out] == form.lower[out]).all() else None
-            outcome = solve_form(form.fixed(out, form.lower[out]), budget, HIGHS, self.options, usable)
+            outcome = solve_form(
+                form.fixed(out, form.lower[out]), budget, HIGHS, self.options, usable
+            )
             gap = outcome.objective - relaxed.objective
             if outcome.status not in ("optimal", "infeasible") or not out.any():
                 return outcome

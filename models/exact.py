@@ -41,11 +41,13 @@ def solve_form(
 ) -> Outcome:
     """Minimise the first objective. Integers come back whole, with the rest solved for them."""
     empty = np.diff(form.matrix.indptr) == 0
-    for row in np.flatnonzero(empty & (form.excess(np.zeros(len(form.lower))) > 1e-9)):
+    for row in np.flatnonzero(empty & (form.excess(np.zeros(len(form.lower))) > 1e-9)).tolist():
         name = form.constraints[row].name if row < len(form.constraints) else "a limit"
         return Outcome("infeasible", message=f"{name} can never hold")
     if not len(form.lower):
-        return Outcome("optimal", np.zeros(0), form.offsets[0], form.offsets[0], np.zeros(len(empty)))
+        return Outcome(
+            "optimal", np.zeros(0), form.offsets[0], form.offsets[0], np.zeros(len(empty))
+        )
     # Tolerances are absolute, so tiny costs would all look like zero.
     largest = abs(form.costs[0]).max()
     scale = 2.0 ** -math.floor(math.log2(largest)) if 0 < largest < 1 else 1

@@ -148,7 +148,9 @@ def build(data: Facility, tight: Flags | None = None) -> Any:
         plant_limit=by_index(plant_limit),
         site_cost=by_index(data.sites.fixed_cost),
         plant_cost=by_index(data.plants.fixed_cost),
-        collection_cost=dict(zip(collection, data.collection[np.isfinite(data.collection)].tolist())),
+        collection_cost=dict(
+            zip(collection, data.collection[np.isfinite(data.collection)].tolist())
+        ),
         haul_cost=dict(zip(haul, data.haul[np.isfinite(data.haul)].tolist())),
         open_count=data.open_count,
         split=data.split,

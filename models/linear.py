@@ -149,7 +149,11 @@ def _bounds(variable: Any) -> tuple[Any, Any]:
             raise InputError(f"variable {variable.name}: its domain must be a range with no gaps")
         return lower, upper
     value = variable.value
-    if value is None or (lower is not None and value < lower) or (upper is not None and value > upper):
+    if (
+        value is None
+        or (lower is not None and value < lower)
+        or (upper is not None and value > upper)
+    ):
         raise InputError(f"variable {variable.name} is fixed outside its bounds, at {value}")
     return value, value
 
@@ -181,6 +185,6 @@ def _linear_rows(
 def _limits(owners: Sequence[Any], pairs: list[tuple[Any, Any]]) -> tuple[Floats, Floats]:
     lower = np.array([-math.inf if low is None else low for low, _ in pairs], dtype=float)
     upper = np.array([math.inf if high is None else high for _, high in pairs], dtype=float)
-    for at in np.flatnonzero(~((lower < 1e19) & (upper > -1e19))):
+    for at in np.flatnonzero(~((lower < 1e19) & (upper > -1e19))).tolist():
         raise InputError(f"{owners[at].name}: a bound is too large, or is not a number")
     return lower, upper

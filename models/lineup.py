@@ -49,7 +49,9 @@ class Staff:
 
     def pairs(self) -> list[tuple[str, str]]:
         barred = {frozenset(pair) for pair in self.forbidden}
-        return [(a, b) for a in self.leaders for b in self.people if a != b and {a, b} not in barred]
+        return [
+            (a, b) for a in self.leaders for b in self.people if a != b and {a, b} not in barred
+        ]
 
     def most_crews(self, teams: int) -> int:
         """How many crews there would be if any two could work together."""

@@ -70,7 +70,9 @@ class Partition:
             model,
             tasks=range(len(self.tasks)),
             trips=range(len(chosen)),
-            trips_with=dict(enumerate(p.tolist() for p in np.split(by_task.indices, by_task.indptr[1:-1]))),
+            trips_with=dict(
+                enumerate(p.tolist() for p in np.split(by_task.indices, by_task.indptr[1:-1]))
+            ),
             trip_cost=by_index(self.cost[chosen]),
             penalty=self.penalty,
             fewest=self.tasks.fewest_trips,
@@ -85,18 +87,23 @@ class Partition:
                 break
             reduced = self.cost - self.cover @ relaxed.duals[:-2] - relaxed.duals[-2:].sum()
             best = np.argsort(reduced)[: max(PRICED_AT_ONCE, len(chosen) // 2)]
-            fresh = np.setdiff1d(best[reduced[best] < -1e-9 * self.penalty / len(self.tasks)], chosen)
+            fresh = np.setdiff1d(
+                best[reduced[best] < -1e-9 * self.penalty / len(self.tasks)], chosen
+            )
             if not len(fresh):
                 return relaxed.objective + len(self.tasks) * min(0, reduced.min()), reduced
             chosen = np.concatenate([chosen, fresh])
         return None
 
     def solve_among(
-        self, chosen: Ints, best: Ints, budget: Budget, options: dict[str, Any] = {}
+        self, chosen: Ints, best: Ints, budget: Budget, options: dict[str, Any] | None = None
     ) -> tuple[Outcome, Ints]:
         """The best of these trips, starting from those in `best`; none if tasks are missed."""
+        if options is None:
+            options = {}
         chosen = np.union1d(chosen, best)
-        start = np.append(np.isin(chosen, best), np.zeros(len(self.tasks))) if len(best) else None
+        made = np.append(np.isin(chosen, best), np.zeros(len(self.tasks))).astype(float)
+        start = made if len(best) else None
         form = compile_model(self.build(chosen))
         outcome = solve_form(form, budget.untraced(), self.backend, highs.LEAN | options, start)
         if outcome.values is None or outcome.values[len(chosen) :].any():
@@ -104,7 +111,7 @@ class Partition:
         return outcome, chosen[outcome.values[: len(chosen)] > 0.5]
 
     def solve(self, budget: Budget) -> tuple[Ints, float]:
-        """The best trips, and a bound. A trip whose reduced cost passes the gap cannot be in them."""
+        """The best trips, and a bound. No trip whose reduced cost passes the gap is in them."""
         best: Ints = np.zeros(0, dtype=int)
         usable = np.flatnonzero(np.isfinite(self.cost))
         if not (priced := self.price(budget, usable[: len(self.tasks)])):
@@ -119,7 +126,11 @@ class Partition:
             value = self.cost[best].sum() if len(best) else np.inf
             if len(best):
                 budget.found(value)
-            if outcome.status != "optimal" or min(value, self.penalty) <= excluded or count >= MOST_TRIPS:
+            if (
+                outcome.status != "optimal"
+                or min(value, self.penalty) <= excluded
+                or count >= MOST_TRIPS
+            ):
                 break
             needed = int(np.searchsorted(reduced[order], value - floor, side="right"))
             count = min(max(needed, count + 1), 6 * count, MOST_TRIPS)

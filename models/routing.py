@@ -112,7 +112,9 @@ def build(data: Routing) -> Any:
             for i, j in legs
         },
         limit={a: limit for a, (_, _, limit) in amounts.items()},
-        least={(a, i): x for a, parts in amounts.items() for i, x in by_index(parts[0][:-1]).items()},
+        least={
+            (a, i): x for a, parts in amounts.items() for i, x in by_index(parts[0][:-1]).items()
+        },
         fewest=tasks.fewest_trips,
         most=max(tasks.fewest_trips, rules.max_trips or count),
     )

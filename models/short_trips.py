@@ -25,7 +25,7 @@ def obstacle(tasks: Tasks) -> str:
     visits = tasks.visits()
     work = tasks.time[visits // 2] + rules.dump_cost
     to_tips = tasks.cost[np.ix_(tasks.end[visits], tasks.tips)]
-    starts = tasks.cost[np.ix_([tasks.depot, *tasks.tips], tasks.start[visits])]
+    starts = tasks.cost[np.ix_(np.append(tasks.depot, tasks.tips), tasks.start[visits])]
     home = (to_tips + tasks.cost[tasks.tips, tasks.depot]).min(axis=1)
     kind, ids = ("stops", data.stops) if isinstance(data, Routing) else ("streets", data.streets)
     for name, limit, alone in (

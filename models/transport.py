@@ -90,7 +90,9 @@ def solve(data: Transport, params: ExactParams, budget: Budget) -> Answer:
     def prices(constraint: Any, ids: Sequence[str]) -> dict[str, float]:
         rows, duals = form.rows(constraint), outcome.duals
         assert duals is not None
-        return {name: float(duals[rows[k]]) + 0.0 if k in rows else 0.0 for k, name in enumerate(ids)}
+        return {
+            name: float(duals[rows[k]]) + 0.0 if k in rows else 0.0 for k, name in enumerate(ids)
+        }
 
     def solution(values: Floats) -> Solution:
         decisions: Solution = {"flows": flows_of(m.links, values, data.sources, data.sinks)}

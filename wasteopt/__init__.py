@@ -15,4 +15,6 @@ def __getattr__(name: str) -> Any:
     """Import on first use, so that `wasteopt --help` does not wait for the solvers."""
     if name not in __all__:
         raise AttributeError(f"module 'wasteopt' has no attribute {name!r}")
-    return getattr(import_module("wasteopt.instances.errors" if name[0] == "I" else "wasteopt.api"), name)
+    return getattr(
+        import_module("wasteopt.instances.errors" if name[0] == "I" else "wasteopt.api"), name
+    )

@@ -22,13 +22,19 @@ from wasteopt.terminal import (
 )
 
 app = Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 
 Source = Annotated[str, Argument(metavar="INSTANCE", help="A path, or a bundled name.")]
-With = Annotated[list[str] | None, Option("--with", metavar="KEY=VALUE", help="Override an instance field.")]
+With = Annotated[
+    list[str] | None, Option("--with", metavar="KEY=VALUE", help="Override an instance field.")
+]
 Format = Annotated[
-    str | None, Option(metavar="NAME", help="vrplib, carp, orlib-gap, orlib-cap or tscflp, if ambiguous.")
+    str | None,
+    Option(metavar="NAME", help="vrplib, carp, orlib-gap, orlib-cap or tscflp, if ambiguous."),
 ]
 Kind = StrEnum("Kind", ["problems", "solvers", "instances", "experiments"])
 Generated = StrEnum("Generated", ["town", "streets"])
@@ -41,7 +47,11 @@ def _version(asked: bool) -> None:
 
 
 @app.callback()
-def _top(version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False) -> None:
+def _top(
+    version: Annotated[
+        bool, Option("--version", callback=_version, help="Show the version.")
+    ] = False,
+) -> None:
     """Declarative optimisation for waste collection: exact, genetic, or both."""
 
 
@@ -55,8 +65,12 @@ def _load(source: str, overrides: list[str] | None, format: str | None) -> Any:
 def run(
     experiment: Annotated[str, Argument(help="A path, or a bundled name.")],
     out: Annotated[Path | None, Option(metavar="DIR", help="By default, results/NAME.")] = None,
-    jobs: Annotated[int | None, Option(min=1, help="Runs at a time. By default, one per core.")] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
+    jobs: Annotated[
+        int | None, Option(min=1, help="Runs at a time. By default, one per core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Use this Dask cluster.")
+    ] = None,
     quick: Annotated[bool, Option("--quick", help="Use the experiment's smaller grid.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Validate and count the runs only.")] = False,
 ) -> None:
@@ -68,7 +82,10 @@ def run(
         folder = runner.folder_for(plan, out)
         if dry_run:
             missing = len(runner.missing_runs(plan, folder))
-            print(f"{len(plan.runs):,} runs on {len(plan.cases):,} instances; {missing:,} to do in {folder}")
+            print(
+                f"{len(plan.runs):,} runs on {len(plan.cases):,} instances; "
+                f"{missing:,} to do in {folder}"
+            )
             return
         with progress_bar(plan.name) as progress:
             study = runner.run_plan(plan, folder, jobs, scheduler, progress)
@@ -84,13 +101,17 @@ def run(
 def solve(
     source: Source,
     solver: Annotated[str, Option(metavar="NAME", help="See `wasteopt list solvers`.")] = "auto",
-    param: Annotated[list[str] | None, Option(metavar="KEY=VALUE", help="Set a solver parameter.")] = None,
+    param: Annotated[
+        list[str] | None, Option(metavar="KEY=VALUE", help="Set a solver parameter.")
+    ] = None,
     overrides: With = None,
     format: Format = None,
     seed: int = 1,
     time_limit: Annotated[float | None, Option(metavar="SECONDS")] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as one JSON object.")] = False,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Write the result, tables and a page.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write the result, tables and a page.")
+    ] = None,
 ) -> None:
     """Solve one instance."""
     with reporting_faults():
@@ -125,7 +146,10 @@ def _print_result(instance: Any, result: Any) -> None:
     }
     print_table([[name, value] for name, value in facts.items() if value])
     if result.front:
-        points = [[*map(shown, p["objectives"]), "chosen" * (p["solution"] == result.solution)] for p in result.front]
+        points = [
+            [*map(shown, p["objectives"]), "chosen" * (p["solution"] == result.solution)]
+            for p in result.front
+        ]
         print()
         print_table([[*(goal.name for goal in instance.data.goals), ""], *points])
 
@@ -145,7 +169,9 @@ def check(
         verdict = check_file(instance, solution)
     for violation in verdict.violations:
         print(f"violation: {violation}")
-    values = (f"{goal.name} {value:.12g}" for goal, value in zip(instance.data.goals, verdict.objectives))
+    values = (
+        f"{goal.name} {value:.12g}" for goal, value in zip(instance.data.goals, verdict.objectives)
+    )
     print(f"{'rejected' if verdict.violations else 'feasible'}: {', '.join(values)}")
     raise Exit(FAILED if verdict.violations else 0)
 
@@ -192,7 +218,9 @@ def new(problem: str, folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
 
 
 @app.command()
-def schema(kind: Annotated[str, Argument(help="experiment, instance, or a problem's name.")]) -> None:
+def schema(
+    kind: Annotated[str, Argument(help="experiment, instance, or a problem's name.")],
+) -> None:
     """Print a JSON Schema, for an editor to complete and check files with."""
     with reporting_faults():
         from wasteopt.experiments.exchange import json_schema

@@ -15,14 +15,25 @@ def roster(
     staff: Annotated[Path, Argument(help="Table: name, leader (yes or no), optional avoid.")],
     log: Annotated[Path, Option(metavar="FILE", help="The CSV of past days, which is added to.")],
     teams: Annotated[
-        list[str] | None, Option(metavar="NAMES", help="Names, most needed first, or a count. By default, the log's.")
+        list[str] | None,
+        Option(
+            metavar="NAMES", help="Names, most needed first, or a count. By default, the log's."
+        ),
     ] = None,
     date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="By default, today.")] = None,
     absent: Annotated[list[str] | None, Option(metavar="NAMES", help="Who is away.")] = None,
-    pick: Annotated[int | None, Option(min=1, help="An option's number. By default, the median.")] = None,
-    repair: Annotated[bool, Option("--repair", help="Mend a logged day with the fewest changes.")] = False,
-    dry_run: Annotated[bool, Option("--dry-run", help="Show the options, and log nothing.")] = False,
-    dates: Annotated[str | None, Option(metavar="dmy|mdy", help="The order of the log's dates.")] = None,
+    pick: Annotated[
+        int | None, Option(min=1, help="An option's number. By default, the median.")
+    ] = None,
+    repair: Annotated[
+        bool, Option("--repair", help="Mend a logged day with the fewest changes.")
+    ] = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show the options, and log nothing.")
+    ] = False,
+    dates: Annotated[
+        str | None, Option(metavar="dmy|mdy", help="The order of the log's dates.")
+    ] = None,
     solver: Annotated[str, Option(metavar="NAME")] = "auto",
     seed: Annotated[int, Option(min=0)] = 1,
     time_limit: Annotated[float, Option(min=0.1, metavar="SECONDS")] = 20,
@@ -41,7 +52,9 @@ def roster(
             book = Logbook(log, dates)
             office = Office.open(people, book, day, absent or [], teams or [])
             if office.logged and not repair:
-                raise InputError(f"{day} is already in {log.name}; for a late absence, add --repair")
+                raise InputError(
+                    f"{day} is already in {log.name}; for a late absence, add --repair"
+                )
             if repair and not office.logged:
                 raise InputError(f"{day} is not in {log.name}, so there is nothing to repair")
             front: list[Any] = []
@@ -52,7 +65,9 @@ def roster(
                     front = office.options(solver, seed, time_limit).front or []
                     if (pick := pick or (len(front) + 1) // 2) > len(front):
                         raise InputError(f"--pick {pick}: today has {len(front)} options")
-                    entries = office.day_of([Entry(**c) for c in front[pick - 1]["solution"]["crews"]])
+                    entries = office.day_of(
+                        [Entry(**c) for c in front[pick - 1]["solution"]["crews"]]
+                    )
             except NoRosterError as error:
                 say(f"error: {error}")
                 raise Exit(NO_SOLUTION) from None
@@ -61,7 +76,9 @@ def roster(
     before = {name: entry.team for entry in office.logged for name in entry.people}
     outcome = {
         "date": day.isoformat(),
-        "crews": [{"team": e.team, "leader": e.leader, "member": e.member} for e in entries if e.team],
+        "crews": [
+            {"team": e.team, "leader": e.leader, "member": e.member} for e in entries if e.team
+        ],
         "standby": [entry.standby for entry in entries if entry.standby],
         "unstaffed": [team for team in office.teams if all(e.team != team for e in entries)],
         "moved": [n for e in entries for n in e.people if before.get(n, e.team) != e.team],
@@ -78,10 +95,17 @@ def roster(
 def _show(day: dict[str, Any]) -> None:
     if day["options"]:
         options = enumerate(day["options"], 1)
-        rows = [[n, f"{pair:.3f}", f"{team:.3f}", "chosen" * (n == day["pick"])] for n, (pair, team) in options]
+        rows = [
+            [n, f"{pair:.3f}", f"{team:.3f}", "chosen" * (n == day["pick"])]
+            for n, (pair, team) in options
+        ]
         print_table([["option", "repeated pairs", "repeated teams", ""], *rows])
         print()
     print_table([["team", "leader", "member"], *(list(crew.values()) for crew in day["crews"])])
-    for key, title in (("standby", "Standing by"), ("unstaffed", "Not staffed"), ("moved", "Moved")):
+    for key, title in (
+        ("standby", "Standing by"),
+        ("unstaffed", "Not staffed"),
+        ("moved", "Moved"),
+    ):
         if day[key]:
             print(f"{title}: {listing(day[key], 1000)}")

@@ -1,4 +1,4 @@
-"""What the commands share: reading KEY=VALUE options, printing, and turning faults into statuses."""
+"""What the commands share: reading KEY=VALUE options, printing, and exit statuses."""
 
 import sys
 import warnings
@@ -37,7 +37,11 @@ def print_table(rows: list[list[Any]]) -> None:
     texts = [[str(cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*texts)]
     for row in texts:
-        print("  ".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths)).rstrip())
+        print(
+            "  ".join(
+                cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths)
+            ).rstrip()
+        )
 
 
 @contextmanager

@@ -22,7 +22,7 @@ from wasteopt.instances.files.writing import file_name, write_csv
 
 @dataclass(frozen=True)
 class Study:
-    """A finished experiment: its runs, its report's path, and how many runs were newly performed."""
+    """A finished experiment: its runs, its report's path, and how many runs are new."""
 
     runs: pd.DataFrame
     report: Path
@@ -31,7 +31,9 @@ class Study:
 
 def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list[Section]:
     report, published = declarations(record)
-    findings: list[Table | Figure] = [declared.claims(frame, report.claims)] if report.claims else []
+    findings: list[Table | Figure] = (
+        [declared.claims(frame, report.claims)] if report.claims else []
+    )
     findings += [declared.table(frame, table, published.get(table.name)) for table in report.tables]
     for detail in report.details:
         for run in best_run(frame, detail.where).to_dict("records"):
@@ -79,8 +81,14 @@ def write_outputs(store: Store, folder: Path, performed: int = 0) -> Study:
         while f"{stem}.csv".lower() in map(str.lower, written):
             stem += "-"
         (folder / stem).parent.mkdir(exist_ok=True)
-        write_csv(folder / f"{stem}.csv", part.rows if isinstance(part, Table) else data_of(part.picture))
-        files = {"tex": latex(part).encode()} if isinstance(part, Table) else draw(part.picture, ("svg", "pdf"))
+        write_csv(
+            folder / f"{stem}.csv", part.rows if isinstance(part, Table) else data_of(part.picture)
+        )
+        files = (
+            {"tex": latex(part).encode()}
+            if isinstance(part, Table)
+            else draw(part.picture, ("svg", "pdf"))
+        )
         for suffix, content in files.items():
             (folder / f"{stem}.{suffix}").write_bytes(content)
         written += [f"{stem}.{suffix}" for suffix in ("csv", *files)]

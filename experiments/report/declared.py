@@ -18,13 +18,19 @@ def _note(*texts: str) -> str:
 
 def left_out(runs: pd.DataFrame) -> str:
     unsolved = int(runs["objective"].isna().sum())
-    return f"{unsolved} of these {len(runs)} runs have no solution, and are in no mean." * bool(unsolved)
+    return f"{unsolved} of these {len(runs)} runs have no solution, and are in no mean." * bool(
+        unsolved
+    )
 
 
 def _mark(ours: Any, theirs: Any, published: Published) -> str:
     if theirs is None or ours is None:
         return ""
-    same = matches(ours, theirs) or (isinstance(theirs, int | float) and isinstance(ours, float) and np.isclose(ours, theirs, rtol=1e-9))
+    same = matches(ours, theirs) or (
+        isinstance(theirs, int | float)
+        and isinstance(ours, float)
+        and np.isclose(ours, theirs, rtol=1e-9)
+    )
     return "stand-in" if published.stand_in else "reproduced" if same else "differs"
 
 
@@ -53,7 +59,17 @@ def table(frame: pd.DataFrame, spec: TableSpec, published: Published | None) -> 
 
 def paired(frame: pd.DataFrame, spec: PairedSpec) -> Table:
     runs = select(frame, spec.where)
-    header = [*spec.rows, "solver", "pairs", spec.baseline, "mean", "difference", "from", "to", "verdict"]
+    header = [
+        *spec.rows,
+        "solver",
+        "pairs",
+        spec.baseline,
+        "mean",
+        "difference",
+        "from",
+        "to",
+        "verdict",
+    ]
     rows: list[list[Any]] = [header]
     for key, group in groups(runs, spec.rows):
         scores = group.assign(_value=numbers(group, spec.value))
@@ -61,15 +77,30 @@ def paired(frame: pd.DataFrame, spec: PairedSpec) -> Table:
         baseline = scores[scores["label"] == spec.baseline]
         on = ["_case", "seed"] if baseline["seed"].nunique() > 1 else ["_case"]
         theirs = baseline.groupby(on)["_value"].mean().rename("_base")
-        for setting, own in scores[scores["label"] != spec.baseline].groupby("_setting", sort=False):
+        for setting, own in scores[scores["label"] != spec.baseline].groupby(
+            "_setting", sort=False
+        ):
             both = own.join(theirs, on=on)[["_base", "_value"]].dropna()
             mean, low, high = paired_interval((both["_value"] - both["_base"]).to_numpy())
             verdict = "helps" if sign * mean < 0 else "hurts"
             if len(both) < 2 or low <= 0 <= high:
-                verdict = "too few pairs" if len(both) < 2 else "the same" if low == high else "no clear difference"
+                verdict = (
+                    "too few pairs"
+                    if len(both) < 2
+                    else "the same"
+                    if low == high
+                    else "no clear difference"
+                )
             rows.append([*key, setting, len(both), *both.mean().tolist(), mean, low, high, verdict])
-    method = f"Differences in {spec.value} from {spec.baseline}, seed by seed, with 95% t intervals."
-    return Table(spec.name, spec.title or spec.name, rows, _note(spec.note, method, left_out(runs), notes_of(runs)))
+    method = (
+        f"Differences in {spec.value} from {spec.baseline}, seed by seed, with 95% t intervals."
+    )
+    return Table(
+        spec.name,
+        spec.title or spec.name,
+        rows,
+        _note(spec.note, method, left_out(runs), notes_of(runs)),
+    )
 
 
 def _tested(frame: pd.DataFrame, claim: Claim) -> tuple[str, str]:
@@ -81,16 +112,25 @@ def _tested(frame: pd.DataFrame, claim: Claim) -> tuple[str, str]:
         middle = (means.iloc[0] + means.iloc[-1]) / 2
         beyond = (means - middle) * np.sign(means.iloc[-1] - middle) >= 0
         at, (low, high) = float(beyond.idxmax()), claim.turns.between
-        evidence = f"{claim.value} is first half way from {shown(means.iloc[0])} to {shown(means.iloc[-1])}"
-        return "held" if low <= at <= high else "did not hold", f"{evidence} at {claim.turns.along} {at:g}"
+        change = f"from {shown(means.iloc[0])} to {shown(means.iloc[-1])}"
+        evidence = f"{claim.value} is first half way {change}"
+        return (
+            "held" if low <= at <= high else "did not hold",
+            f"{evidence} at {claim.turns.along} {at:g}",
+        )
     lower, than = (numbers(select(runs, where), claim.value) for where in (claim.lower, claim.than))
     if not len(lower) or not len(than):
         return "not tested", "these runs are not in the grid, or have no such value"
-    evidence = f"mean {claim.value} {shown(lower.mean())} ({len(lower)} runs) against {shown(than.mean())} ({len(than)})"
+    sides = (f"{shown(side.mean())} ({len(side)} runs)" for side in (lower, than))
+    evidence = f"mean {claim.value} {' against '.join(sides)}"
     return "held" if lower.mean() < than.mean() - 1e-9 else "did not hold", evidence
 
 
 def claims(frame: pd.DataFrame, stated: list[Claim]) -> Table:
     rows = [[claim.text, *_tested(frame, claim)] for claim in stated]
-    note = _note("Each verdict compares means; it is not a test of significance.", left_out(frame), notes_of(frame))
+    note = _note(
+        "Each verdict compares means; it is not a test of significance.",
+        left_out(frame),
+        notes_of(frame),
+    )
     return Table("claims", "Did the claims hold?", [["claim", "verdict", "evidence"], *rows], note)

@@ -15,10 +15,21 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from wasteopt.experiments.views.shapes import Bars, Curves, Heat, Layer, Map, Picture
 
-PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294", "#8c6d31", "#a6c10f", "#e7298a")
+PALETTE = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#7b3294",
+    "#8c6d31",
+    "#a6c10f",
+    "#e7298a",
+)
 JAPANESE = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic", "IPAGothic")
 MARKERS = "os^Dv<>ph*"
-STYLE = {
+STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.parse_math": False,  # users' text stays text
     "svg.fonttype": "none",  # so that the browser finds a font for every script
@@ -47,14 +58,21 @@ def _fonts() -> list[str]:
 def draw(picture: Picture, formats: tuple[str, ...] = ("svg",)) -> dict[str, bytes]:
     """A PDF is left out if no installed font has all of its characters."""
     files = {}
-    with mpl.rc_context(STYLE | {"font.family": _fonts()}), warnings.catch_warnings(record=True) as caught:
+    with (
+        mpl.rc_context(STYLE | {"font.family": _fonts()}),
+        warnings.catch_warnings(record=True) as caught,
+    ):
         warnings.simplefilter("always")
         figure = Figure(figsize=(6.4, 3.9), layout="constrained")
         axes = figure.add_subplot(title=picture.title)
         painters: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
         painters[type(picture)](axes, picture)
         for kind in formats:
-            figure.savefig(file := io.BytesIO(), format=kind, metadata={"Date" if kind == "svg" else "CreationDate": None})
+            figure.savefig(
+                file := io.BytesIO(),
+                format=kind,
+                metadata={"Date" if kind == "svg" else "CreationDate": None},
+            )
             figure.set_layout_engine("none")
             if kind == "svg" or not any("Glyph" in str(warning.message) for warning in caught):
                 files[kind] = file.getvalue()
@@ -89,7 +107,9 @@ def _curves(axes: Any, picture: Curves) -> None:
         if any(series.spread):
             axes.errorbar(x, y, series.spread, fmt="none", color=colour_of(number), alpha=0.4)
     if picture.level is not None:
-        handles["optimum"] = axes.axhline(picture.level, color="#444444", linestyle=":", linewidth=1)
+        handles["optimum"] = axes.axhline(
+            picture.level, color="#444444", linestyle=":", linewidth=1
+        )
     axes.set(xlabel=picture.axes[0], ylabel=picture.axes[1])
     if picture.log_x and picture.series:
         axes.set_xscale("log")
@@ -110,13 +130,17 @@ def _heat(axes: Any, picture: Heat) -> None:
     values = np.array(picture.values, dtype=float)
     if not np.isfinite(values).any():
         return
-    mesh = axes.pcolormesh(np.ma.masked_invalid(values), cmap="Blues", edgecolors="white", linewidth=0.3)
+    mesh = axes.pcolormesh(
+        np.ma.masked_invalid(values), cmap="Blues", edgecolors="white", linewidth=0.3
+    )
     axes.figure.colorbar(mesh, label=picture.axes[2], format=FuncFormatter(_number))
     for axis, names in ((axes.xaxis, picture.columns), (axes.yaxis, picture.rows)):
         every = math.ceil(len(names) / 20)
         axis.set_ticks(np.arange(len(names))[::every] + 0.5, names[::every])
     axes.set(xlabel=picture.axes[0], ylabel=picture.axes[1], ylim=(len(values), 0))
-    for (row, at), value in np.ndenumerate(values if max(values.shape) <= 20 and values.shape[1] <= 11 else []):
+    for (row, at), value in np.ndenumerate(
+        values if max(values.shape) <= 20 and values.shape[1] <= 11 else []
+    ):
         if np.isfinite(value):
             ink = "white" if mesh.norm(value) > 0.6 else "black"
             text = _number(float(f"{value:.4g}"))
@@ -125,12 +149,16 @@ def _heat(axes: Any, picture: Heat) -> None:
 
 def _bars(axes: Any, picture: Bars) -> None:
     axes.figure.set_figheight(min(9, max(2.4, 1.2 + 0.2 * len(picture.parts))))
-    shown = {name: parts if len(parts) <= 12 else [sum(parts)] for name, parts in picture.parts.items()}
+    shown = {
+        name: parts if len(parts) <= 12 else [sum(parts)] for name, parts in picture.parts.items()
+    }
     done = np.zeros(len(shown))
     for level in range(max(map(len, shown.values()), default=0)):
         widths = [parts[level] if level < len(parts) else 0 for parts in shown.values()]
         colour = ("#0072b2", "#56b4e9", "#a9d6f2")[level % 3]
-        axes.barh(range(len(shown)), widths, left=done, color=colour, edgecolor="white", linewidth=0.5)
+        axes.barh(
+            range(len(shown)), widths, left=done, color=colour, edgecolor="white", linewidth=0.5
+        )
         done += widths
     every = math.ceil(len(shown) / 45) or 1
     axes.set_yticks(range(0, len(shown), every), list(shown)[::every])
@@ -149,10 +177,14 @@ def line_widths(layer: Layer) -> list[float]:
 def extent(picture: Map) -> tuple[Any, Any, float]:
     """The corners of what matters, which is not the background roads, and the stretch of y."""
     shown = [layer for layer in picture.layers if layer.style != "faint" or layer.points]
-    points = np.array([p for layer in shown for line in (layer.points, *layer.lines) for p in line] or [(0, 0)])
+    points = np.array(
+        [p for layer in shown for line in (layer.points, *layer.lines) for p in line] or [(0, 0)]
+    )
     low, high = points.min(axis=0), points.max(axis=0)
     margin = 0.06 * ((high - low).max() or 1e-3)
-    stretch = 1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))) if picture.geographic else 1
+    stretch = (
+        1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))) if picture.geographic else 1
+    )
     return low - margin, high + margin, stretch
 
 
@@ -162,20 +194,40 @@ def _map(axes: Any, picture: Map) -> None:
         faint = layer.style == "faint"
         colour = "#b9bec4" if faint else colour_of(layer.colour)
         if layer.lines:
-            axes.add_collection(LineCollection(layer.lines, colors=colour, linewidths=line_widths(layer), alpha=0.85, capstyle="round"))
+            axes.add_collection(
+                LineCollection(
+                    layer.lines,
+                    colors=colour,
+                    linewidths=line_widths(layer),
+                    alpha=0.85,
+                    capstyle="round",
+                )
+            )
             (handles[layer.name],) = axes.plot([], [], color=colour)
         if layer.points:
             size, marker = {"base": (70, "s"), "hub": (30, "o")}.get(layer.style, (7, "o"))
             fill = "white" if layer.style == "hub" and layer.colour < 0 else colour
-            mark = axes.scatter(*np.array(layer.points).T, size, fill, marker, edgecolors=colour, linewidths=0.7, zorder=3)
+            mark = axes.scatter(
+                *np.array(layer.points).T,
+                size,
+                fill,
+                marker,
+                edgecolors=colour,
+                linewidths=0.7,
+                zorder=3,
+            )
             handles.setdefault(layer.name, mark)
-        if (layer.style == "base" or (layer.style == "hub" and layer.colour >= 0)) and len(layer.labels) <= 20:
+        if (layer.style == "base" or (layer.style == "hub" and layer.colour >= 0)) and len(
+            layer.labels
+        ) <= 20:
             for label, point in zip(layer.labels, layer.points):
                 if point not in named:
                     axes.annotate(label, point, (4, 5), textcoords="offset points", size=7)
                 named.add(point)
     low, high, stretch = extent(picture)
-    axes.figure.set_figheight(float(np.clip(1.1 + 6.2 * stretch * (high - low)[1] / (high - low)[0], 3, 6.4)))
+    axes.figure.set_figheight(
+        float(np.clip(1.1 + 6.2 * stretch * (high - low)[1] / (high - low)[0], 3, 6.4))
+    )
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=stretch)
     axes.set_axis_off()
     _legend(axes, handles)

@@ -5,13 +5,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-FIRST = ["run", "instance", "solver", "label", "seed", "status", "objective", "bound", "seconds", "evaluations"]
+FIRST = [
+    "run",
+    "instance",
+    "solver",
+    "label",
+    "seed",
+    "status",
+    "objective",
+    "bound",
+    "seconds",
+    "evaluations",
+]
 DERIVED = ["problem", "reference", "gap", "hit", "message", "note"]
 MOST_PICTURED = 12
 
 
 def varied_columns(record: dict[str, Any]) -> tuple[dict[str, str], dict[str, str]]:
-    """The column of each varied instance field and solver parameter; its own name if that is free."""
+    """The column of each varied instance field and solver parameter; its own name if free."""
     taken = {*FIRST, *DERIVED}
     fields = dict.fromkeys(key for case in record["cases"] for key in case["varied"])
     params = dict.fromkeys(key for run in record["runs"] for key in run[4])
@@ -30,7 +41,7 @@ def _titled(name: str, varied: dict[str, Any]) -> str:
 
 
 def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.DataFrame:
-    """A row for each finished run of the grid. Columns that begin with `_` are for the report alone.
+    """A row for each finished run of the grid. Columns that begin with `_` are for the report.
 
     `_case` names an instance at one point of its grid, and `_setting` a solver at one of its own.
     """
@@ -47,12 +58,25 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
             | {name: case[name] for name in ("instance", "problem", "reference", "note")}
             | {fields[name]: cell(value) for name, value in case["varied"].items()}
             | {params[name]: cell(value) for name, value in varied.items()}
-            | {"_case": _titled(case["instance"], case["varied"]), "_setting": _titled(label, varied)}
+            | {
+                "_case": _titled(case["instance"], case["varied"]),
+                "_setting": _titled(label, varied),
+            }
             | {"_goals": case["goals"], "_sign": -1 if case["goals"][0][1] else 1}
             | {"_front": result.get("front"), "_trace": result.get("trace")}
         )
     varied_names = [*fields.values(), *params.values()]
-    order = [*FIRST, *varied_names, *DERIVED, "_case", "_setting", "_goals", "_sign", "_front", "_trace"]
+    order = [
+        *FIRST,
+        *varied_names,
+        *DERIVED,
+        "_case",
+        "_setting",
+        "_goals",
+        "_sign",
+        "_front",
+        "_trace",
+    ]
     others = list(dict.fromkeys(name for row in rows for name in row if name not in order))
     frame = pd.DataFrame(rows, columns=order + others, dtype=object)
     numbers = ["objective", "bound", "seconds", "evaluations", "reference", "_sign", *others]
@@ -69,7 +93,9 @@ def _add_gaps(frame: pd.DataFrame) -> None:
     proved = cost.where(frame["status"] == "optimal").groupby(frame["_case"]).transform("min")
     best = cost.groupby(frame["_case"]).transform("min")
     given = frame["reference"] * frame["_sign"]
-    frame["_basis"] = np.select([proved.notna(), given.notna()], ["optimum", "reference"], "best run")
+    frame["_basis"] = np.select(
+        [proved.notna(), given.notna()], ["optimum", "reference"], "best run"
+    )
     target = proved.fillna(given).fillna(best)
     frame["reference"] = target * frame["_sign"]
     excess = (cost - target).mask((cost - target).abs() <= 1e-9 * target.abs() + 1e-12, 0)
@@ -97,7 +123,13 @@ def _add_front_quality(frame: pd.DataFrame) -> None:
         basis += "({:.6g}, {:.6g})".format(*corner * signs)
         for at, front in fronts.items():
             volume = moocore.hypervolume(front, ref=corner)
-            quality[at] = len(front), volume, 100 * volume / whole, moocore.igd_plus(front, best), basis
+            quality[at] = (
+                len(front),
+                volume,
+                100 * volume / whole,
+                moocore.igd_plus(front, best),
+                basis,
+            )
     names = ["points", "hypervolume", "hypervolume_percent", "igd_plus", "_front_basis"]
     frame[names] = pd.DataFrame.from_dict(quality, orient="index", columns=names)
     frame["_loss"] = frame["_loss"].fillna((100 - frame["hypervolume_percent"]).round(9))
@@ -111,7 +143,9 @@ def public(frame: pd.DataFrame) -> pd.DataFrame:
 def pictured(frame: pd.DataFrame) -> pd.DataFrame:
     """The best run of each instance; with few instances, that of each solver on it."""
     solved = frame[frame["objective"].notna()]
-    ranked = solved.assign(_cost=solved["objective"] * solved["_sign"]).sort_values(["_loss", "_cost"], kind="stable")
+    ranked = solved.assign(_cost=solved["objective"] * solved["_sign"]).sort_values(
+        ["_loss", "_cost"], kind="stable"
+    )
     each = ranked.drop_duplicates(["instance", "label"])
     chosen = each if len(each) <= MOST_PICTURED // 2 else ranked.drop_duplicates("instance")
     return chosen.sort_index().head(MOST_PICTURED)

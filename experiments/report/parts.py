@@ -64,7 +64,9 @@ def latex(table: Table) -> str:
         return re.sub("|".join(map(re.escape, LATEX)), lambda found: LATEX[found[0]], shown(value))
 
     header, *body = table.rows
-    columns = "".join("r" if any(is_number(row[at]) for row in body) else "l" for at in range(len(header)))
+    columns = "".join(
+        "r" if any(is_number(row[at]) for row in body) else "l" for at in range(len(header))
+    )
     lines = [" & ".join(map(text, row)) + r" \\" for row in table.rows]
     return "\n".join(
         [

@@ -38,10 +38,14 @@ def convergence(runs: pd.DataFrame, title: str, by: list[str], x: str = "seconds
         if traces := [trace for trace in traces if len(trace)]:
             first = max(1e-4, *(trace[0, 0] for trace in traces))
             grid = (np.linspace if at else np.geomspace)(first, max(first, own[x].max()), 120)
-            values = [t[np.searchsorted(t[:, 0], grid * (1 + 1e-9), side="right") - 1, 1] for t in traces]
+            values = [
+                t[np.searchsorted(t[:, 0], grid * (1 + 1e-9), side="right") - 1, 1] for t in traces
+            ]
             points = dict(zip(grid.tolist(), np.median(values, axis=0).tolist()))
             series.append(Series(name=_name(key), points=list(points.items())))
-    proved = runs.loc[runs["status"].eq("optimal") | runs["_basis"].eq("optimum"), "reference"].dropna()
+    proved = runs.loc[
+        runs["status"].eq("optimal") | runs["_basis"].eq("optimum"), "reference"
+    ].dropna()
     level = float(proved.iloc[0]) if proved.nunique() == 1 else None
     axes = x, "best so far (median of seeds)"
     return Curves(title=title, axes=axes, series=series, steps=True, log_x=not at, level=level)
@@ -53,7 +57,9 @@ def fronts(runs: pd.DataFrame, title: str, by: list[str]) -> Curves:
     for key, own in groups(runs[runs["_front"].notna()], by):
         middle = own.sort_values("hypervolume", kind="stable").iloc[(len(own) - 1) // 2]
         axes = middle["_goals"][0][0], middle["_goals"][1][0]
-        series.append(Series(name=_name(key), points=middle["_front"], joined=middle["status"] == "optimal"))
+        series.append(
+            Series(name=_name(key), points=middle["_front"], joined=middle["status"] == "optimal")
+        )
     return Curves(title=title, axes=axes, series=series)
 
 
@@ -76,7 +82,7 @@ def heatmap(runs: pd.DataFrame, title: str, x: str, y: str, value: Value) -> Hea
     cells = {tuple(key): sum_up(part, value) for key, part in groups(runs, [x, y])}
     across, down = _levels(runs, x), _levels(runs, y)[::-1]
     values = [[v if is_number(v := cells.get((a, b))) else None for a in across] for b in down]
-    names = {"columns": list(map(str, across)), "rows": list(map(str, down))}
+    names: dict[str, Any] = {"columns": list(map(str, across)), "rows": list(map(str, down))}
     return Heat(title=title, axes=(x, y, _axis(value)), values=values, **names)
 
 
@@ -93,8 +99,12 @@ def declared(frame: pd.DataFrame, spec: FigureSpec) -> Figure:
         picture = curve(runs, title, x, spec.by, spec.value)
     else:
         found = ((f"{x} {key[0]}", sum_up(part, spec.value)) for key, part in groups(runs, [x]))
-        picture = Bars(title=title, axis=_axis(spec.value), parts={k: [v] for k, v in found if is_number(v)})
-    return Figure(spec.name, picture, " ".join(filter(None, (spec.note, left_out(runs), notes_of(runs)))))
+        picture = Bars(
+            title=title, axis=_axis(spec.value), parts={k: [v] for k, v in found if is_number(v)}
+        )
+    return Figure(
+        spec.name, picture, " ".join(filter(None, (spec.note, left_out(runs), notes_of(runs))))
+    )
 
 
 def by_instance(frame: pd.DataFrame, kind: str) -> list[Figure]:
@@ -105,7 +115,9 @@ def by_instance(frame: pd.DataFrame, kind: str) -> list[Figure]:
         if kind == "fronts" and runs["_front"].notna().any():
             figures.append(Figure(f"fronts-{case}", fronts(runs, case, by), notes_of(runs)))
         elif kind == "convergence" and any(len(trace or ()) > 2 for trace in runs["_trace"]):
-            figures.append(Figure(f"convergence-{case}", convergence(runs, case, by), notes_of(runs)))
+            figures.append(
+                Figure(f"convergence-{case}", convergence(runs, case, by), notes_of(runs))
+            )
         if len(figures) == MOST_FIGURES:
             break
     return figures
@@ -114,7 +126,7 @@ def by_instance(frame: pd.DataFrame, kind: str) -> list[Figure]:
 def sensitivity(frame: pd.DataFrame, record: dict[str, Any]) -> list[Figure]:
     """A curve for one varied parameter, a heat map for two, and main effects for more."""
     fields, params = varied_columns(record)
-    figures = []
+    figures: list[Figure] = []
     for (instance, label), runs in groups(frame, ["instance", "label"]):
         varied = [name for name in (*fields.values(), *params.values()) if runs[name].nunique() > 1]
         value = Value(of="hypervolume_percent" if runs["_front"].notna().any() else "objective")

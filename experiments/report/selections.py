@@ -32,14 +32,18 @@ def select(frame: pd.DataFrame, where: list[dict[str, Any]]) -> pd.DataFrame:
     for terms in where:
         meets = np.ones(len(frame), dtype=bool)
         for name, wanted in terms.items():
-            meets &= np.array([matches(v, wanted) for v in column(frame, name).tolist()], dtype=bool)
+            meets &= np.array(
+                [matches(v, wanted) for v in column(frame, name).tolist()], dtype=bool
+            )
         chosen |= meets
     return frame[chosen]
 
 
 def best_run(frame: pd.DataFrame, where: list[dict[str, Any]]) -> pd.DataFrame:
     """One row, or none."""
-    return select(frame, where).dropna(subset="objective").sort_values("_loss", kind="stable").head(1)
+    return (
+        select(frame, where).dropna(subset="objective").sort_values("_loss", kind="stable").head(1)
+    )
 
 
 def column(frame: pd.DataFrame, name: str) -> pd.Series:
@@ -61,26 +65,41 @@ def sum_up(runs: pd.DataFrame, value: Value) -> Any:
         found = own.agg({"sd": "std"}.get(value.take, value.take)) if len(own) else np.nan
     if isinstance(found, str) or pd.isna(found):
         return found if isinstance(found, str) else None
-    return float(found * value.scale if value.digits is None else round(found * value.scale, value.digits))
+    return float(
+        found * value.scale if value.digits is None else round(found * value.scale, value.digits)
+    )
 
 
 def groups(frame: pd.DataFrame, names: list[str]) -> list[tuple[list[Any], pd.DataFrame]]:
     """In order of first appearance, with each key as it was written."""
     parts = frame.groupby([frame[name].astype(str).fillna("") for name in names], sort=False)
-    return [([None if pd.isna(v := part[n].iloc[0]) else v for n in names], part) for _, part in parts]
+    return [
+        ([None if pd.isna(v := part[n].iloc[0]) else v for n in names], part) for _, part in parts
+    ]
 
 
 def require_valid(record: dict[str, Any]) -> None:
-    """Metrics are known only once runs have them, but whatever groups or selects runs is known now."""
+    """Whatever groups or selects runs can be checked before any run. Metrics cannot."""
     report, published = declarations(record)
     fields, params = varied_columns(record)
     known = [*FIRST, *DERIVED, *fields.values(), *params.values()]
-    wheres = [part.where for part in (*report.tables, *report.details, *report.paired, *report.figures, *report.claims)]
+    wheres = [
+        getattr(part, "where", [])
+        for part in (
+            *report.tables,
+            *report.details,
+            *report.paired,
+            *report.figures,
+            *report.claims,
+        )
+    ]
     wheres += [value.where for table in report.tables for value in table.values.values()]
     wheres += [claim.lower + claim.than for claim in report.claims]
     terms = [pair for where in wheres for terms in where for pair in terms.items()]
     used = [name for name, _ in terms]
-    used += [name for part in (*report.tables, *report.paired) for name in getattr(part, "rows", [])]
+    used += [
+        name for part in (*report.tables, *report.paired) for name in getattr(part, "rows", [])
+    ]
     used += [name for f in report.figures for name in (f.x, f.y, *f.by) if name]
     used += [claim.turns.along for claim in report.claims if claim.turns]
     faults = [f"report: {unknown('column', name, known)}" for name in used if name not in known]
@@ -88,7 +107,9 @@ def require_valid(record: dict[str, Any]) -> None:
         f"report: {name}: a range is written {{from: 1, to: 9}}"
         for name, wanted in terms
         if isinstance(wanted, dict)
-        and any(k not in ("from", "to") or not isinstance(v, int | float) for k, v in wanted.items())
+        and any(
+            k not in ("from", "to") or not isinstance(v, int | float) for k, v in wanted.items()
+        )
     ]
     labels = {run[3] for run in record["runs"]}
     baselines = [p.baseline for p in report.paired if p.baseline not in labels]

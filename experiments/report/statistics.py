@@ -46,7 +46,13 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 def primal_gap(value: float, best: float) -> float:
     """Berthold's gap, from 0 to 1."""
-    return 0.0 if value == best else 1.0 if value * best < 0 else abs(value - best) / max(abs(value), abs(best))
+    return (
+        0.0
+        if value == best
+        else 1.0
+        if value * best < 0
+        else abs(value - best) / max(abs(value), abs(best))
+    )
 
 
 def gaps_at(trace: Sequence[Mark], best: float, times: Floats) -> Floats:

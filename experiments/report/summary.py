@@ -17,11 +17,17 @@ def _rows(table: pd.DataFrame) -> list[list[Any]]:
 
 
 def _counts(runs: Any) -> dict[str, Any]:
-    return {"runs": runs.size(), "solved": runs["objective"].count(), "proved": runs["_proved"].sum()}
+    return {
+        "runs": runs.size(),
+        "solved": runs["objective"].count(),
+        "proved": runs["_proved"].sum(),
+    }
 
 
 def summary(frame: pd.DataFrame) -> Section:
-    frame = frame.assign(_proved=frame["status"] == "optimal", _cost=frame["objective"] * frame["_sign"])
+    frame = frame.assign(
+        _proved=frame["status"] == "optimal", _cost=frame["objective"] * frame["_sign"]
+    )
     keys = ["instance", "solver"]
     named = frame.assign(instance=frame["_case"], solver=frame["_setting"])
     has_front = named["_front"].notna().groupby([named[key] for key in keys]).transform("any")
@@ -38,7 +44,14 @@ def summary(frame: pd.DataFrame) -> Section:
             "seconds": runs["seconds"].mean().round(3),
         }
         note = "Means are over the solved runs. A hit is a run with no gap. " + notes_of(single)
-        parts.append(Table("summary", "Each solver on each instance", _rows(pd.DataFrame(columns).reset_index()), note))
+        parts.append(
+            Table(
+                "summary",
+                "Each solver on each instance",
+                _rows(pd.DataFrame(columns).reset_index()),
+                note,
+            )
+        )
     if len(fronts := named[has_front]):
         runs = fronts.groupby(keys, sort=False)
         columns = _counts(runs) | {
@@ -50,8 +63,21 @@ def summary(frame: pd.DataFrame) -> Section:
             "measured against": runs["_front_basis"].first(),
         }
         note = "Means are over the solved runs. " + notes_of(fronts)
-        parts.append(Table("fronts", "The quality of each solver's fronts", _rows(pd.DataFrame(columns).reset_index()), note))
+        parts.append(
+            Table(
+                "fronts",
+                "The quality of each solver's fronts",
+                _rows(pd.DataFrame(columns).reset_index()),
+                note,
+            )
+        )
     if len(unsolved := named[named["objective"].isna()]):
         counted = unsolved.groupby([*keys, "status", "message"], sort=False, dropna=False).size()
-        parts.append(Table("unsolved", "Runs that failed or found nothing", _rows(counted.reset_index(name="runs"))))
+        parts.append(
+            Table(
+                "unsolved",
+                "Runs that failed or found nothing",
+                _rows(counted.reset_index(name="runs")),
+            )
+        )
     return Section("Summary", parts)

@@ -16,7 +16,10 @@ CREW = ("team", "leader", "member")
 def roster(data: Roster, solution: Solution) -> View:
     parts = {}
     for crew in solution["crews"]:
-        t, a, b = (ids.index(str(crew[k])) for ids, k in zip((data.teams, data.leaders, data.members), CREW))
+        t, a, b = (
+            ids.index(str(crew[k]))
+            for ids, k in zip((data.teams, data.leaders, data.members), CREW)
+        )
         past = data.pair_days[a, b], data.leader_days[a, t], data.member_days[b, t]
         parts["{team}: {leader}, {member}".format(**crew)] = list(past)
     axis = "past days: together, then the leader's and the member's on this team"
@@ -26,8 +29,12 @@ def roster(data: Roster, solution: Solution) -> View:
 
 def season(data: Season, solution: Solution) -> View:
     crews = [{"day": n, **c} for n, day in enumerate(solution["days"], 1) for c in day["crews"]]
-    totals = np.cumsum(daily_objectives(data, Days.model_validate(solution).days), axis=0).T.tolist()
-    series = [Series(name=g.name, points=list(enumerate(own, 1))) for g, own in zip(data.goals, totals)]
+    totals = np.cumsum(
+        daily_objectives(data, Days.model_validate(solution).days), axis=0
+    ).T.tolist()
+    series = [
+        Series(name=g.name, points=list(enumerate(own, 1))) for g, own in zip(data.goals, totals)
+    ]
     days = Counter((crew[role], crew["team"]) for crew in crews for role in CREW[1:])
     workers = data.leaders + data.members
     pictures: list[Picture] = [

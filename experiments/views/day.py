@@ -19,11 +19,17 @@ def day(data: Adaptive, solution: Solution) -> View:
 
     def layer(name: str, colour: int, ids: list[str], weight: float) -> Layer:
         lines = [drawing.link((link_of[str(street)], False)) for street in ids]
-        return Layer(name=name, style="flow", colour=colour, lines=lines, weights=[weight] * len(ids))
+        return Layer(
+            name=name, style="flow", colour=colour, lines=lines, weights=[weight] * len(ids)
+        )
 
-    served = {name: [a["street"] for a in own if a["do"] == "serve"] for name, own in trucks.items()}
+    served = {
+        name: [a["street"] for a in own if a["do"] == "serve"] for name, own in trucks.items()
+    }
     depot = [drawing.xy[streets.rules.depot]]
-    base = Layer(name="depot", style="base", colour=-1, points=depot, labels=[streets.rules.depot_id])
+    base = Layer(
+        name="depot", style="base", colour=-1, points=depot, labels=[streets.rules.depot_id]
+    )
     layers = [layer(name, n, ids, 0.2) for n, (name, ids) in enumerate(served.items())]
     title = "Who served each street"
     if moves := [move for move in solution.get("moves", []) if "streets" in move]:
@@ -32,5 +38,7 @@ def day(data: Adaptive, solution: Solution) -> View:
         layers.insert(0, layer(f"{name} at {move['time']:,.0f}", -1, move["streets"], 1.5))
         title += ", and a reassignment"
     every = [*drawing.background(), *layers, base]
-    pictures: list[Picture] = [Map(title=drawing.title(title), geographic=drawing.geographic, layers=every)]
+    pictures: list[Picture] = [
+        Map(title=drawing.title(title), geographic=drawing.geographic, layers=every)
+    ]
     return View(tables, pictures)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from wasteopt.experiments.views.shapes import Bars, Layer, Map, Picture, View, rows_of
+from wasteopt.experiments.views.shapes import Bars, Layer, Map, Picture, Rows, View, rows_of
 from wasteopt.instances.facility import Facility, Tier
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.transport import Transport
@@ -26,8 +26,10 @@ def facility(data: Facility, solution: Solution) -> View:
     opened, plants_open = (list(map(str, solution.get(key, []))) for key in ("open", "open_plants"))
     collection, haul = solution["collection"], solution.get("haul", [])
     intake = _intake(collection, "What each site takes in")
-    sites = [[s, "yes" if s in opened else "no", sum(intake.parts.get(s, []))] for s in data.sites.ids]
-    tables = {
+    sites = [
+        [s, "yes" if s in opened else "no", sum(intake.parts.get(s, []))] for s in data.sites.ids
+    ]
+    tables: dict[str, Rows] = {
         "sites": [["site", "open", "amount"], *sites],
         "collection": rows_of(collection, *FLOW),
         "haul": rows_of(haul, *FLOW),
@@ -43,7 +45,9 @@ def facility(data: Facility, solution: Solution) -> View:
         return Layer(name=name, style="flow", colour=colour, lines=lines, weights=weights)
 
     def marks(name: str, style: Any, colour: int, places: Any, ids: Any) -> Layer:
-        return Layer(name=name, style=style, colour=colour, points=[places[i] for i in ids], labels=ids)
+        return Layer(
+            name=name, style=style, colour=colour, points=[places[i] for i in ids], labels=ids
+        )
 
     layers = [
         flows("collection", 0, collection, source, site),
@@ -53,13 +57,17 @@ def facility(data: Facility, solution: Solution) -> View:
         marks("plants", "base", 1, plant, plants_open),
         marks("open sites", "hub", 0, site, opened),
     ]
-    picture: Picture = Map(title="Sites and flows", geographic=data.sites.positions.geographic, layers=layers)
+    picture: Picture = Map(
+        title="Sites and flows", geographic=data.sites.positions.geographic, layers=layers
+    )
     return View(tables, [picture])
 
 
 def transport(data: Transport, solution: Solution) -> View:
     tables = {"flows": rows_of(solution["flows"], *FLOW)}
     if prices := solution.get("shadow_prices"):
-        rows = ([kind[:-1], name, price] for kind, own in prices.items() for name, price in own.items())
+        rows = (
+            [kind[:-1], name, price] for kind, own in prices.items() for name, price in own.items()
+        )
         tables["shadow-prices"] = [["kind", "id", "price"], *rows]
     return View(tables, [_intake(solution["flows"], "What each sink takes in")])

@@ -13,7 +13,7 @@ SCHEMATIC_PLACES = 1000
 
 
 class Drawing:
-    """Without positions, a small instance is laid out from its costs, and a large one not at all."""
+    """Without positions, a small instance is laid out from its costs; a large one is not."""
 
     def __init__(self, travel: Travel) -> None:
         self.travel, self.schematic = travel, travel.positions is None

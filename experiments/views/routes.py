@@ -9,8 +9,8 @@ from wasteopt.experiments.views.roads import Drawing
 from wasteopt.experiments.views.shapes import Bars, Layer, Map, Picture, Rows, View
 from wasteopt.instances.arc_routing import ArcRouting
 from wasteopt.instances.checks.routes import Event, drive
-from wasteopt.instances.formats.vrplib import sol_text
 from wasteopt.instances.errors import listing
+from wasteopt.instances.formats.vrplib import sol_text
 from wasteopt.instances.network import Network
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing import Routing
@@ -34,20 +34,28 @@ def plan(data: Routed, solution: Solution) -> View:
         loads = " + ".join(f"{tip.load:,.6g}" for tip in tips)
         details.append(f"{served} served; load {loads}; {day[-1].clock:,.5g} {rules.unit}".strip())
     shift = rules.shift if rules.shift < float("inf") else None
-    pictures: list[Picture] = [Bars(title=f"Each {word}'s workload", axis=f"length{unit}", parts=parts, limit=shift)]
+    pictures: list[Picture] = [
+        Bars(title=f"Each {word}'s workload", axis=f"length{unit}", parts=parts, limit=shift)
+    ]
     files = {}
     if drawing.xy:
         layers = [
-            _layer(data, drawing, day).model_copy(update={"name": name, "colour": n, "detail": details[n]})
+            _layer(data, drawing, day).model_copy(
+                update={"name": name, "colour": n, "detail": details[n]}
+            )
             for n, (name, day) in enumerate(days.items())
         ]
         bases = {rules.depot_id: rules.depot} | rules.tips
         points = [drawing.xy[place] for place in bases.values()]
-        layers.append(Layer(name="depot and tips", style="base", colour=-1, points=points, labels=list(bases)))
+        layers.append(
+            Layer(name="depot and tips", style="base", colour=-1, points=points, labels=list(bases))
+        )
         if drawing.geographic:
             files = {"routes.geojson": geofiles.geojson(layers), "routes.gpx": geofiles.gpx(layers)}
         every = drawing.background() + layers
-        pictures.insert(0, Map(title=drawing.title("Routes"), geographic=drawing.geographic, layers=every))
+        pictures.insert(
+            0, Map(title=drawing.title("Routes"), geographic=drawing.geographic, layers=every)
+        )
     if isinstance(data, Routing) and not rules.fleet:
         cost = sum(event.driven + event.call.cost for day in days.values() for event in day)
         files["solution.sol"] = sol_text(data, solution, cost)
@@ -78,9 +86,17 @@ def _layer(data: Routed, drawing: Drawing, day: list[Event]) -> Layer:
 def _sheet(data: Routed, drawing: Drawing, day: list[Event], unit: str) -> Rows:
     streets = isinstance(data, ArcRouting)
     header = ["step", "trip", "at", "id", "name", *["from", "to"] * streets, "amount", "load"]
-    rows: Rows = [[*header, f"driven{unit}", f"elapsed{unit}", *["lat", "lon"] * drawing.geographic]]
+    rows: Rows = [
+        [*header, f"driven{unit}", f"elapsed{unit}", *["lat", "lon"] * drawing.geographic]
+    ]
     for step, (call, trip, driven, load, clock) in enumerate(day, 1):
-        row = [step, trip - day[0].trip + 1, call.kind, call.id, data.names[call.task] * (call.task >= 0)]
+        row = [
+            step,
+            trip - day[0].trip + 1,
+            call.kind,
+            call.id,
+            data.names[call.task] * (call.task >= 0),
+        ]
         if isinstance(data, ArcRouting):
             row += [data.travel.nodes[call.start], data.travel.nodes[call.end]]
         row += [round(value, 3) for value in (call.amount, load, driven, clock)]

@@ -1,4 +1,4 @@
-"""The kinds of picture. They are kept in the store as JSON, so fields may be added but not changed."""
+"""The kinds of picture. The store keeps them as JSON, so fields may be added but not changed."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -92,17 +92,28 @@ def data_of(picture: Picture) -> Rows:
     """The numbers behind a picture, to write beside it."""
     if isinstance(picture, Curves):
         rows = [
-            [s.name, picture.ticks[int(x)] if picture.ticks else x, y, s.spread[at] if s.spread else None]
+            [
+                s.name,
+                picture.ticks[int(x)] if picture.ticks else x,
+                y,
+                s.spread[at] if s.spread else None,
+            ]
             for s in picture.series
             for at, (x, y) in enumerate(s.points)
         ]
         return [["series", *picture.axes, "sd"], *rows]
     if isinstance(picture, Heat):
         corner = f"{picture.axes[1]} \\ {picture.axes[0]}"
-        return [[corner, *picture.columns], *([r, *v] for r, v in zip(picture.rows, picture.values))]
+        return [
+            [corner, *picture.columns],
+            *([r, *v] for r, v in zip(picture.rows, picture.values)),
+        ]
     if isinstance(picture, Bars):
         parts = picture.parts.items()
-        return [["bar", "part", picture.axis], *([n, k, v] for n, own in parts for k, v in enumerate(own, 1))]
+        return [
+            ["bar", "part", picture.axis],
+            *([n, k, v] for n, own in parts for k, v in enumerate(own, 1)),
+        ]
     marks: Rows = [["layer", "line", "label", "x", "y"]]
     for layer in picture.layers:
         marks += [[layer.name, None, label, *p] for label, p in zip(layer.labels, layer.points)]

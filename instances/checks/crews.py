@@ -90,7 +90,9 @@ def _day_faults(data: Season, crews: list[Crew], present: list[str]) -> list[str
         if {crew.leader, crew.member} in barred
     ]
     idle = [name for name in present if name not in workers]
-    able = [(a, b) for a in idle if a in data.leaders for b in idle if a != b and {a, b} not in barred]
+    able = [
+        (a, b) for a in idle if a in data.leaders for b in idle if a != b and {a, b} not in barred
+    ]
     if able and len(crews) < len(data.teams):
         faults.append(f"a team is left empty while {able[0][0]!r} and {able[0][1]!r} stand by")
     return faults

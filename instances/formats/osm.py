@@ -160,7 +160,11 @@ def _snap(
         metres.append(float(gaps[at]))
     pieces = []
     for at, segment in enumerate(segments):
-        chain = [segment.tail, *(node for _, node in sorted(cuts.get(at, {}).items())), segment.head]
+        chain = [
+            segment.tail,
+            *(node for _, node in sorted(cuts.get(at, {}).items())),
+            segment.head,
+        ]
         pieces += [segment._replace(tail=tail, head=head) for tail, head in pairwise(chain)]
     return pieces, nodes, metres
 

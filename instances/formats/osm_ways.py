@@ -1,5 +1,6 @@
 """Read from an OpenStreetMap file the roads that a truck may use, and the buildings."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -67,7 +68,7 @@ def _node(node: Any, unsaved: dict[int, Point]) -> tuple[str, Point] | None:
 
 
 def read_segments(path: Path) -> tuple[list[Segment], dict[str, Point]]:
-    segments, points, clipped = [], {}, 0
+    segments, points, clipped = [], dict[str, Point](), 0
     for tags, nodes in _ways(path, "highway"):
         direction = _direction(tags)
         if direction is None or not _usable(tags):
@@ -76,7 +77,7 @@ def read_segments(path: Path) -> tuple[list[Segment], dict[str, Point]]:
         if direction < 0:
             nodes.reverse()
         road = direction != 0, _speed(tags), tags["highway"], tags.get("name", "")
-        for a, b in zip(nodes, nodes[1:]):
+        for a, b in itertools.pairwise(nodes):
             if a and b and a[0] != b[0]:
                 points.update([a, b])
                 segments.append(Segment(a[0], b[0], *road))

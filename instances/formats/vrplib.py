@@ -1,5 +1,6 @@
 """CVRPLIB and TSPLIB instance files, and CVRPLIB's .sol files."""
 
+import itertools
 import math
 import re
 from typing import Any
@@ -31,7 +32,17 @@ TRIANGLES = {
     "UPPER_DIAG_ROW": (False, 0),
     "LOWER_DIAG_COL": (False, 0),
 }
-METRICS = ("EUC_2D", "EXACT_2D", "EXPLICIT", "CEIL_2D", "FLOOR_2D", "MAN_2D", "MAX_2D", "ATT", "GEO")
+METRICS = (
+    "EUC_2D",
+    "EXACT_2D",
+    "EXPLICIT",
+    "CEIL_2D",
+    "FLOOR_2D",
+    "MAN_2D",
+    "MAX_2D",
+    "ATT",
+    "GEO",
+)
 
 
 def read(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
@@ -99,14 +110,16 @@ def _numbers(text: str, name: str, *shape: int) -> Floats:
     return values
 
 
-def _by_node(sections: dict[str, str], name: str, size: int, width: int) -> tuple[list[int], Floats]:
+def _by_node(
+    sections: dict[str, str], name: str, size: int, width: int
+) -> tuple[list[int], Floats]:
     if name not in sections:
         raise InputError(f"{name}_SECTION is missing; is the file cut short?")
     rows = _numbers(sections[name], name, size, width + 1)
     rows = rows[np.argsort(rows[:, 0])]
     ids = [int(node) for node in rows[:, 0]]
     if len(set(ids)) < size:
-        twice = sorted({a for a, b in zip(ids, ids[1:]) if a == b})
+        twice = sorted({a for a, b in itertools.pairwise(ids) if a == b})
         raise InputError(f"{name}_SECTION lists the nodes {listing(twice)} twice")
     return ids, rows[:, 1:]
 
@@ -139,7 +152,9 @@ def _distances(xy: Floats, metric: str) -> Floats:
     if metric == "GEO":
         lat, lon = (3.141592 * (np.trunc(xy) + 5 * (xy - np.trunc(xy)) / 3) / 180).T
         across = np.cos(lon[:, None] - lon)
-        cosine = (1 + across) * np.cos(lat[:, None] - lat) - (1 - across) * np.cos(lat[:, None] + lat)
+        cosine = (1 + across) * np.cos(lat[:, None] - lat) - (1 - across) * np.cos(
+            lat[:, None] + lat
+        )
         return np.asarray(np.floor(6378.388 * np.arccos(np.clip(cosine / 2, -1, 1)) + 1))
     dx, dy = (abs(axis[:, None] - axis) for axis in xy.T)
     if metric in ("MAN_2D", "MAX_2D"):
@@ -154,7 +169,11 @@ def read_sol(text: str, data: Routing) -> tuple[Solution, float | None]:
     for number, line in enumerate(text.splitlines(), 1):
         if route := re.match(r"\s*Route\s*#?\s*\d+\s*:(.*)", line, re.IGNORECASE):
             words = route[1].split()
-            if bad := [w for w in words if not re.fullmatch("[0-9]{1,9}", w) or not 0 < int(w) <= len(data.stops)]:
+            if bad := [
+                w
+                for w in words
+                if not re.fullmatch("[0-9]{1,9}", w) or not 0 < int(w) <= len(data.stops)
+            ]:
                 raise InputError(
                     f"line {number}: {listing(bad)} is not a customer from 1 to {len(data.stops)}"
                 )

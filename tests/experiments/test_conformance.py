@@ -1,0 +1,63 @@
+"""What every built-in solver must do."""
+
+import json
+import math
+import subprocess
+import sys
+from itertools import pairwise
+
+import pytest
+from support import STARTERS
+
+import wasteopt
+from wasteopt.experiments.catalogue import PROBLEMS, SOLVERS
+from wasteopt.experiments.solving import params_of
+
+SHORT = {
+    "iterations": 8,
+    "generations": 8,
+    "nodes": 50,
+    "pairing_generations": 5,
+    "team_generations": 5,
+}
+
+
+def solved(instance, solver, seed=1):
+    known = params_of(SOLVERS[instance.problem][solver].target).model_fields
+    return wasteopt.solve(instance, solver, {k: v for k, v in SHORT.items() if k in known}, seed)
+
+
+@pytest.mark.parametrize(("problem", "solver"), [(p, s) for p in SOLVERS for s in SOLVERS[p]])
+def test_checked_repeatable_and_never_past_the_optimum(problem, solver):
+    instance = wasteopt.load(STARTERS / problem, **({"trucks": 2} if problem == "routing" else {}))
+    first, second = solved(instance, solver, 2**40), solved(instance, solver, 2**40)
+    assert first.status in ("optimal", "feasible"), first.message
+    assert first.solution == second.solution
+    verdict = wasteopt.check(
+        instance, json.loads(json.dumps(first.to_dict(), allow_nan=False))["solution"]
+    )
+    assert not verdict.violations and verdict.objectives[0] == pytest.approx(first.objective)
+    if not PROBLEMS[problem].random:
+        exact = wasteopt.solve(instance, "exact")
+        best = exact.front[0]["objectives"][0] if exact.front else exact.objective
+        assert instance.data.goals[0].sign * (first.objective - best) >= -1e-9
+        assert wasteopt.solve(instance, solver, time_limit=1e-6).status != "error"
+
+
+@pytest.mark.parametrize("solver", SOLVERS["routing"])
+@pytest.mark.parametrize("places", [[(0.3, 0.4)], [(0.3, 0.4)] * 3, [(0, 0)] * 2])
+def test_a_single_stop_and_stops_at_one_position(solver, places):
+    stops = [{"id": n, "demand": 0.1 * n, "x": x, "y": y} for n, (x, y) in enumerate(places)]
+    fields = {"problem": "routing", "capacity": 0.3, "depot": {"x": 0, "y": 0}, "trucks": 1}
+    result = solved(wasteopt.load(fields | {"stops": stops}), solver)
+    (trip,) = result.solution["trips"]
+    walk = [(0, 0), *(places[int(stop)] for stop in trip), (0, 0)]
+    assert result.objective == pytest.approx(sum(math.dist(*leg) for leg in pairwise(walk)))
+
+
+@pytest.mark.parametrize("order", [("exact", "ortools"), ("ortools", "exact")])
+def test_highs_and_ortools_share_a_process(order):
+    code = (
+        f"import wasteopt as w\nfor s in {order}: assert w.solve('fujino', s, {{}}, 1, 2).metrics"
+    )
+    subprocess.run([sys.executable, "-P", "-c", code], check=True)

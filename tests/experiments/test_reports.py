@@ -1,0 +1,129 @@
+"""Statistics, tables and pages."""
+
+import json
+import shutil
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import cli, rows, write
+
+import wasteopt
+from wasteopt.experiments.report import statistics
+
+NAME = "=<script>$x_1$&森岡"
+
+
+def test_statistics_on_worked_examples():
+    a, b = np.array([1.0, 2, 3, 4, 5, 6, 7]), np.array([2.0, 4, 6, 8, 10, 12, 6.5])
+    assert statistics.wilcoxon(a, b) == pytest.approx((stats.wilcoxon(a, b).pvalue, -26 / 28))
+    assert statistics.wilcoxon(a, b)[0] == pytest.approx(4 / 128)
+    assert statistics.friedman(np.array([[1.0, 2, 3]] * 4)) == pytest.approx((8, np.exp(-4), 1))
+    assert statistics.holm([0.01, 0.04, 0.03]) == pytest.approx([0.03, 0.06, 0.06])
+    interval = stats.ttest_rel(a, b).confidence_interval()
+    assert statistics.paired_interval(a - b)[1:] == pytest.approx(tuple(interval))
+    assert statistics.primal_integral([(1, None, 20), (3, None, 10)], 10, 5) == 1 + 2 * 0.5
+
+
+@pytest.fixture
+def report(here):
+    return wasteopt.run(
+        write(
+            "e.yaml",
+            f"""
+        instances:
+          - {{source: fujino, grid: {{capacity: {{from: 1700, to: 2200, step: 100}}}}}}
+        solvers: [exact, {{name: savings, label: "{NAME}"}}]
+        report:
+          tables: [{{name: t, rows: capacity, values: {{best: {{take: best}}}}}}]
+          claims: [{{text: wrong, lower: {{solver: savings}}, than: {{solver: exact}}}}]
+        published:
+          t: {{values: [{{capacity: 1800, best: 2071}}, {{capacity: 2200, best: 1772}}]}}
+    """,
+        )
+    ).report
+
+
+def test_a_report_marks_compares_and_keeps_text_as_text(report):
+    tables = report.parent / "tables"
+    assert [row["mark"] for row in rows(tables / "t.csv")] == [
+        "",
+        "reproduced",
+        "",
+        "",
+        "",
+        "differs",
+    ]
+    assert rows(tables / "claims.csv")[0]["verdict"] == "did not hold"
+    assert rows(tables / "tests.csv")[0]["better at 0.05"] == "exact"
+    assert rows(tables / "comparison.csv")[1]["solver"] == "'" + NAME
+    assert r"\$x\_1\$\&森岡" in (tables / "summary.tex").read_text()
+    assert "<script>" not in report.read_text()
+    figures = list(report.parent.glob("figures/*.svg"))
+    assert figures and all(figure.with_suffix(".csv").exists() for figure in figures)
+
+
+def test_hypervolume_is_measured_against_the_exact_front(here):
+    runs = wasteopt.run(
+        write(
+            "e.yaml",
+            "instances: roster-7\nsolvers: [exact, {name: two-stage, params: {stage: team}}]",
+        )
+    ).runs
+    assert runs["hypervolume_percent"][0] == 100 > runs["hypervolume_percent"][1]
+    assert runs["igd_plus"][0] == 0 < runs["igd_plus"][1]
+    assert (
+        "reference point (4.27667, 4.725)"
+        in rows("results/e/tables/fronts.csv")[0]["measured against"]
+    )
+
+
+@pytest.fixture
+def plan(here):
+    write("stops.csv", f"id,demand,lat,lon\n{NAME},1,35.01,137\nb,1,35,137.01\n")
+    write(
+        "i.yaml",
+        "problem: routing\ncapacity: 1\ntrucks: 2\ndepot: {lat: 35, lon: 137}\nstops: stops.csv",
+    )
+    assert cli("solve", "i.yaml", "--out", "out").exit_code == 0
+    return here / "out"
+
+
+def test_a_plan_is_handed_out_with_its_names_intact(plan):
+    assert NAME in [node.text for node in ElementTree.parse(plan / "routes.gpx").iter()]
+    features = json.loads((plan / "routes.geojson").read_text())["features"]
+    assert [137, 35.01] in [feature["geometry"]["coordinates"] for feature in features]
+    assert {rows(sheet)[0]["id"] for sheet in plan.glob("sheets/*.csv")} == {"'" + NAME, "b"}
+    assert cli("check", "i.yaml", plan / "result.json").exit_code == 0
+    cli("solve", "i.yaml", "--with", "trucks=1", "--out", "out")
+    assert not Path("out/sheets/truck-2.html").exists()
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH")
+def test_pages_work_offline_in_a_browser(plan, report):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page, faults = browser.new_context(offline=True).new_page(), []
+        for event in ("console", "pageerror", "requestfailed"):
+            page.on(event, lambda fault: faults.append(fault))
+        for path in (report, plan / "plan.html"):
+            page.goto(path.as_uri())
+            assert page.evaluate(
+                "document.images.length && [...document.images].every(i => i.naturalWidth)"
+            )
+            assert NAME in page.inner_text("body")
+        width = "document.querySelector('svg').viewBox.baseVal.width"
+        before = page.evaluate(width)
+        page.get_by_label("Zoom in").click()
+        assert page.evaluate(width) < before
+        page.get_by_label("truck 1").uncheck()
+        assert [g.evaluate("g => g.style.display") for g in page.locator("g.route").all()] == [
+            "none",
+            "",
+        ]
+        browser.close()
+    assert not faults

@@ -1,0 +1,144 @@
+"""Constructions, the compiled search, fleets and policies."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import random_routing, random_streets
+
+import wasteopt
+from wasteopt.heuristics.gap_2opt import two_opt
+from wasteopt.heuristics.giant_tour import giant_tour, split
+from wasteopt.heuristics.reassign import reassign
+from wasteopt.heuristics.search import Search
+from wasteopt.heuristics.simulation import NO_STREET, simulate, start_day
+from wasteopt.instances.tasks import Tasks
+from wasteopt.models.contract import Budget
+
+seeds = st.integers(0, 10**6)
+FLEETS = [
+    {},
+    {"trip_limit": 90},
+    {"tips": [2, 4], "shift": 120},
+    {"tips": [3], "trucks": 2},
+    {"shift": 100, "trucks": 9},
+]
+
+
+@given(seeds, st.sampled_from(FLEETS))
+def test_the_searchs_own_cost_is_the_checkers(seed, fleet):
+    instance = wasteopt.load(random_streets(seed, 8, 10, **fleet))
+    tasks = Tasks.of(instance.data, np.float32)
+    search = Search(tasks, seed)
+    search.start_from([])
+    search.anneal(1, 0.05, Budget(), 2000)
+    verdict = wasteopt.check(instance, tasks.solution(search.best.plan))
+    assert bool(verdict.violations) != search.complete
+    assert not search.complete or verdict.objectives[0] == pytest.approx(search.best_cost)
+
+
+@given(seeds, st.sampled_from([{}, {"max_trips": 3}, {"trip_limit": 35}]))
+def test_no_heuristic_fails_the_check_or_beats_the_optimum(seed, limits):
+    short = {"iterations": 3000}
+    for fields, solvers in (
+        (
+            random_routing(seed, 6, **limits),
+            {"savings": {}, "gap-2opt": {"nodes": 50}, "sga": {"generations": 3}},
+        ),
+        (random_streets(seed, 5, 3, **limits), {"cycles": {}}),
+    ):
+        best = wasteopt.solve(fields, "exact").objective
+        for solver, params in (solvers | {"ruin-recreate": short, "memetic": short}).items():
+            result = wasteopt.solve(fields, solver, params)
+            assert result.status != "error", result.message
+            assert result.objective is None or result.objective >= best - 1e-9
+
+
+@given(seeds)
+def test_a_giant_tour_serves_every_street(seed):
+    instance = wasteopt.load(random_streets(seed, 15, 5))
+    tasks = Tasks.of(instance.data)
+    assert not wasteopt.check(
+        instance, tasks.solution_of_trips(split(tasks, giant_tour(tasks)))
+    ).violations
+
+
+@given(seeds)
+def test_two_opt_leaves_no_better_reversal_when_costs_are_asymmetric(seed):
+    cost = np.random.default_rng(seed).random((8, 8))
+    tour = two_opt(cost, np.arange(8)).tolist()
+    others = [tour[:a] + tour[a:b][::-1] + tour[b:] for a in range(1, 7) for b in range(a, 8)]
+    own, *lengths = (sum(cost[leg] for leg in pairwise(t)) for t in (tour, *others))
+    assert own <= min(lengths) + 1e-9
+
+
+def test_ruin_recreate_finds_fujinos_optima():
+    for capacity, best in ((1800, 2071), (2200, 1766)):
+        instance = wasteopt.load("fujino", capacity=capacity)
+        assert wasteopt.solve(instance, "ruin-recreate", {"iterations": 300_000}).objective == best
+
+
+def test_the_whole_town_is_routed_from_its_households():
+    metrics = wasteopt.solve("ashikaga", "savings").metrics
+    assert (metrics["served"], metrics["collected"]) == (781, pytest.approx(9890 * 8.26))
+
+
+def test_a_small_fleet_is_told_how_short_it_is_and_no_field_is_ignored():
+    instance = wasteopt.load("fujino", trucks=3, shift=450)
+    result = wasteopt.solve(instance, "ruin-recreate", {"iterations": 2000})
+    assert result.solution is None and "about 5 trucks, 2 more" in result.message
+    for solver in ("exact", "sga", "savings", "gap-2opt", "pyvrp", "ortools"):
+        with pytest.raises(wasteopt.InputError, match="cannot honour shift"):
+            wasteopt.solve(instance, solver)
+
+
+@pytest.mark.filterwarnings("ignore::wasteopt.InputWarning")
+def test_benchmarks_with_tips_and_shifts(benchmarks):
+    for path in benchmarks.glob("carp/*IF*"):
+        result = wasteopt.solve(path, "ruin-recreate", {"iterations": 2000})
+        assert result.status == "feasible" and result.metrics["longest_day"] <= 28800
+
+
+def uncertain(seed, spread):
+    fields = {"problem": "adaptive-routing", "capacity": 30, "allowed_load": 12, "spread": spread}
+    return wasteopt.load(random_streets(seed, 8, 22, **fields))
+
+
+@given(seeds, st.sampled_from(["cycles", "ruin-recreate"]))
+def test_with_no_uncertainty_a_day_costs_what_its_plan_does(seed, plan):
+    params = {"plan": plan, "plan_params": {"iterations": 500} if plan != "cycles" else {}}
+    for policy in ("static", "reassign", "replan"):
+        result = wasteopt.solve(uncertain(seed, 0), policy, params)
+        assert result.objective == result.metrics["planned_cost"]
+        assert wasteopt.solve(uncertain(seed, 0.6), policy, params, seed).status == "feasible"
+
+
+def test_a_reassignment_keeps_every_trip_connected_and_loses_no_street():
+    def left(dispatch):
+        for truck in dispatch.trucks:
+            places = [truck.place, *[dispatch.depot] * len(truck.walks)]
+            for start, walk in zip(places, truck.walks):
+                assert [start, *(m.end for m in walk)] == [*(m.start for m in walk), dispatch.depot]
+        return sorted(
+            m.street for t in dispatch.trucks for w in t.walks for m in w if m.street != NO_STREET
+        )
+
+    def policy(dispatch):
+        before = left(dispatch)
+        reassign(dispatch, 10)
+        assert left(dispatch) == before
+
+    moves = 0
+    for seed in range(30):
+        data = uncertain(seed, 0.6).data
+        plan = wasteopt.solve(random_streets(seed, 8, 22, capacity=12), "cycles").solution
+        assert left(start_day(data, plan, seed)) == list(range(len(data.forecast.streets)))
+        moves += len(simulate(data, plan, policy, seed)["moves"])
+    assert moves > 30
+
+
+def test_an_allowed_load_without_its_margin_is_refused():
+    with pytest.raises(wasteopt.InputError, match="allowed_load must lie between"):
+        wasteopt.load("streets-adaptive", allowed_load=2490)

@@ -1,0 +1,115 @@
+"""Small random instances, and ways to drive the product as a user does."""
+
+import csv
+import random
+import subprocess
+import sys
+import time
+from pathlib import Path
+from textwrap import dedent
+
+from typer.testing import CliRunner
+
+import wasteopt
+from wasteopt.cli import app
+
+ROOT = Path(__file__).parents[1]
+STARTERS = ROOT / "experiments" / "starters"
+COMMAND = [sys.executable, "-P", "-m", "wasteopt"]
+
+
+def cli(*words):
+    return CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
+
+
+def process(*words):
+    return subprocess.run([*COMMAND, *map(str, words)], capture_output=True, text=True)
+
+
+def write(name, text):
+    Path(name).write_text(dedent(text), encoding="utf-8")
+    return name
+
+
+def rows(path):
+    with Path(path).open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def reference(name):
+    return rows(ROOT / "tests" / "reference" / name)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+
+
+def custom(body, **fields):
+    write("model.py", "from pyomo.environ import *\nm = ConcreteModel()\n" + dedent(body))
+    return wasteopt.load({"problem": "custom", "model": "model.py", **fields})
+
+
+def random_routing(seed, size=5, **fields):
+    """Asymmetric, fractional, with zero amounts, and with no triangle inequality."""
+    draw, ids = random.Random(seed), ["d", *map(str, range(size))]
+    return {
+        "problem": "routing",
+        "capacity": 10,
+        "depot": "d",
+        "stops": [{"id": i, "demand": draw.choice([0, 1.5, 3, 4, 7])} for i in ids[1:]],
+        "matrix": [{"from": a, "to": b, "cost": draw.randint(0, 80) / 4} for a in ids for b in ids],
+    } | fields
+
+
+def random_streets(seed, nodes=6, extra=5, **fields):
+    """A mixed graph round a ring, with loops, parallel links, and streets that need no service."""
+    draw = random.Random(seed)
+    ends = [(n, (n + 1) % nodes) for n in range(nodes)]
+    ends += [(draw.randrange(nodes), draw.randrange(nodes)) for _ in range(extra)]
+    streets = [
+        {"from": a, "to": b, "cost": draw.randint(1, 9), "oneway": draw.random() < 0.4}
+        | {"demand": draw.choice([0, 1, 2, 3, 4]) if at else 2, "service_cost": draw.randint(0, 12)}
+        for at, (a, b) in enumerate(ends)
+    ]
+    return {
+        "problem": "arc-routing",
+        "capacity": 8,
+        "depot": 0,
+        "dump_cost": 2,
+        "streets": streets,
+    } | fields
+
+
+def random_facility(seed, **fields):
+    draw = random.Random(seed)
+
+    def tier(prefix, count, **columns):
+        ranges = columns | {"x": (0, 20), "y": (0, 20)}
+        return [
+            {"id": f"{prefix}{n}"} | {k: draw.randint(*r) for k, r in ranges.items()}
+            for n in range(count)
+        ]
+
+    return {
+        "problem": "facility",
+        "sources": tier("s", 5, supply=(0, 9)),
+        "sites": tier("t", 4, fixed_cost=(0, 60), capacity=(12, 30)),
+        "plants": tier("p", 2, fixed_cost=(1, 40), capacity=(25, 50)),
+    } | fields
+
+
+def random_roster(seed, size=4, forbidden=3):
+    draw = random.Random(seed)
+    leaders, members, teams = ([f"{kind}{n}" for n in range(size)] for kind in "LMT")
+    return {
+        "problem": "roster",
+        "leaders": leaders,
+        "members": members,
+        "teams": teams,
+        "forbidden": [[draw.choice(leaders), draw.choice(members)] for _ in range(forbidden)],
+        "pair_counts": [[a, b, draw.randint(0, 8)] for a in leaders for b in members],
+        "team_counts": [[w, t, draw.randint(0, 4)] for w in leaders + members for t in teams],
+    }
