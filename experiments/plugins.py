@@ -52,9 +52,10 @@ def _loaded(plugin: Code | EntryPoint, path: str) -> Callable[..., Any]:
             function = installed()[plugin.name].load()
         except Exception as error:
             raise InputError(f"the solver {plugin.name!r} cannot be loaded: {error!r}") from error
-    usable = callable(function)
-    if not usable or not inspect.signature(function).parameters:
-        raise InputError(f"{plugin.name}: a solver is a function that takes the instance first")
+    try:
+        inspect.signature(function).bind_partial(None)
+    except (TypeError, ValueError):
+        raise InputError(f"{plugin.name}: a solver is a function that takes the data") from None
     return function
 
 

@@ -104,7 +104,8 @@ class Siting:
         gains = _gains(margins, data.sources.amount, self.room[:sites])
         through = np.bincount(self.flows[1], lp.values()[self.flows[0]], sites).astype(float)
         margins = np.where(through > 0, onward, 0)[:, None] - data.haul[:, self.optional]
-        return self.fixed - np.concatenate([gains, _gains(margins, through, self.room[sites:])])
+        gains = np.concatenate([gains, _gains(margins, through, self.room[sites:])])
+        return np.asarray(self.fixed - gains)
 
     def moves(self, bits: Flags) -> list[tuple[int, int]]:
         """Pairs to close and to open, -1 for neither, that the prices say might pay: best first."""

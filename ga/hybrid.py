@@ -158,17 +158,20 @@ class Hybrid:
             return child
 
         def recombine(population: Population) -> Genes | None:
+            """Hold what parents and LP agree on, less a share that grows while HiGHS copes."""
+            nonlocal freedom
             best, other = genome.decode(population[0]), genome.decode(random.choice(population))
-            loose = np.array([random.random() < max(0.1, 20 / len(best)) for _ in best], dtype=bool)
-            agreed = (best == other) & ~loose & (True if guide is None else abs(best - guide) < 0.1)
-            if population[0].fitness.values[0]:  # nothing feasible yet, so hold nothing fixed
-                agreed[:] = False
-            part = form.fixed(genome.columns[agreed], best[agreed])
-            values = solve_form(
-                part, budget.share(0.3).untraced(), options={"mip_max_nodes": 200}
-            ).values
-            return None if values is None else genome.encode(values[genome.columns])
+            held = np.array([random.random() > freedom for _ in best], dtype=bool) & (best == other)
+            if guide is not None:
+                held &= abs(best - guide) < 0.1
+            if population[0].fitness.values[0]:  # nothing is feasible yet, so hold nothing
+                held[:] = False
+            part, nodes = form.fixed(genome.columns[held], best[held]), {"mip_max_nodes": 200}
+            found = solve_form(part, budget.share(0.3).untraced(), options=nodes)
+            freedom = min(1, freedom * 1.5) if found.status == "optimal" else freedom / 2
+            return None if found.values is None else genome.encode(found.values[genome.columns])
 
+        freedom = 0.1
         improve = partial(self._climb, budget=budget)
         sign = float(form.signs[0])
         engine = Memetic(

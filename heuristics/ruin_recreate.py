@@ -20,6 +20,7 @@ from wasteopt.instances.travel import Straight
 from wasteopt.models.contract import Answer, Budget, Limited
 from wasteopt.models.short_trips import obstacle
 
+FEW_TASKS = 60
 MANY_STREETS = 1500
 GIVE_UP_AT = 0.8
 """The progress at which a plan that still leaves tasks out turns to asking how many trucks."""
@@ -54,6 +55,12 @@ def first_plan(tasks: Tasks, budget: Budget) -> Plan:
     return []
 
 
+def _rounds(tasks: int, iterations: int | None, budget: Budget) -> int:
+    """A small instance gains more from reheating often than from cooling slowly."""
+    effort = iterations or 500_000 * budget.remaining  # iterations, at a typical speed
+    return max(1, int(effort / (1000 * tasks))) if tasks <= FEW_TASKS else 1
+
+
 def solve(data: Routed, params: Params, budget: Budget) -> Answer:
     budget = params.budget(budget)
     tasks = Tasks.of(data, np.float32)
@@ -68,7 +75,11 @@ def solve(data: Routed, params: Params, budget: Budget) -> Answer:
             budget.improved(search.best_cost, search.iterations)
         return not search.complete and progress > GIVE_UP_AT
 
-    search.anneal(params.hot or hot, params.cold or cold, budget, params.iterations, watch)
+    rounds = _rounds(len(tasks), params.iterations, budget)
+    for left in range(rounds, 0, -1):
+        each = params.iterations and params.iterations // rounds
+        part = budget if each else budget.share(1 / left)
+        search.anneal(params.hot or hot, params.cold or cold, part, each, watch)
     if not search.complete:
         return shortfall(tasks, budget)
     return Answer(solution_of(tasks, search.best.plan), evaluations=search.iterations)

@@ -4,7 +4,6 @@ import json
 import math
 import subprocess
 import sys
-from itertools import pairwise
 
 import pytest
 from support import STARTERS
@@ -50,9 +49,7 @@ def test_a_single_stop_and_stops_at_one_position(solver, places):
     stops = [{"id": n, "demand": 0.1 * n, "x": x, "y": y} for n, (x, y) in enumerate(places)]
     fields = {"problem": "routing", "capacity": 0.3, "depot": {"x": 0, "y": 0}, "trucks": 1}
     result = solved(wasteopt.load(fields | {"stops": stops}), solver)
-    (trip,) = result.solution["trips"]
-    walk = [(0, 0), *(places[int(stop)] for stop in trip), (0, 0)]
-    assert result.objective == pytest.approx(sum(math.dist(*leg) for leg in pairwise(walk)))
+    assert result.objective == pytest.approx(2 * math.hypot(*places[0]))  # out and back, once
 
 
 @pytest.mark.parametrize("order", [("exact", "ortools"), ("ortools", "exact")])

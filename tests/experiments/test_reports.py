@@ -111,7 +111,7 @@ def test_pages_work_offline_in_a_browser(plan, report):
         for event in ("console", "pageerror", "requestfailed"):
             page.on(event, lambda fault: faults.append(fault))
         for path in (report, plan / "plan.html"):
-            page.goto(path.as_uri())
+            page.goto(path.absolute().as_uri())
             assert page.evaluate(
                 "document.images.length && [...document.images].every(i => i.naturalWidth)"
             )

@@ -19,7 +19,7 @@ FILES = {
     "vrplib": f"{HEAD}LOWER_ROW\nEDGE_WEIGHT_SECTION\n1 2 3{TAIL}",
     "carp": "NODES : 2\nREQ_EDGES : 1\nCAPACITY : 5\nLIST_REQ_EDGES :\n"
     "(1,2) cost 3 demand 4\nDEPOT : 1\n",
-    "orlib-gap": "2 2\n1 2\n3 4\n1 1\n1 1\n1 1\n",
+    "orlib-gap": "2 3\n1 2 1\n3 4 1\n1 1 1\n1 1 1\n1 2\n",
     "orlib-cap": "2 1\n5 10\n5 20\n4\n8 12\n",
     "tscflp": "1 1 2\n3\n4\n9 5\n2\n9 6\n1 7\n",
 }
@@ -41,7 +41,7 @@ def test_matrix_layouts_and_rows_out_of_order(here, layout, numbers):
     assert data.demand.tolist() == [1, 2]
 
 
-@pytest.mark.parametrize(("format", "optimum"), list(zip(FILES, [6, 6, 5, 18, 56])))
+@pytest.mark.parametrize(("format", "optimum"), list(zip(FILES, [6, 6, 6, 18, 56])))
 def test_each_format_is_recognised_and_a_cut_file_is_an_error(here, format, optimum):
     assert wasteopt.solve(write("f", FILES[format]), "exact").objective == optimum
     words = FILES[format].removesuffix("EOF\n").rstrip()

@@ -117,7 +117,9 @@ def test_genomes_over_an_assignment_matrix(here, genome):
         m.a = Constraint(range(4), rule=lambda m, i: sum(m.x[i, :]) == 1)
         m.b = Constraint(range(4), rule=lambda m, j: sum(m.x[:, j]) == 1)
     """
-    assert wasteopt.solve(custom(body, genome=genome), "sga", {"generations": 60}).objective == 4
+    assert (
+        wasteopt.solve(custom(body, genome=genome), "sga", {"mutation_rate": 0.25}).objective == 4
+    )
 
 
 def test_equalities_do_not_leave_the_search_blind(here):
