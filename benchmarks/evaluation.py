@@ -28,6 +28,7 @@ def main() -> None:
 
     for as_parameters in (True, False):
         model, solver = build_plain(data), Highs(treat_fixed_vars_as_params=as_parameters)
+        solver.config.solver_options["output_flag"] = False
         solver.solve(model, threads=1, load_solutions=False)
         began = time.perf_counter()
         for genes, cost in zip(genomes, ours):

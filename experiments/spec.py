@@ -93,8 +93,8 @@ class TableSpec(Part):
 
 
 class DetailSpec(Part):
-    table: str
-    """One of the tables that `solve --out` writes, such as `trips`, for the best of these runs."""
+    table: str | None = None
+    """A table that `solve --out` writes, such as `trips`. Without one, the pictures are shown."""
 
 
 class PairedSpec(Part):
@@ -156,7 +156,7 @@ class ReportSpec(Schema):
     tables: list[TableSpec] = []
     """Tables to add."""
     details: list[DetailSpec] = []
-    """Tables of single solutions to add."""
+    """Single solutions to add, each the best of the runs that it selects."""
     paired: list[PairedSpec] = []
     """Paired comparisons, with confidence intervals."""
     figures: list[FigureSpec] = []

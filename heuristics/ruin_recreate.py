@@ -55,10 +55,15 @@ def first_plan(tasks: Tasks, budget: Budget) -> Plan:
     return []
 
 
-def _rounds(tasks: int, iterations: int | None, budget: Budget) -> int:
-    """A small instance gains more from reheating often than from cooling slowly."""
-    effort = iterations or 500_000 * budget.remaining  # iterations, at a typical speed
-    return max(1, int(effort / (1000 * tasks))) if tasks <= FEW_TASKS else 1
+def _phases(tasks: int, hot: float, cold: float) -> list[tuple[float, float, float]]:
+    """Each as two temperatures and a share of the effort.
+
+    A small instance meets its optimum sooner by wandering while warm than by cooling slowly.
+    """
+    if tasks > FEW_TASKS:
+        return [(hot, cold, 1)]
+    warm = math.sqrt(hot * cold)
+    return [(1.6 * warm, warm, 0.21), (warm, cold, 0.04)] * 4
 
 
 def solve(data: Routed, params: Params, budget: Budget) -> Answer:
@@ -75,11 +80,12 @@ def solve(data: Routed, params: Params, budget: Budget) -> Answer:
             budget.improved(search.best_cost, search.iterations)
         return not search.complete and progress > GIVE_UP_AT
 
-    rounds = _rounds(len(tasks), params.iterations, budget)
-    for left in range(rounds, 0, -1):
-        each = params.iterations and params.iterations // rounds
-        part = budget if each else budget.share(1 / left)
-        search.anneal(params.hot or hot, params.cold or cold, part, each, watch)
+    left = 1.0
+    for first, last, share in _phases(len(tasks), params.hot or hot, params.cold or cold):
+        iterations = params.iterations and math.ceil(share * params.iterations)
+        part = budget if iterations else budget.share(share / left)
+        search.anneal(first, last, part, iterations, watch)
+        left -= share
     if not search.complete:
         return shortfall(tasks, budget)
     return Answer(solution_of(tasks, search.best.plan), evaluations=search.iterations)

@@ -14,6 +14,7 @@ from wasteopt.experiments.report.pages import write_page
 from wasteopt.experiments.report.parts import Figure, Section, Table, latex
 from wasteopt.experiments.report.selections import best_run, declarations
 from wasteopt.experiments.report.summary import summary
+from wasteopt.experiments.spec import DetailSpec
 from wasteopt.experiments.store import Store
 from wasteopt.experiments.views.shapes import PICTURES, data_of
 from wasteopt.instances.errors import InputError
@@ -29,18 +30,33 @@ class Study:
     performed: int = 0
 
 
+def _caption(run: Any, note: str = "") -> str:
+    return f"{note} {run['_case']}: {run['_setting']}, seed {run['seed']}. {run['note']}".strip()
+
+
+def _pictures(run: Any, store: Store, note: str = "") -> list[Table | Figure]:
+    pictures = PICTURES.validate_python(store.get(f"pictures {run['run']}") or [])
+    name = f"{run['instance']}-{run['label']}"
+    return [Figure(f"{picture.kind}-{name}", picture, _caption(run, note)) for picture in pictures]
+
+
+def _detail(frame: pd.DataFrame, spec: DetailSpec, store: Store) -> list[Table | Figure]:
+    for run in best_run(frame, spec.where).to_dict("records"):
+        if spec.table is None:
+            return _pictures(run, store, f"{spec.title} {spec.note}")
+        if tables := store.get(f"tables {run['run']}"):
+            rows = tables.get(spec.table) or [[f"no such table; there are: {', '.join(tables)}"]]
+            return [Table(spec.name, spec.title or spec.name, rows, _caption(run, spec.note))]
+    return []
+
+
 def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list[Section]:
     report, published = declarations(record)
     findings: list[Table | Figure] = (
         [declared.claims(frame, report.claims)] if report.claims else []
     )
     findings += [declared.table(frame, table, published.get(table.name)) for table in report.tables]
-    for detail in report.details:
-        for run in best_run(frame, detail.where).to_dict("records"):
-            tables = store.get(f"tables {run['run']}") or {}
-            rows = tables.get(detail.table) or [[f"no such table; there are: {', '.join(tables)}"]]
-            note = f"{detail.note} {run['_setting']}, seed {run['seed']}. {run['note']}"
-            findings.append(Table(detail.name, detail.title or detail.name, rows, note.strip()))
+    findings += [part for detail in report.details for part in _detail(frame, detail, store)]
     findings += [declared.paired(frame, paired) for paired in report.paired]
     findings += [plots.declared(frame, figure) for figure in report.figures]
     sections = [Section("Findings", findings), summary(frame)]
@@ -52,15 +68,8 @@ def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
     if "sensitivity" in report.automatic:
         sections.append(Section("Sensitivity", [*plots.sensitivity(frame, record)]))
     if "pictures" in report.automatic:
-        pictures: list[Table | Figure] = [
-            Figure(
-                f"{picture.kind}-{run['instance']}-{run['label']}",
-                picture,
-                f"{run['_case']}: {run['_setting']}, seed {run['seed']}. {run['note']}",
-            )
-            for run in pictured(frame).to_dict("records")
-            for picture in PICTURES.validate_python(store.get(f"pictures {run['run']}") or [])
-        ]
+        best = pictured(frame).to_dict("records")
+        pictures = [figure for run in best for figure in _pictures(run, store)]
         sections.append(Section("Best solutions", pictures))
     return [section for section in sections if section.parts]
 

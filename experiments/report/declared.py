@@ -77,9 +77,9 @@ def paired(frame: pd.DataFrame, spec: PairedSpec) -> Table:
         baseline = scores[scores["label"] == spec.baseline]
         on = ["_case", "seed"] if baseline["seed"].nunique() > 1 else ["_case"]
         theirs = baseline.groupby(on)["_value"].mean().rename("_base")
-        for setting, own in scores[scores["label"] != spec.baseline].groupby(
-            "_setting", sort=False
-        ):
+        others = scores[scores["label"] != spec.baseline]
+        by = "label" if others["label"].nunique() == others["_setting"].nunique() else "_setting"
+        for setting, own in others.groupby(by, sort=False):
             both = own.join(theirs, on=on)[["_base", "_value"]].dropna()
             mean, low, high = paired_interval((both["_value"] - both["_base"]).to_numpy())
             verdict = "helps" if sign * mean < 0 else "hurts"

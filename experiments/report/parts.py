@@ -54,7 +54,7 @@ def shown(value: Any) -> str:
         return str(value)
     if value == round(value) or abs(value) >= 1e6:
         return f"{value + 0:,.0f}"
-    if round(value, 6) == value and len(repr(abs(float(value)))) <= 10:
+    if round(value, 4) == value:
         return f"{value:,.6f}".rstrip("0")
     return f"{value:,.2f}" if abs(value) >= 10 else f"{value:.3g}"
 

@@ -30,6 +30,7 @@ def summary(frame: pd.DataFrame) -> Section:
     )
     keys = ["instance", "solver"]
     named = frame.assign(instance=frame["_case"], solver=frame["_setting"])
+    named = named.iloc[pd.factorize(named["instance"])[0].argsort(kind="stable")]
     has_front = named["_front"].notna().groupby([named[key] for key in keys]).transform("any")
     parts: list[Table | Figure] = []
     if len(single := named[~has_front]):

@@ -3,8 +3,8 @@ description: >-
   Where reassigning cycles helps, and where it does not. The method is from Yamamoto and Watanabe,
   "Adaptive routing in refuse collection based on uncertain amount of refuse", which reports no
   experiment: this one is new, and is on generated streets. Each seed is a day, with the same
-  amounts for every policy. The first plan is by the paper's `cycles`, or is a tight one by
-  `ruin-recreate`.
+  amounts for every policy. The first plan is by the paper's construction, or is a tight
+  one by ruin-recreate.
 instances:
   - source: streets-adaptive
     grid: {spread: [0.1, 0.3, 0.5], allowed_load: [1200, 2000]}
@@ -16,7 +16,10 @@ solvers:
 seeds: 30
 quick: {seeds: 5}
 report:
-  automatic: [pictures]
+  automatic: []
+  details:
+    - {name: reassignment, title: "One day, with its first move between trucks shaded.",
+       where: {label: reassign, plan: ruin-recreate, spread: 0.5, allowed_load: 2000}}
   paired:
     - {name: cost, title: "Cost, against keeping the plan", baseline: static, rows: [plan, allowed_load, spread]}
   tables:

@@ -4,7 +4,9 @@ import datetime as dt
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -12,7 +14,7 @@ import numpy as np
 from pydantic import PlainValidator
 
 from wasteopt.instances.arrays import Flags, Floats, Ints
-from wasteopt.instances.errors import InputError, figure, listing, reject, unknown
+from wasteopt.instances.errors import InputError, figure, listing, reject, unknown, warn
 from wasteopt.instances.files import cells
 from wasteopt.instances.files.grids import Grid, Row, read_grid
 from wasteopt.instances.files.schema import Id, Schema, validate
@@ -25,6 +27,7 @@ ALIASES = {
     "long": "lon",
     "one_way": "oneway",
 }
+TOTALS = ("total", "totals", "grand_total", "sum", "summe", "合計", "計", "総計")
 DEGREES = ("lat", "lon")
 LARGEST = 1e15  # HiGHS silently drops rows that hold a larger coefficient
 
@@ -225,12 +228,26 @@ def read_table(
         for number, row in body.items()
         if grid.delimiter and not all(map(_empty, row[len(header) :]))
     )
+    if body and _is_total(list(body.values())):
+        warn(f"{path.name}, row {body.popitem()[0]}: this is a total, and is left out")
     columns = {
         name: [row[at] if at < len(row) else "" for row in body.values()]
         for at, name in enumerate(names)
         if name in times
     }
     return Table(path.name, list(body), columns, options, grid)
+
+
+def _is_total(rows: list[Row]) -> bool:
+    """Whether the last row is called a total, and one of its numbers is the sum of those above."""
+    if not any(cells.heading(cell).rstrip(":") in TOTALS for cell in rows[-1][:3]):
+        return False
+    for column, mark in product(zip(*rows), ".,"):
+        with suppress(ValueError):
+            *parts, last = (cells.number(cell or 0, mark) for cell in column)
+            if last and math.isclose(sum(parts), last, rel_tol=1e-4):
+                return True
+    return False
 
 
 def column_names(header: Row, options: TableFile) -> list[str]:

@@ -79,12 +79,14 @@ def _decodes(raw: bytes, encoding: str) -> bool:
 
 def _looks_japanese(text: str) -> bool:
     """Western accents also decode as Shift-JIS, but as lone, rare kanji inside Latin words."""
+    if re.search("[\ue000-\uf8ff]", text):  # private use: more likely Chinese or Korean
+        return False
     for run in re.finditer(r"[^\x00-\x7f]+", text):
         codes = [letter.encode("cp932", "replace") for letter in run.group()]
         common = sum(len(code) == 2 and 0x81 <= code[0] <= 0x98 for code in codes)
         beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
         if common >= 2 or (common and not re.search("[a-z]", beside)):
             return True
-        if re.search("[\uff66-\uff9f]{3}", run.group()):
+        if re.fullmatch("[\uff66-\uff9f]{4,}", run.group()):
             return True
     return False

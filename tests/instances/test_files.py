@@ -49,6 +49,12 @@ def test_code_pages_are_told_apart(here, name, coding):
     assert read(f"id,demand\n{name},1\n".encode(coding)) == [(name, 1)]
 
 
+def test_a_closing_total_is_not_a_stop_but_a_stop_named_total_is(here):
+    with pytest.warns(wasteopt.InputWarning, match="row 4: this is a total"):
+        assert len(read(CLEAN + "Total,1203.5")) == 2
+    assert len(read(CLEAN + "Total,80")) == 3
+
+
 def test_a_workbook_with_a_sheet_a_mapping_and_defaults(here):
     book = openpyxl.Workbook()
     for row in (["title"], ["名称"], [7], ["森岡"]):
