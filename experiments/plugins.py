@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from wasteopt.instances.errors import InputError, listing
 from wasteopt.instances.files.code import Code, read_code
@@ -44,7 +44,7 @@ def _function(plugin: Code | EntryPoint) -> Callable[..., Any]:
 
 @cache
 def _loaded(plugin: Code | EntryPoint, path: str) -> Callable[..., Any]:
-    function: Callable[..., Any]
+    function: Any
     if isinstance(plugin, Code):
         function = plugin.pick(plugin.run())
     else:
@@ -56,7 +56,7 @@ def _loaded(plugin: Code | EntryPoint, path: str) -> Callable[..., Any]:
         inspect.signature(function).bind_partial(None)
     except (TypeError, ValueError):
         raise InputError(f"{plugin.name}: a solver is a function that takes the data") from None
-    return function
+    return cast(Callable[..., Any], function)
 
 
 def _accepted(function: Callable[..., Any], names: list[str]) -> list[str]:

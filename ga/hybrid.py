@@ -157,6 +157,8 @@ class Hybrid:
             genome.mutate(child, 1 / max(2, len(genome)))
             return child
 
+        freedom = 0.1
+
         def recombine(population: Population) -> Genes | None:
             """Hold what parents and LP agree on, less a share that grows while HiGHS copes."""
             nonlocal freedom
@@ -171,7 +173,6 @@ class Hybrid:
             freedom = min(1, freedom * 1.5) if found.status == "optimal" else freedom / 2
             return None if found.values is None else genome.encode(found.values[genome.columns])
 
-        freedom = 0.1
         improve = partial(self._climb, budget=budget)
         sign = float(form.signs[0])
         engine = Memetic(
