@@ -103,7 +103,9 @@ class _Search:
         self, form: LinearForm, row: Floats, unit: float, own_unit: float | None, backend: str
     ) -> None:
         self.form, self.row, self.unit, self.backend = form, row, unit, backend
-        self.options = highs.LEAN | ({"mip_abs_gap": 0.4 * own_unit} if own_unit else {})
+        self.pricing = backend == HIGHS and form.integer.sum() >= 200
+        gap = {"mip_abs_gap": 0.4 * own_unit} if own_unit else {}
+        self.options = highs.LEAN | gap if self.pricing else gap
         self.margin = 0.0
 
     def cost(self, values: Floats) -> float:
@@ -113,7 +115,7 @@ class _Search:
         form = self.form
         if math.isfinite(cap):  # in units, so that half a step is far above the tolerance
             form = form.capped(self.row / self.unit, cap / self.unit)
-        if self.backend != HIGHS or form.integer.sum() < 200:
+        if not self.pricing:
             return solve_form(form, budget, self.backend, self.options, start)
         relaxed = solve_form(form.relaxed(), budget)
         if relaxed.duals is None:
