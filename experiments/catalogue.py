@@ -124,7 +124,11 @@ SOLVERS: dict[str, dict[str, Solver]] = {
         "auto": Solver(AUTO, "experiments.auto:gap", warm_up=GAP_SEARCH),
         "exact": Solver("The MIP", "models.gap:solve", False),
         "sga": Solver("A simple GA with a gene for each job", "ga.gap:sga"),
-        "memetic": Solver("LP-guided ejection chains", "ga.gap:memetic", warm_up=GAP_SEARCH),
+        "memetic": Solver(
+            "Belief propagation and ejection chains, at Lagrangian prices",
+            "ga.gap:memetic",
+            warm_up=GAP_SEARCH,
+        ),
     },
     "roster": {
         "auto": Solver(AUTO, "experiments.auto:roster"),

@@ -1,7 +1,6 @@
 """The genetic solvers for generalised assignment: a gene for each job, naming its agent."""
 
 import itertools
-import random
 from functools import partial
 
 import numpy as np
@@ -11,16 +10,19 @@ from wasteopt.ga.hybrid import Hybrid, MemeticParams, SgaParams
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Score, seeded
 from wasteopt.ga.selection import Population
+from wasteopt.heuristics.gap_beliefs import Beliefs
+from wasteopt.heuristics.gap_prices import capacity_prices
 from wasteopt.heuristics.gap_search import GapSearch
 from wasteopt.instances.files.schema import Rate
 from wasteopt.instances.gap import Gap
 from wasteopt.models import gap
 from wasteopt.models.contract import Answer, Budget
-from wasteopt.models.exact import solve_form
 from wasteopt.models.linear import compile_model
 
 CHAINS_PER_JOB = 150
-SLICE = 10_000
+SLICE = 3000
+THOROUGH_EVERY = 25
+"""Once any is feasible, one child in this many is annealed in full. The rest get a cold slice."""
 
 
 class Params(SgaParams):
@@ -38,50 +40,49 @@ def sga(data: Gap, params: Params, budget: Budget) -> Answer:
 
 
 def warm_up() -> None:
-    data = Gap(("job",), ("agent",), np.ones(1), np.ones((1, 1)), np.ones((1, 1)))
-    GapSearch(data, np.zeros(1), 1).improve(np.zeros(1, dtype=int), 1, 1, 1)
+    data = Gap(("job",), ("a", "b"), np.ones(2), np.ones((1, 2)), np.ones((1, 2)))
+    search = GapSearch(data, np.zeros(2), 1)
+    search.improve(Beliefs(search).draw(Budget()), 1, 1, 1)
 
 
 def memetic(data: Gap, params: MemeticParams, budget: Budget) -> Answer:
     if reason := gap.obstacle(data):
         return Answer(status="infeasible", message=reason)
-    budget, model = params.budget(budget), gap.build(data)
-    form = compile_model(model)
-    relaxed = solve_form(form.relaxed(), budget.share(0.5).untraced())
-    if relaxed.status == "infeasible":
+    budget = params.budget(budget)
+    price, floor = capacity_prices(data, budget.share(0.5))
+    if np.isinf(floor):
         return Answer(status="infeasible", message="the agents' capacities cannot hold the jobs")
-    price = np.zeros(len(data.agents))
-    if relaxed.duals is not None:
-        for agent, row in form.rows(model.agent_capacity).items():
-            price[agent] = max(0, -relaxed.duals[row])
-    search, chains = GapSearch(data, price, budget.seed), 0
-    slices = 1 + CHAINS_PER_JOB * len(data.jobs) // SLICE
+    if not (data.cost[gap.allowed(data)] % 1).any():
+        floor = float(np.ceil(floor - 1e-6 - 1e-12 * abs(floor)))
+    search = GapSearch(data, price, budget.seed)
+    beliefs, chains, children, solved = Beliefs(search), 0, 0, False
+    in_full = np.geomspace(0.15, 0.03, 2 + CHAINS_PER_JOB * len(data.jobs) // SLICE).tolist()
 
     def create(population: Population) -> Genes:
-        if population and population[0].fitness.values[0]:
+        if population and not solved:
             search.widen()
-        return list(search.reduced.argmin(axis=1).tolist())
+        return list(beliefs.draw(budget).tolist())
 
     def improve(genes: Genes) -> Score:
-        nonlocal chains
-        best, heat = np.inf, np.geomspace(0.15, 0.03, slices + 1).tolist()
-        current = np.array(genes)
-        for hot, cold in itertools.pairwise(heat):
+        nonlocal chains, children, solved
+        best, current = np.inf, np.array(genes)
+        children += 1
+        thorough = children % THOROUGH_EVERY == 0 or (children > 1 and not solved)
+        for hot, cold in itertools.pairwise(in_full if thorough else (0.03, 0.02)):
             cost, found, current = search.improve(current, SLICE, hot, cold)
             chains += SLICE
             if cost < best:
-                best, genes[:] = cost, found.tolist()
+                best, genes[:], solved = cost, found.tolist(), True
             if budget.expired:
                 break
         return (0, best) if np.isfinite(best) else (1, 0)
 
     def cross(a: Genes, b: Genes) -> Genes:
-        return [random.choice(pair) for pair in zip(a, b)]
+        return list(beliefs.draw(budget, a, b).tolist())
 
     sign = data.goals[0].sign
-    engine = Memetic(create, cross, improve, params.population, sign=sign, floor=relaxed.bound)
+    engine = Memetic(create, cross, improve, params.population, sign=sign, floor=floor)
     with seeded(budget.seed):
         best = engine.run(budget, params.iterations)
-    bound = sign * relaxed.bound if np.isfinite(relaxed.bound) else None
     solution = None if best.fitness.values[0] else data.solution(best)
-    return Answer(solution, bound=bound, evaluations=chains)
+    return Answer(solution, bound=sign * floor, evaluations=chains)

@@ -1,4 +1,4 @@
-"""Local search for generalised assignment, guided by the LP's prices for capacity."""
+"""Local search for generalised assignment, guided by prices for capacity."""
 
 import numpy as np
 

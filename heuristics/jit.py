@@ -23,6 +23,11 @@ def compiled(function: F) -> F:
     return _compiler(nogil=True)(function)
 
 
+def vectorised(function: F) -> F:
+    """For one whose sums may be reordered, so that they use the processor's wide registers."""
+    return _compiler(nogil=True, fastmath={"reassoc", "contract"})(function)
+
+
 def kernel(function: F) -> F:
     """For one that does not. Counting references to its arrays would cost more than its work."""
     return _compiler(nogil=True, _nrt=False)(function)
