@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wasteopt.heuristics.cycle_kernel import light_cycles
-from wasteopt.heuristics.euler import directed, empty_drives
+from wasteopt.heuristics.euler import bridges, directed, empty_drives
 from wasteopt.heuristics.savings import within_limits
 from wasteopt.instances.arc_routing import ArcRouting
 from wasteopt.instances.tasks import Tasks
@@ -39,7 +39,8 @@ def extract_cycles(tasks: Tasks) -> list[Circuit]:
     arcs += [Arc(tail, head) for tail, head in empty_drives(tasks, visits)]
     tail, head, _, demand = map(np.array, zip(*arcs))
     cycles = [[arcs[arc] for arc in cycle] for cycle in light_cycles(tail, head, demand)]
-    return [piece for cycle in cycles for piece in _cut_to_fit(cycle, tasks.room)]
+    pieces = [piece for cycle in cycles for piece in _cut_to_fit(cycle, tasks.room)]
+    return pieces + [[Arc(a, b), Arc(b, a)] for a, b in bridges(tasks.cost, tail, head)]
 
 
 def _cut_to_fit(cycle: Circuit, room: float) -> list[Circuit]:
@@ -92,6 +93,8 @@ def _from(circuit: Circuit, vertex: int) -> Circuit:
 def _way_in(tasks: Tasks, circuit: Circuit) -> tuple[float, list[int]]:
     """Break the circuit between the two streets where going by the depot adds least."""
     visits = np.array([arc.visit for arc in circuit if arc.visit != EMPTY])
+    if not len(visits):
+        return 0, []
     last, first = tasks.end[np.roll(visits, 1)], tasks.start[visits]
     added = tasks.cost[last, tasks.depot] + tasks.cost[tasks.depot, first] - tasks.cost[last, first]
     return float(added.min()), np.roll(visits, -int(added.argmin())).tolist()

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.tasks import Tasks
@@ -68,6 +70,25 @@ def empty_drives(tasks: Tasks, visits: Ints) -> list[tuple[int, int]]:
     cost = tasks.cost[np.ix_(sources, sinks)].astype(float)
     flows = _cheapest_flows(cost, surplus[sources], -surplus[sinks])
     return [(int(sources[i]), int(sinks[j])) for i, j, amount in flows for _ in range(amount)]
+
+
+def bridges(cost: Floats, tail: Ints, head: Ints) -> list[tuple[int, int]]:
+    """The shortest there-and-back drives that join these arcs' components, by Prim's method."""
+    graph = coo_array((np.ones(len(tail)), (tail, head)), shape=cost.shape)
+    component = connected_components(graph, directed=False)[1]
+    outside = np.isin(np.arange(len(cost)), tail)
+    least, nearest = np.full(len(cost), np.inf), np.zeros(len(cost), dtype=int)
+    found: list[tuple[int, int]] = []
+    reached = int(tail[0])
+    while True:
+        for vertex in np.flatnonzero(component == component[reached]):
+            outside[vertex], round_trip = False, cost[vertex] + cost[:, vertex]
+            nearest[round_trip < least] = vertex
+            np.minimum(least, round_trip, out=least)
+        if not outside.any():
+            return found
+        reached = int(np.where(outside, least, np.inf).argmin())
+        found.append((int(nearest[reached]), reached))
 
 
 def _cheapest_flows(cost: Floats, supply: Ints, capacity: Ints) -> list[tuple[int, int, int]]:

@@ -65,6 +65,14 @@ def test_a_giant_tour_serves_every_street(seed):
     ).violations
 
 
+def test_cycles_joins_separate_streets_that_fit_one_truck():
+    costs, demands = [100, 1, 2, 1, 3, 1], [0, 1, 0, 1, 0, 1]
+    line = [{"from": n, "to": n + 1, "cost": costs[n], "demand": demands[n]} for n in range(6)]
+    fields = {"problem": "arc-routing", "capacity": 3, "depot": 0, "streets": line}
+    result = wasteopt.solve(fields, "cycles")
+    assert (result.metrics["trips"], result.objective) == (1, 2 * sum(costs))
+
+
 @given(seeds)
 def test_two_opt_leaves_no_better_reversal_when_costs_are_asymmetric(seed):
     cost = np.random.default_rng(seed).random((8, 8))
