@@ -13,6 +13,7 @@ from wasteopt.instances.files.text import read_text
 
 NUMBER = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 WORDS = {"": None, "~": None, "null": None, "true": True, "false": False, ".inf": float("inf")}
+TOO_DEEP = f"nested past the limit of {limits.YAML_DEPTH} levels"
 
 
 class Written(float):
@@ -49,6 +50,8 @@ def parse_yaml(text: str, name: str) -> Any:
         return _Builder(yaml.parse(text, loader), name).document()
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        if "nesting depth" in str(error.problem):  # libyaml reads ahead, and may see it first
+            raise InputError(f"{name}{line}: {TOO_DEEP}") from None
         hint = "indent with spaces, and quote values that hold : , [ ] { } * or #"
         raise InputError(f"{name}{line}: not valid YAML: {error.problem}; {hint}") from None
     except (yaml.YAMLError, UnicodeError) as error:
@@ -98,7 +101,7 @@ class _Builder:
         self.count += values
         self.deepest = max(self.deepest, depth)
         if depth > limits.YAML_DEPTH:
-            raise self.fault(event, f"nested past the limit of {limits.YAML_DEPTH} levels")
+            raise self.fault(event, TOO_DEEP)
         if self.count > limits.YAML_VALUES:
             cause = f"past the limit of {limits.YAML_VALUES:,} values, with aliases expanded"
             raise self.fault(event, cause)

@@ -40,8 +40,7 @@ class Tokens:
         sizes = self.take("the sizes", count)
         if (sizes < 1).any() or (sizes % 1).any():
             raise InputError(f"the sizes must be whole numbers from 1, not {sizes.tolist()}")
-        limits.within(float(sizes[:2].prod()), limits.LINKS, "declared pairs")
-        limits.within(float(sizes[-2:].prod()), limits.LINKS, "declared pairs")
+        limits.within((sizes[:-1] * sizes[1:]).max(initial=0), limits.LINKS, "declared pairs")
         return [int(size) for size in sizes]
 
     def finish(self) -> None:

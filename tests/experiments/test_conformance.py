@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 from support import STARTERS
@@ -50,6 +51,23 @@ def test_a_single_stop_and_stops_at_one_position(solver, places):
     fields = {"problem": "routing", "capacity": 0.3, "depot": {"x": 0, "y": 0}, "trucks": 1}
     result = solved(wasteopt.load(fields | {"stops": stops}), solver)
     assert result.objective == pytest.approx(2 * math.hypot(*places[0]))  # out and back, once
+
+
+@pytest.mark.parametrize("solver", SOLVERS["routing"])
+def test_small_fractional_distances_are_not_rounded(solver):
+    """Ten stops on a circle with the depot, so that the best tour is the polygon."""
+    turns = [2 * math.pi * n / 11 for n in range(11)]
+    stops = [
+        {"id": n, "demand": min(n, 1), "x": 0.7 * math.cos(turn), "y": 0.7 * math.sin(turn)}
+        for n, turn in enumerate(turns)
+    ]
+    fields = {"problem": "routing", "capacity": 10, "depot": 0, "trucks": 1, "stops": stops}
+    result = solved(wasteopt.load(fields), solver)
+    tour = [stops[int(n)] for trip in result.solution["trips"] for n in (0, *trip)] + stops[:1]
+    legs = (math.dist((a["x"], a["y"]), (b["x"], b["y"])) for a, b in pairwise(tour))
+    assert result.objective == pytest.approx(sum(legs))
+    if solver in ("exact", "pyvrp", "ortools"):
+        assert result.objective == pytest.approx(11 * 1.4 * math.sin(math.pi / 11))
 
 
 @pytest.mark.parametrize("order", [("exact", "ortools"), ("ortools", "exact")])

@@ -179,6 +179,35 @@ def test_a_newer_or_damaged_store_is_left_alone(here):
     assert cli("run", "e.yaml", "--out", "e.yaml/inside-a-file").exit_code == 2
 
 
+def test_an_unwritable_folder_is_named_and_keeps_its_runs(here):
+    words = ["run", own_experiment(more="seeds: 2"), "--out", "out"]
+    assert cli(*words).exit_code == 0
+    own_experiment(more="seeds: 3")
+    # Root writes anywhere, unless it gives up the capability to.
+    humble = ["setpriv", "--bounding-set=-dac_override"] * (os.getuid() == 0)
+    if humble and not shutil.which("setpriv"):
+        pytest.skip("as root, this needs setpriv")
+    for path in (*Path("out").iterdir(), Path("out")):
+        path.chmod(0o555)
+    done = subprocess.run([*humble, *COMMAND, *words], capture_output=True, text=True)
+    for path in (*Path("out").iterdir(), Path("out")):
+        path.chmod(0o755)
+    assert done.returncode == 2 and "out" in done.stderr and "Traceback" not in done.stderr
+    assert cli(*words).exit_code == 0 and [call[0] for call in sorted(calls())] == ["1", "2", "3"]
+
+
+def test_a_solver_from_an_entry_point(here, monkeypatch):
+    Path("site/mine-1.0.dist-info").mkdir(parents=True)
+    write("site/mine-1.0.dist-info/METADATA", "Name: mine\nVersion: 1.0\n")
+    write("site/mine-1.0.dist-info/entry_points.txt", "[wasteopt.solvers]\nheap = mine:solve\n")
+    write("site/mine.py", "def solve(data):\n    return {'trucks': [data.trips]}\n")
+    monkeypatch.setenv("PYTHONPATH", str(here / "site"), prepend=os.pathsep)
+    write("e.yaml", "instances: {source: b.yaml}\nsolvers: heap\nreport: {automatic: []}")
+    write("b.yaml", "problem: balance\ntrucks: 2\ntrips: [1, 3]")
+    assert process("run", "e.yaml", "--out", "out").returncode == 0
+    assert float(rows("out/runs.csv")[0]["objective"]) == 8  # days of 4 and 0, about a mean of 2
+
+
 def test_a_full_disk_loses_no_finished_run(here):
     import resource
 

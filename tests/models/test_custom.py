@@ -2,10 +2,14 @@
 
 import random
 
+import numpy as np
 import pytest
 from support import custom, rows, write
 
 import wasteopt
+from wasteopt.models.compiled import CompiledLp
+from wasteopt.models.contract import Budget
+from wasteopt.models.custom import compiled
 
 BINARIES = (
     "m.x = Var([1, 2], domain=Binary)\nm.o = Objective(expr=m.x[1] + m.x[2], sense=maximize)\n"
@@ -68,6 +72,16 @@ def test_a_large_constant_hides_no_gap_and_integers_are_whole(here):
     )
     assert result.objective == 1e7 + best[-1]
     assert {repr(value) for value in result.solution["variables"].values()} == {"1"}
+
+
+def test_fixing_one_variable_and_then_another_leaves_nothing_behind(here):
+    model = BINARIES.replace("m.x[1] +", "3 * m.x[1] +") + "m.c = Constraint(expr=sum(m.x[:]) <= 1)"
+    form = compiled(custom(model).data)[1]
+    lp = CompiledLp(form, np.array([0], dtype=np.int32), Budget())
+    warm = [-lp.evaluate(np.array([value]), True).objectives[0] for value in (1.0, 0.0, 1.0)]
+    fixes = ("", "m.x[1].fix(0)", "m.x[1].fix(0); m.x[1].unfix(); m.x[2].fix(0)", "m.x[2].fix(1)")
+    fresh = [wasteopt.solve(custom(f"{model}\n{fix}"), "exact").objective for fix in fixes]
+    assert (warm, fresh) == ([3, 1, 3], [3, 1, 3, 1])
 
 
 def test_mixed_senses_and_a_deactivated_objective(here):
