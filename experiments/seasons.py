@@ -71,14 +71,18 @@ def nsga2(data: Season, params: SeasonNsga2Params, budget: Budget) -> Answer:
 
 
 def rotation(data: Season, params: NoParams, budget: Budget) -> Answer:
-    """Each day the leaders move on one team and the members one leader, whatever the history."""
+    """Each day the leaders move on one team and the members back one, whatever the history.
+
+    After each round the members slip one more, or an even number would never all meet.
+    """
 
     def rotated(day: int) -> DaySolver:
         def solver(today: Roster, params: Any, budget: Budget) -> Answer:
             size = len(today.teams)
             turn = (np.arange(size) + day) % size
+            partner = (turn + day + day // size) % size
             # Forbidden pairs are mended with the fewest exchanges.
-            changes = (np.arange(size) != turn[:, None]) + 2 * size * today.forbidden
+            changes = (np.arange(size) != partner[:, None]) + 2 * size * today.forbidden
             return Answer(today.solution(linear_sum_assignment(changes)[1].tolist(), turn.tolist()))
 
         return solver
