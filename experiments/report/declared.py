@@ -41,10 +41,11 @@ def table(frame: pd.DataFrame, spec: TableSpec, published: Published | None) -> 
     for name in spec.values:
         header += [name, *["published", "mark"] * (name in compared)]
     rows: list[list[Any]] = [header]
+    unmatched = list(printed)
     for key, group in groups(runs, spec.rows):
         own = dict(zip(spec.rows, key))
         paper = next((r for r in printed if all(matches(own[k], r[k]) for k in own if k in r)), {})
-        row = list(key)
+        row, unmatched = list(key), [r for r in unmatched if r is not paper]
         for name, value in spec.values.items():
             row.append(ours := sum_up(group, value))
             if published and name in compared:
@@ -53,7 +54,8 @@ def table(frame: pd.DataFrame, spec: TableSpec, published: Published | None) -> 
     absent = [value.of for value in spec.values.values() if value.of not in frame]
     missing = f"No run has the column {', '.join(absent)}." * bool(absent)
     reason = published.reason if published else ""
-    note = _note(spec.note, reason, missing, left_out(runs), notes_of(runs))
+    unset = f"{len(unmatched)} of the published rows match none of these." * bool(unmatched)
+    note = _note(spec.note, reason, missing, unset, left_out(runs), notes_of(runs))
     return Table(spec.name, spec.title or spec.name, rows, note)
 
 

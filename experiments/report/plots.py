@@ -98,7 +98,10 @@ def declared(frame: pd.DataFrame, spec: FigureSpec) -> Figure:
     elif spec.kind == "curve":
         picture = curve(runs, title, x, spec.by, spec.value)
     else:
-        found = ((f"{x} {key[0]}", sum_up(part, spec.value)) for key, part in groups(runs, [x]))
+        found = (
+            (f"{x.removeprefix('param.')} {key[0]}", sum_up(part, spec.value))
+            for key, part in groups(runs, [x])
+        )
         picture = Bars(
             title=title, axis=_axis(spec.value), parts={k: [v] for k, v in found if is_number(v)}
         )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from wasteopt.experiments.report.frame import DERIVED, FIRST, cell, varied_columns
 from wasteopt.experiments.spec import Experiment, Published, ReportSpec, Value
-from wasteopt.instances.errors import reject, unknown
+from wasteopt.instances.errors import reject, unknown, warn
 
 
 def declarations(record: dict[str, Any]) -> tuple[ReportSpec, dict[str, Published]]:
@@ -102,6 +102,9 @@ def require_valid(record: dict[str, Any]) -> None:
     ]
     used += [name for f in report.figures for name in (f.x, f.y, *f.by) if name]
     used += [claim.turns.along for claim in report.claims if claim.turns]
+    for name, own in (*fields.items(), *params.items()):
+        if name in used and name in (*FIRST, *DERIVED) and own not in used:
+            warn(f"report: {name!r} is a built-in column; the one that is varied is {own!r}")
     faults = [f"report: {unknown('column', name, known)}" for name in used if name not in known]
     faults += [
         f"report: {name}: a range is written {{from: 1, to: 9}}"

@@ -70,7 +70,7 @@ report:
     - name: table-7
       title: "Table 7: the best of 11 seeds, by RUN and rates (a column for each mutation rate)"
       where: {label: Table 7}
-      rows: [run, crossover_rate]
+      rows: [param.run, crossover_rate]
       values:
         "0.05": {take: best, digits: 1, where: {mutation_rate: 0.05}}
         "0.1": {take: best, digits: 1, where: {mutation_rate: 0.1}}
@@ -78,13 +78,15 @@ report:
         "0.3": {take: best, digits: 1, where: {mutation_rate: 0.3}}
   figures:
     - {name: figure-3, title: "Figure 3: RUN2 and RUN7 at 1800 kg", kind: convergence, x: evaluations,
-       where: {label: 300 generations}, by: [solver, run]}
+       where: {label: 300 generations}, by: [solver, param.run]}
     - {name: figure-4, title: "Figure 4: RUN7 at 2200 kg", kind: convergence, x: evaluations,
        where: {instance: fujino-2200, label: paper GA}}
-    - {name: figure-5, title: "Figure 5: the best of each RUN at crossover 0.5", kind: bars, x: run,
-       where: {label: each RUN, crossover_rate: 0.5}, value: {take: best}}
-    - {name: figure-6, title: "Figure 6: the best of each RUN at crossover 0.8", kind: bars, x: run,
-       where: {label: each RUN, crossover_rate: 0.8}, value: {take: best}}
+    - {name: figure-5, title: "Figure 5: each RUN at crossover 0.5, in % above the optimum",
+       kind: bars, x: param.run,
+       where: {label: each RUN, crossover_rate: 0.5}, value: {of: gap, take: best}}
+    - {name: figure-6, title: "Figure 6: each RUN at crossover 0.8, in % above the optimum",
+       kind: bars, x: param.run,
+       where: {label: each RUN, crossover_rate: 0.8}, value: {of: gap, take: best}}
 published:
   tables-4-and-5:
     reason: The GA is random, and the paper prints one run. Its 2071 is optimal; its 1772 is not.
@@ -99,28 +101,28 @@ published:
   table-7:
     reason: The GA is random. The paper cuts off the decimal, which is always .8 and is put back here.
     values:
-      - {run: 1, crossover_rate: 0.4, "0.05": 548.8, "0.1": 548.8, "0.2": 192.8, "0.3": 532.8}
-      - {run: 1, crossover_rate: 0.5, "0.05": 1390.8, "0.1": 548.8, "0.2": 192.8, "0.3": 532.8}
-      - {run: 1, crossover_rate: 0.6, "0.05": 800.8, "0.1": 548.8, "0.2": 532.8, "0.3": 192.8}
-      - {run: 1, crossover_rate: 0.7, "0.05": 1360.8, "0.1": 772.8, "0.2": 532.8, "0.3": 192.8}
-      - {run: 1, crossover_rate: 0.8, "0.05": 772.8, "0.1": 548.8, "0.2": 548.8, "0.3": 192.8}
-      - {run: 2, crossover_rate: 0.4, "0.05": 772.8, "0.1": 548.8, "0.2": 578.8, "0.3": 392.8}
-      - {run: 2, crossover_rate: 0.5, "0.05": 1108.8, "0.1": 768.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 2, crossover_rate: 0.6, "0.05": 800.8, "0.1": 192.8, "0.2": 472.8, "0.3": 444.8}
-      - {run: 2, crossover_rate: 0.7, "0.05": 556.8, "0.1": 472.8, "0.2": 192.8, "0.3": 532.8}
-      - {run: 2, crossover_rate: 0.8, "0.05": 548.8, "0.1": 192.8, "0.2": 192.8, "0.3": 532.8}
-      - {run: 5, crossover_rate: 0.4, "0.05": 768.8, "0.1": 548.8, "0.2": 548.8, "0.3": 192.8}
-      - {run: 5, crossover_rate: 0.5, "0.05": 392.8, "0.1": 548.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 5, crossover_rate: 0.6, "0.05": 548.8, "0.1": 600.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 5, crossover_rate: 0.7, "0.05": 600.8, "0.1": 192.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 5, crossover_rate: 0.8, "0.05": 772.8, "0.1": 192.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 6, crossover_rate: 0.4, "0.05": 548.8, "0.1": 572.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 6, crossover_rate: 0.5, "0.05": 600.8, "0.1": 548.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 6, crossover_rate: 0.6, "0.05": 600.8, "0.1": 600.8, "0.2": 548.8, "0.3": 192.8}
-      - {run: 6, crossover_rate: 0.7, "0.05": 548.8, "0.1": 192.8, "0.2": 192.8, "0.3": 392.8}
-      - {run: 6, crossover_rate: 0.8, "0.05": 192.8, "0.1": 392.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 7, crossover_rate: 0.4, "0.05": 192.8, "0.1": 532.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 7, crossover_rate: 0.5, "0.05": 548.8, "0.1": 548.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 7, crossover_rate: 0.6, "0.05": 192.8, "0.1": 192.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 7, crossover_rate: 0.7, "0.05": 192.8, "0.1": 192.8, "0.2": 192.8, "0.3": 192.8}
-      - {run: 7, crossover_rate: 0.8, "0.05": 192.8, "0.1": 192.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 1, crossover_rate: 0.4, "0.05": 548.8, "0.1": 548.8, "0.2": 192.8, "0.3": 532.8}
+      - {param.run: 1, crossover_rate: 0.5, "0.05": 1390.8, "0.1": 548.8, "0.2": 192.8, "0.3": 532.8}
+      - {param.run: 1, crossover_rate: 0.6, "0.05": 800.8, "0.1": 548.8, "0.2": 532.8, "0.3": 192.8}
+      - {param.run: 1, crossover_rate: 0.7, "0.05": 1360.8, "0.1": 772.8, "0.2": 532.8, "0.3": 192.8}
+      - {param.run: 1, crossover_rate: 0.8, "0.05": 772.8, "0.1": 548.8, "0.2": 548.8, "0.3": 192.8}
+      - {param.run: 2, crossover_rate: 0.4, "0.05": 772.8, "0.1": 548.8, "0.2": 578.8, "0.3": 392.8}
+      - {param.run: 2, crossover_rate: 0.5, "0.05": 1108.8, "0.1": 768.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 2, crossover_rate: 0.6, "0.05": 800.8, "0.1": 192.8, "0.2": 472.8, "0.3": 444.8}
+      - {param.run: 2, crossover_rate: 0.7, "0.05": 556.8, "0.1": 472.8, "0.2": 192.8, "0.3": 532.8}
+      - {param.run: 2, crossover_rate: 0.8, "0.05": 548.8, "0.1": 192.8, "0.2": 192.8, "0.3": 532.8}
+      - {param.run: 5, crossover_rate: 0.4, "0.05": 768.8, "0.1": 548.8, "0.2": 548.8, "0.3": 192.8}
+      - {param.run: 5, crossover_rate: 0.5, "0.05": 392.8, "0.1": 548.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 5, crossover_rate: 0.6, "0.05": 548.8, "0.1": 600.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 5, crossover_rate: 0.7, "0.05": 600.8, "0.1": 192.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 5, crossover_rate: 0.8, "0.05": 772.8, "0.1": 192.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 6, crossover_rate: 0.4, "0.05": 548.8, "0.1": 572.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 6, crossover_rate: 0.5, "0.05": 600.8, "0.1": 548.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 6, crossover_rate: 0.6, "0.05": 600.8, "0.1": 600.8, "0.2": 548.8, "0.3": 192.8}
+      - {param.run: 6, crossover_rate: 0.7, "0.05": 548.8, "0.1": 192.8, "0.2": 192.8, "0.3": 392.8}
+      - {param.run: 6, crossover_rate: 0.8, "0.05": 192.8, "0.1": 392.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 7, crossover_rate: 0.4, "0.05": 192.8, "0.1": 532.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 7, crossover_rate: 0.5, "0.05": 548.8, "0.1": 548.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 7, crossover_rate: 0.6, "0.05": 192.8, "0.1": 192.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 7, crossover_rate: 0.7, "0.05": 192.8, "0.1": 192.8, "0.2": 192.8, "0.3": 192.8}
+      - {param.run: 7, crossover_rate: 0.8, "0.05": 192.8, "0.1": 192.8, "0.2": 192.8, "0.3": 192.8}

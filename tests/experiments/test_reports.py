@@ -127,3 +127,18 @@ def test_pages_work_offline_in_a_browser(plan, report):
         ]
         browser.close()
     assert not faults
+
+
+def test_a_parameter_named_like_a_built_in_column(here):
+    text = """
+    instances: fujino-trips-1800
+    solvers: {name: sga, params: {generations: 1}, grid: {run: [2, 7]}}
+    seeds: 2
+    report: {automatic: [], tables: [{name: t, rows: COLUMN, values: {n: {take: count}}}]}
+    published: {t: {values: [{COLUMN: 7, n: 2}, {COLUMN: 3, n: 2}]}}
+    """
+    assert "'param.run'" in cli("run", write("e.yaml", text.replace("COLUMN", "run"))).stderr
+    report = wasteopt.run(write("e.yaml", text.replace("COLUMN", "param.run")), "out").report
+    found = [(row["param.run"], row["mark"]) for row in rows("out/tables/t.csv")]
+    assert found == [("2", ""), ("7", "reproduced")]
+    assert "1 of the published rows match none" in report.read_text()

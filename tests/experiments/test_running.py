@@ -250,5 +250,6 @@ def test_the_whole_file_is_validated_before_any_run(here, text, message):
 
 @pytest.mark.parametrize("name", bundled_experiments())
 def test_bundled_experiments_are_valid_in_both_forms(here, name):
-    full, quick = (cli("run", name, "--dry-run", *more).stdout for more in ([], ["--quick"]))
-    assert int(full.split()[0].replace(",", "")) > int(quick.split()[0]) > 0
+    full, quick = (cli("run", name, "--dry-run", *more) for more in ([], ["--quick"]))
+    assert int(full.stdout.split()[0].replace(",", "")) > int(quick.stdout.split()[0]) > 0
+    assert not full.stderr + quick.stderr
