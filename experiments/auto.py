@@ -12,7 +12,7 @@ from wasteopt.ga import custom as custom_ga
 from wasteopt.ga import facility as facility_ga
 from wasteopt.ga import facility_memetic, roster_nsga2, route_memetic
 from wasteopt.ga import gap as gap_ga
-from wasteopt.ga.hybrid import MemeticParams
+from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.heuristics import ruin_recreate
 from wasteopt.instances.balance import Balance

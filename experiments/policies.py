@@ -43,6 +43,8 @@ class Params(Schema):
 class ReassignParams(Params):
     max_moves: Whole = 10
     """The most moves after any one street."""
+    only_gains: bool = False
+    """Move a cycle only if that lessens the overflow. The paper has no such test."""
 
 
 class ReplanParams(Params):
@@ -70,7 +72,8 @@ def static(data: Adaptive, params: Params, budget: Budget) -> Answer:
 
 
 def reassign(data: Adaptive, params: ReassignParams, budget: Budget) -> Answer:
-    return _day(data, params, partial(cycles.reassign, max_moves=params.max_moves), budget)
+    policy = partial(cycles.reassign, max_moves=params.max_moves, only_gains=params.only_gains)
+    return _day(data, params, policy, budget)
 
 
 def replan(data: Adaptive, params: ReplanParams, budget: Budget) -> Answer:

@@ -15,8 +15,9 @@ from wasteopt.experiments import dispatch
 from wasteopt.experiments.catalogue import PROBLEMS, resolve
 from wasteopt.experiments.grid import Plan, Run
 from wasteopt.experiments.report.build import Study, write_outputs
+from wasteopt.experiments.report.declarations import require_valid
 from wasteopt.experiments.report.frame import frame_of, pictured
-from wasteopt.experiments.report.selections import best_run, require_valid
+from wasteopt.experiments.report.selections import best_run
 from wasteopt.experiments.store import FILE, Store, exclusive, open_store
 from wasteopt.experiments.worker import Job
 from wasteopt.instances.files.writing import file_name

@@ -126,11 +126,6 @@ class FigureSpec(Part):
         return self
 
 
-class Turn(Schema):
-    along: str
-    between: tuple[float, float]
-
-
 class Claim(Schema):
     text: str
     """The claim, in words."""
@@ -138,18 +133,10 @@ class Claim(Schema):
     """The column that tests it."""
     where: Where = []
     """The runs that it is about."""
-    lower: Where = []
+    lower: Where
     """It holds if the mean of these runs is lower ..."""
-    than: Where = []
+    than: Where
     """... than the mean of these."""
-    turns: Turn | None = None
-    """Or, as `{along: column, between: [a, b]}`, if the mean is half way changed there."""
-
-    @model_validator(mode="after")
-    def _has_test(self) -> "Claim":
-        if bool(self.turns) == bool(self.lower and self.than):
-            raise ValueError("a claim needs either `lower` and `than`, or `turns`")
-        return self
 
 
 class ReportSpec(Schema):

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
-from wasteopt.ga.hybrid import Hybrid, MemeticParams, SgaParams
+from wasteopt.ga import hybrid_solvers
+from wasteopt.ga.hybrid import Hybrid
+from wasteopt.ga.hybrid_solvers import MemeticParams, SgaParams
 from wasteopt.ga.layout import genome_for
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.instances.custom import Custom
@@ -21,12 +23,12 @@ def _evolve(data: Custom, budget: Budget, method: Callable[[Hybrid], Answer]) ->
 
 
 def sga(data: Custom, params: SgaParams, budget: Budget) -> Answer:
-    return _evolve(data, budget, lambda hybrid: hybrid.sga(params))
+    return _evolve(data, budget, lambda hybrid: hybrid_solvers.sga(hybrid, params))
 
 
 def nsga2(data: Custom, params: Nsga2Params, budget: Budget) -> Answer:
-    return _evolve(data, budget, lambda hybrid: hybrid.nsga2(params))
+    return _evolve(data, budget, lambda hybrid: hybrid_solvers.nsga2(hybrid, params))
 
 
 def memetic(data: Custom, params: MemeticParams, budget: Budget) -> Answer:
-    return _evolve(data, budget, lambda hybrid: hybrid.memetic(params))
+    return _evolve(data, budget, lambda hybrid: hybrid_solvers.memetic(hybrid, params))

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from wasteopt.ga import hybrid_solvers
 from wasteopt.ga.genome import Arrangement, Gene, Genome
-from wasteopt.ga.hybrid import Hybrid, SgaParams
+from wasteopt.ga.hybrid import Hybrid
+from wasteopt.ga.hybrid_solvers import SgaParams
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.instances.facility import Facility
 from wasteopt.models import facility
@@ -29,10 +31,10 @@ def wrapped(data: Facility, budget: Budget, keep_count: bool = False) -> tuple[A
 def sga(data: Facility, params: SgaParams, budget: Budget) -> Answer:
     if reason := facility.obstacle(data):
         return Answer(status="infeasible", message=reason)
-    return wrapped(data, budget)[1].sga(params)
+    return hybrid_solvers.sga(wrapped(data, budget)[1], params)
 
 
 def nsga2(data: Facility, params: Nsga2Params, budget: Budget) -> Answer:
     if reason := facility.obstacle(data):
         return Answer(status="infeasible", message=reason)
-    return wrapped(data, budget, keep_count=True)[1].nsga2(params)
+    return hybrid_solvers.nsga2(wrapped(data, budget, keep_count=True)[1], params)

@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from wasteopt.ga.facility import wrapped
-from wasteopt.ga.hybrid import MemeticParams
+from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.memetic import Memetic
-from wasteopt.ga.population import Genes, Score, seeded
-from wasteopt.ga.selection import Population
+from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.instances.arrays import Flags, Floats
 from wasteopt.instances.facility import Facility
 from wasteopt.models import facility

@@ -75,11 +75,11 @@ class Cutter:
         self.cost = tasks.cost[np.ix_(places, places)].tolist()
         self.demand, self.time = tasks.demand.tolist(), tasks.time.tolist()
         self.room, self.rules, self.service = tasks.room, tasks.rules, float(tasks.service.sum())
+        self.limit = tasks.longest_trip - tasks.rules.dump_cost
 
     def cut(self, order: Genes) -> tuple[Score, list[int]]:
         """The score, and where each trip begins."""
-        cost, rules = self.cost, self.rules
-        limit = rules.trip_limit * (1 + 1e-9) - rules.dump_cost
+        cost, rules, limit = self.cost, self.rules, self.limit
         begins, last, load, clock, total, late = [0], -1, 0.0, 0.0, 0.0, 0
         for at, stop in enumerate(order):
             load += self.demand[stop]

@@ -5,11 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from wasteopt.ga import hybrid_solvers
 from wasteopt.ga.genome import Gene, Genome
-from wasteopt.ga.hybrid import Hybrid, MemeticParams, SgaParams
+from wasteopt.ga.hybrid import Hybrid
+from wasteopt.ga.hybrid_solvers import MemeticParams, SgaParams
 from wasteopt.ga.memetic import Memetic
-from wasteopt.ga.population import Genes, Score, seeded
-from wasteopt.ga.selection import Population
+from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.heuristics.gap_beliefs import Beliefs
 from wasteopt.heuristics.gap_prices import capacity_prices
 from wasteopt.heuristics.gap_search import GapSearch
@@ -36,7 +37,7 @@ def sga(data: Gap, params: Params, budget: Budget) -> Answer:
     form = compile_model(gap.build(data))
     options = np.split(np.arange(len(form.lower)), np.cumsum(gap.allowed(data).sum(axis=1))[:-1])
     genome = Genome([Gene.among(own.tolist()) for own in options])
-    return Hybrid(form, genome, partial(gap.decode, data), budget).sga(params)
+    return hybrid_solvers.sga(Hybrid(form, genome, partial(gap.decode, data), budget), params)
 
 
 def warm_up() -> None:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from deap import tools
 
-from wasteopt.ga.population import Genes, Individual, Score, merit
-from wasteopt.ga.selection import Population
+from wasteopt.ga.population import Genes, Individual, Population, Score, merit
 from wasteopt.models.contract import Budget
 
 

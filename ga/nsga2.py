@@ -8,8 +8,7 @@ import numpy as np
 from deap import tools
 from pydantic import AliasChoices, Field
 
-from wasteopt.ga.population import Genes, Individual, Mate, Mutate, merit
-from wasteopt.ga.selection import Population
+from wasteopt.ga.population import Genes, Individual, Mate, Mutate, Population, merit
 from wasteopt.ga.sga import Size
 from wasteopt.instances.files.schema import Count, Rate
 from wasteopt.instances.problem import Solution

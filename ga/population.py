@@ -30,6 +30,9 @@ class Individual(list[Any]):
         self.violation = 0.0
 
 
+Population = list[Individual]
+
+
 def merit(individual: Individual) -> Any:
     """A sort key, highest for the best. It is much faster than comparing DEAP's fitnesses."""
     return individual.fitness.wvalues

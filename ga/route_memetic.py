@@ -7,8 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from wasteopt.ga.memetic import Memetic
-from wasteopt.ga.population import Genes, Score, seeded
-from wasteopt.ga.selection import Population
+from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.ga.sga import Size
 from wasteopt.heuristics.ruin_recreate import first_plan, shortfall, solution_of
 from wasteopt.heuristics.search import Search

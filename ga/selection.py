@@ -2,9 +2,7 @@
 
 import random
 
-from wasteopt.ga.population import Individual, merit
-
-Population = list[Individual]
+from wasteopt.ga.population import Population, merit
 
 
 def roulette(population: Population, count: int, ceiling: float | None = None) -> Population:
@@ -25,6 +23,11 @@ def roulette(population: Population, count: int, ceiling: float | None = None) -
 
 def by_rank(population: Population, count: int) -> Population:
     return random.choices(population, range(len(population), 0, -1), k=count)
+
+
+def the_rest_by_rank(population: Population, count: int) -> Population:
+    """Yasukura et al.'s: the elite stand aside, and the others are drawn by rank."""
+    return by_rank(population[-count:], count) if count else []
 
 
 def the_rest(population: Population, count: int) -> Population:

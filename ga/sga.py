@@ -7,8 +7,7 @@ from typing import Annotated
 
 from pydantic import AliasChoices, Field
 
-from wasteopt.ga.population import Genes, Individual, Mate, Mutate, Score, merit
-from wasteopt.ga.selection import Population
+from wasteopt.ga.population import Genes, Individual, Mate, Mutate, Population, Score, merit
 from wasteopt.instances.files.schema import Whole
 from wasteopt.models.contract import Budget
 

@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 
 from wasteopt.ga.permutations import Operators
 from wasteopt.ga.population import Genes, seeded
-from wasteopt.ga.selection import by_rank, the_rest
+from wasteopt.ga.selection import the_rest, the_rest_by_rank
 from wasteopt.ga.sga import Evolved, Sga, Size
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.files.schema import Rate, Schema, Whole
@@ -66,7 +66,7 @@ def _stage(name: str, costs: Floats, params: Params, budget: Budget) -> Evolved:
     engine = Sga(
         lambda: random.sample(range(size), size),
         lambda genes: (0, round(sum(map(getitem, rows, genes)), 9)),
-        by_rank if setting("selection") == "rank" else the_rest,
+        the_rest_by_rank if setting("selection") == "rank" else the_rest,
         operators.pmx,
         setting("crossover_rate"),
         [(operators.translocation, setting("mutation_rate"))],
@@ -81,7 +81,7 @@ def solve(data: Roster, params: Params, budget: Budget) -> Answer:
     if reason := data.deadlock():
         return Answer(status="infeasible", message=reason)
     pair, leader, member = data.costs()
-    size, stages, front = len(pair), [], []
+    size, stages, front, evaluations = len(pair), [], [], 0
     metrics: dict[str, float] = {}
     with seeded(budget.seed):
         pairings: list[Genes] = [linear_sum_assignment(data.forbidden)[1].tolist()]
@@ -89,7 +89,7 @@ def solve(data: Roster, params: Params, budget: Budget) -> Answer:
             first = _stage("pairing", pair + size * data.forbidden, params, budget.share(0.5))
             kept = {tuple(genes): genes for genes in (first.best, *first.distinct)}.values()
             pairings = [genes for genes in kept if not data.forbidden[np.arange(size), genes].any()]
-            metrics["distinct_pairings"] = len(first.distinct)
+            metrics["distinct_pairings"], evaluations = len(first.distinct), first.evaluations
         if params.stage == "pairing":
             front = [data.solution(members, list(range(size))) for members in pairings[:1]]
         for members in pairings if params.stage != "pairing" else ():
@@ -99,8 +99,6 @@ def solve(data: Roster, params: Params, budget: Budget) -> Answer:
                 break
     if stages:
         metrics["distinct_team_orders"] = mean(len(stage.distinct) for stage in stages)
-    evaluations = sum(s.evaluations for s in stages) + (
-        params.stage != "team" and first.evaluations
-    )
+    evaluations += sum(stage.evaluations for stage in stages)
     message = "" if front else "every pairing that the GA kept has a forbidden pair"
     return Answer(front=front, evaluations=evaluations, metrics=metrics, message=message)

@@ -31,7 +31,7 @@ def cycles_of(walk: Walk) -> Iterator[tuple[int, int]]:
             yield left_at[move.end], at + 1
 
 
-def best_transfer(dispatch: Dispatch, giver: int) -> Transfer | None:
+def best_transfer(dispatch: Dispatch, giver: int, only_gains: bool) -> Transfer | None:
     """Each cycle goes to the touching trip with most room. The paper does not say which cycle
     to choose; this takes the one that leaves the least overflow, and then the lightest.
     """
@@ -50,7 +50,8 @@ def best_transfer(dispatch: Dispatch, giver: int) -> Transfer | None:
         if amount and touching:
             excess, *receiver = min(touching)
             overflow = max(0, own - amount) + max(0, excess + amount) - max(0, excess)
-            choices.append((overflow, amount, Transfer(begin, end, *receiver)))
+            if overflow < own - 1e-9 * amount or not only_gains:
+                choices.append((overflow, amount, Transfer(begin, end, *receiver)))
     return min(choices)[2] if choices else None
 
 
@@ -66,11 +67,11 @@ def transfer(dispatch: Dispatch, giver: int, move: Transfer) -> None:
     )
 
 
-def reassign(dispatch: Dispatch, max_moves: int) -> None:
+def reassign(dispatch: Dispatch, max_moves: int, only_gains: bool = False) -> None:
     for _ in range(max_moves):
         excess = {n: dispatch.excess(t) for n, t in enumerate(dispatch.trucks) if t.walks}
         for giver in sorted((n for n in excess if excess[n] > 0), key=lambda n: -excess[n]):
-            if move := best_transfer(dispatch, giver):
+            if move := best_transfer(dispatch, giver, only_gains):
                 transfer(dispatch, giver, move)
                 break
         else:

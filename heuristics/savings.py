@@ -57,7 +57,7 @@ def within_limits(tasks: Tasks, trips: list[list[int]]) -> Answer:
     rules = tasks.rules
     if rules.max_trips is not None and len(trips) > rules.max_trips:
         return Answer(message=f"it needs {len(trips)} trips, but max_trips is {rules.max_trips}")
-    if any(tasks.length(trip) > rules.trip_limit * (1 + 1e-9) for trip in trips):
+    if any(tasks.length(trip) > tasks.longest_trip for trip in trips):
         return Answer(message="it finds no plan within trip_limit")
     return Answer(tasks.solution_of_trips(trips))
 

@@ -92,6 +92,11 @@ class Tasks:
         return self.rules.capacity * LOAD_SLACK
 
     @property
+    def longest_trip(self) -> float:
+        """The limit on a trip, with room for rounding in a sum of legs."""
+        return self.rules.trip_limit * (1 + 1e-9)
+
+    @property
     def fewest_trips(self) -> int:
         return max(1, math.ceil(self.demand.sum() / self.room))
 

@@ -56,7 +56,7 @@ class AllTrips:
             driving.append(self._round_trips(size, slice(None)).min(axis=(1, 2)))
         self.cover = vstack([self._cover(layer.members) for layer in layers], format="csr")
         fixed = np.concatenate(driving) + tasks.rules.dump_cost
-        too_long = fixed + self.cover @ tasks.time > tasks.rules.trip_limit * (1 + 1e-9)
+        too_long = fixed + self.cover @ tasks.time > tasks.longest_trip
         self.cost = np.where(too_long, np.inf, fixed + self.cover @ tasks.service)
 
     def _cover(self, members: Ints) -> csr_array:

@@ -163,7 +163,7 @@ def check(
 ) -> None:
     """Recompute a solution's cost, and name whatever it violates."""
     with reporting_faults():
-        from wasteopt.experiments.exchange import check_file
+        from wasteopt.experiments.checking import check_file
 
         instance = _load(source, overrides, format)
         verdict = check_file(instance, solution)
@@ -191,7 +191,7 @@ def report(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
 def export(source: Source, file: Path, overrides: With = None, format: Format = None) -> None:
     """Write an instance's model as .lp or .mps."""
     with reporting_faults():
-        from wasteopt.experiments.exchange import export_model
+        from wasteopt.experiments.exporting import export_model
 
         export_model(_load(source, overrides, format), file)
         print(file)
@@ -211,7 +211,7 @@ def list_(kind: Annotated[Kind | None, Argument()] = None) -> None:
 def new(problem: str, folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
     """Write a small working instance and experiment to edit."""
     with reporting_faults():
-        from wasteopt.experiments.exchange import write_starter
+        from wasteopt.experiments.scaffold import write_starter
 
         print(*write_starter(problem, folder), sep="\n")
         say(f"Next: wasteopt run {folder / 'experiment.yaml'}")
@@ -223,7 +223,7 @@ def schema(
 ) -> None:
     """Print a JSON Schema, for an editor to complete and check files with."""
     with reporting_faults():
-        from wasteopt.experiments.exchange import json_schema
+        from wasteopt.experiments.scaffold import json_schema
 
         print(json.dumps(json_schema(kind), indent=1))
 
@@ -237,7 +237,7 @@ def generate(
 ) -> None:
     """Write a seeded town for routing, or streets for arc routing."""
     with reporting_faults():
-        from wasteopt.experiments.exchange import require_unused
+        from wasteopt.experiments.scaffold import require_unused
         from wasteopt.instances import generators
 
         tables = ["nodes.csv", "roads.csv", "stops.csv", "streets.csv", "households.csv"]

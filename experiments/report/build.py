@@ -8,11 +8,12 @@ import pandas as pd
 
 from wasteopt.experiments.report import declared, plots
 from wasteopt.experiments.report.comparison import comparison
+from wasteopt.experiments.report.declarations import declarations
 from wasteopt.experiments.report.drawing import draw
 from wasteopt.experiments.report.frame import frame_of, pictured, public
 from wasteopt.experiments.report.pages import write_page
 from wasteopt.experiments.report.parts import Figure, Section, Table, latex
-from wasteopt.experiments.report.selections import best_run, declarations
+from wasteopt.experiments.report.selections import best_run
 from wasteopt.experiments.report.summary import summary
 from wasteopt.experiments.spec import DetailSpec
 from wasteopt.experiments.store import Store

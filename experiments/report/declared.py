@@ -107,19 +107,6 @@ def paired(frame: pd.DataFrame, spec: PairedSpec) -> Table:
 
 def _tested(frame: pd.DataFrame, claim: Claim) -> tuple[str, str]:
     runs = select(frame, claim.where)
-    if claim.turns:
-        means = numbers(runs, claim.value).groupby(numbers(runs, claim.turns.along)).mean()
-        if len(means) < 3:
-            return "not tested", "too few settings were run"
-        middle = (means.iloc[0] + means.iloc[-1]) / 2
-        beyond = (means - middle) * np.sign(means.iloc[-1] - middle) >= 0
-        at, (low, high) = float(beyond.idxmax()), claim.turns.between
-        change = f"from {shown(means.iloc[0])} to {shown(means.iloc[-1])}"
-        evidence = f"{claim.value} is first half way {change}"
-        return (
-            "held" if low <= at <= high else "did not hold",
-            f"{evidence} at {claim.turns.along} {at:g}",
-        )
     lower, than = (numbers(select(runs, where), claim.value) for where in (claim.lower, claim.than))
     if not len(lower) or not len(than):
         return "not tested", "these runs are not in the grid, or have no such value"

@@ -68,7 +68,7 @@ report:
         million yen: {take: best, scale: 1e-6, digits: 2}
         sites: {of: sites_open, take: best}
         hits: {of: hit, take: sum}
-        generations to best: {of: best_generation, digits: 0}
+        generations to best: {of: best_generation, digits: 0, where: {hit: 1}}
   figures:
     - name: cost-by-count
       title: The joint problem, for each number of sites

@@ -13,7 +13,7 @@ instances:
   - {source: fujino-trips-2200, label: free-2200}
 solvers:
   - exact
-  - {name: sga, label: paper GA, only: [fujino-1800, share-*]}
+  - {name: sga, label: paper GA, only: [fujino-1800, share-2200]}
   - {name: sga, label: paper GA, only: fujino-2200, params: {mutation_rate: 0.05}}
   - name: sga
     label: 300 generations
@@ -38,6 +38,11 @@ seeds: 10
 quick: {seeds: 1}
 report:
   automatic: [pictures]
+  claims:
+    - {text: "RUN7, with two mutations and no crossover, finds the shortest routes.",
+       where: {label: each RUN, crossover_rate: 0.5}, lower: {param.run: 7}, than: {param.run: {to: 6}}}
+    - {text: "RUN7 shares the trips most evenly, too.",
+       where: {label: Table 7}, lower: {param.run: 7}, than: {param.run: {to: 6}}}
   details:
     - {name: table-1, title: "Table 1: shortest times in minutes, from the road graph", table: costs,
        where: {instance: fujino-1800, label: exact}}
@@ -61,11 +66,11 @@ report:
         GA trips: {of: trips, take: best, where: {label: paper GA}}
     - name: table-6
       title: "Table 6: trips shared among trucks, as squared deviation"
-      where: {instance: [share-*, free-*], label: [exact, paper GA]}
+      where: {instance: [share-*, free-*]}
       rows: instance
       values:
         optimum: {take: best, digits: 1, where: {label: exact}}
-        GA best: {take: best, digits: 1, where: {label: paper GA}}
+        GA best: {take: best, digits: 1, where: {solver: sga}}
         longest day: {of: longest_day, take: best}
     - name: table-7
       title: "Table 7: the best of 11 seeds, by RUN and rates (a column for each mutation rate)"
@@ -89,7 +94,7 @@ report:
        where: {label: each RUN, crossover_rate: 0.8}, value: {of: gap, take: best}}
 published:
   tables-4-and-5:
-    reason: The GA is random, and the paper prints one run. Its 2071 is optimal; its 1772 is not.
+    reason: The GA is random, and ours falls short of the printed plans. The printed 2071 is optimal; 1772 is not.
     values:
       - {instance: fujino-1800, GA best: 2071, GA trips: 12}
       - {instance: fujino-2200, GA best: 1772, GA trips: 10}

@@ -30,6 +30,7 @@ report:
       values: {stations: {of: served, take: max}, kg: {of: collected, take: max, digits: 2}}
     - name: tables-2-and-3
       title: "Tables 2 and 3: generalised assignment and 2-opt"
+      note: Each trip's seed is a station drawn at random, as printed, and poor seeds make long trips.
       where: {label: gap-2opt}
       rows: instance
       values: {trips: {of: trips, digits: 1}, metres: {digits: 0}}
@@ -40,6 +41,7 @@ report:
       values: {trips: trips, metres: objective}
     - name: districts
       title: What the districts cost, with the first seed
+      note: Undivided, gap-2opt's assignment is cut short by its time limit, so its row overstates the cost.
       where: {seed: 1}
       rows: label
       values:

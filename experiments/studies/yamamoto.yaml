@@ -4,7 +4,8 @@ description: >-
   "Adaptive routing in refuse collection based on uncertain amount of refuse", which reports no
   experiment: this one is new, and is on generated streets. Each seed is a day, with the same
   amounts for every policy. The first plan is by the paper's construction, or is a tight
-  one by ruin-recreate.
+  one by ruin-recreate. "Reassign for gain" is our variant, which moves a cycle only if that lessens
+  the overflow.
 instances:
   - source: streets-adaptive
     grid: {spread: [0.1, 0.3, 0.5], allowed_load: [1200, 2000]}
@@ -12,6 +13,7 @@ instances:
 solvers:
   - {name: static, grid: &plans {plan: [cycles, ruin-recreate]}}
   - {name: reassign, grid: *plans}
+  - {name: reassign, label: reassign for gain, params: {only_gains: true}, grid: *plans}
   - {name: replan, grid: *plans}
 seeds: 30
 quick: {seeds: 5}

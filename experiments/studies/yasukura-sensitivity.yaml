@@ -45,14 +45,16 @@ report:
       where: {label: rates}
       lower: {team_crossover_rate: [0.4, 0.5], team_mutation_rate: [0.1, 0.2]}
       than: {team_crossover_rate: [0.1, 0.2], team_mutation_rate: [0.4, 0.5]}
-    - text: With rank selection, the objective turns near an elite share of 0.5.
+    - text: With rank selection, the objective is still small near an elite share of 0.5, and grows past it.
       value: team
       where: {label: elites, team_selection: rank}
-      turns: {along: team_elite, between: [0.4, 0.6]}
-    - text: With rank selection, diversity turns near an elite share of 0.5.
+      lower: {team_elite: {from: 0.4, to: 0.6}}
+      than: {team_elite: {from: 0.7, to: 0.9}}
+    - text: With rank selection, there are more distinct chromosomes near an elite share of 0.5 than below it.
       value: distinct_team_orders
       where: {label: elites, team_selection: rank}
-      turns: {along: team_elite, between: [0.4, 0.6]}
+      lower: {team_elite: {to: 0.3}}
+      than: {team_elite: {from: 0.4, to: 0.6}}
     - text: Elitism alone improves the objective less than it does with rank selection.
       value: team
       where: {label: elites}
@@ -72,6 +74,7 @@ report:
     - {name: time-by-elite, title: "Time, by elite share", kind: curve, where: {label: elites},
        x: team_elite, by: team_selection, value: seconds}
     - {name: figure-8, title: "Figure 8: fronts, by the pairing stage's selection and elite share",
+       note: Each setting shows its median run by hypervolume.,
        kind: fronts, where: {label: [exact, both stages]}, by: [solver, pairing_selection, pairing_elite]}
     - {name: sizes, title: "The objective, by population and generations", kind: heatmap,
        where: {label: sizes}, x: team_population, y: team_generations, value: team}

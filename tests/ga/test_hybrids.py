@@ -83,3 +83,11 @@ def test_fair_routes_trade_cost_for_a_shorter_longest_day():
     front = wasteopt.solve(wasteopt.load("fujino", trucks=5), "nsga2", {"generations": 5}).front
     assert front[0]["objectives"][0] == 2071
     assert 2071 / 5 <= front[-1]["objectives"][1] <= 440
+
+
+def test_in_two_stage_a_larger_elite_keeps_more_chromosomes_distinct():
+    def distinct(share):
+        params = {"stage": "team", "team_elite": share, "team_generations": 60}
+        return wasteopt.solve("roster-14", "two-stage", params).metrics["distinct_team_orders"]
+
+    assert distinct(0.1) < distinct(0.7) < distinct(1) == 150

@@ -150,6 +150,24 @@ def test_a_reassignment_keeps_every_trip_connected_and_loses_no_street():
     assert moves > 30
 
 
+def test_reassigning_only_for_gain_never_adds_to_the_overflow():
+    def overflow(dispatch):
+        trips = [(t, n) for t in dispatch.trucks for n in range(len(t.walks))]
+        return sum(max(0, dispatch.excess(*trip)) for trip in trips)
+
+    def policy(dispatch):
+        before, moves = overflow(dispatch), len(dispatch.moves)
+        reassign(dispatch, 1, only_gains=True)
+        if len(dispatch.moves) > moves:
+            gains.append(before - overflow(dispatch))
+
+    gains = []
+    for seed in range(30):
+        plan = wasteopt.solve(random_streets(seed, 8, 22, capacity=12), "cycles").solution
+        simulate(uncertain(seed, 0.6).data, plan, policy, seed)
+    assert len(gains) > 5 and min(gains) > 0
+
+
 def test_an_allowed_load_without_its_margin_is_refused():
     with pytest.raises(wasteopt.InputError, match="allowed_load must lie between"):
         wasteopt.load("streets-adaptive", allowed_load=2490)
