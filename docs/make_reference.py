@@ -1,5 +1,6 @@
 """Write reference.md from the schemas: python docs/make_reference.py"""
 
+import re
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -33,6 +34,9 @@ def table(schema: type[BaseModel]) -> str:
         plain = isinstance(field.default, int | float | str) and field.default != ""
         default = "required" if field.is_required() else f"`{field.default}`" * plain
         meaning = " ".join((field.description or "").split())
+        choices = re.search(r"^(?:list\[)?typing.Literal\[(.*?)\]", str(field.annotation))
+        if choices and not all(f"`{word}`" in meaning for word in re.findall(r"\w+", choices[1])):
+            meaning += " The choices are " + choices[1].replace("'", "`") + "."
         rows.append(f"| `{field.alias or name}` | {default} | {meaning} |\n")
     return "| key | default | meaning |\n|---|---|---|\n" + "".join(rows) if rows else ""
 

@@ -46,6 +46,8 @@ class Solver:
     refuses: Callable[[Any], str] = lambda data: ""
     warm_up: tuple[str, ...] = ()
     extra: str | None = None
+    rehearsal: str = ""
+    """A function of the data that raises the faults that only building the model can show."""
 
 
 def _problem(summary: str, name: str, check: str, view: str, model: bool = True) -> Problem:
@@ -214,14 +216,27 @@ SOLVERS: dict[str, dict[str, Solver]] = {
         ),
     },
     "custom": {
-        "auto": Solver(AUTO, "experiments.auto:custom"),
-        "exact": Solver("The model, or its Pareto front", "models.custom:solve", False),
-        "sga": Solver(
-            "A simple GA over the compiled model", "ga.custom:sga", refuses=one_objective
+        "auto": Solver(AUTO, "experiments.auto:custom", rehearsal="models.custom:compiled"),
+        "exact": Solver(
+            "The model, or its Pareto front",
+            "models.custom:solve",
+            False,
+            rehearsal="models.custom:compiled",
         ),
-        "nsga2": Solver("NSGA-II over the compiled model", "ga.custom:nsga2"),
+        "sga": Solver(
+            "A simple GA over the compiled model",
+            "ga.custom:sga",
+            rehearsal="ga.custom:wrapped",
+            refuses=one_objective,
+        ),
+        "nsga2": Solver(
+            "NSGA-II over the compiled model", "ga.custom:nsga2", rehearsal="ga.custom:wrapped"
+        ),
         "memetic": Solver(
-            "LP-guided starts, climbing and sub-MIPs", "ga.custom:memetic", refuses=one_objective
+            "LP-guided starts, climbing and sub-MIPs",
+            "ga.custom:memetic",
+            rehearsal="ga.custom:wrapped",
+            refuses=one_objective,
         ),
     },
 }

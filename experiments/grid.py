@@ -19,10 +19,10 @@ from wasteopt.experiments.plugins import plain
 from wasteopt.experiments.solving import Method
 from wasteopt.experiments.spec import Experiment, InstanceEntry, SolverEntry, Varied
 from wasteopt.instances import limits
-from wasteopt.instances.errors import InputError, reject, unknown
+from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
 from wasteopt.instances.files.schema import validate
 from wasteopt.instances.files.tables import read_table
-from wasteopt.instances.files.yamlfile import read_mapping
+from wasteopt.instances.files.yamlfile import read_mapping, scalar
 from wasteopt.instances.problem import Instance, fingerprint
 
 Q = TypeVar("Q", Experiment, InstanceEntry, SolverEntry)
@@ -132,13 +132,19 @@ def _sources(entry: InstanceEntry, folder: Path) -> list[str]:
     return files
 
 
-def _references(spec: Experiment, folder: Path) -> list[tuple[str, set[str], float]]:
+def _settings(words: list[str]) -> set[tuple[str, Any]]:
+    """`key=value` words, in which 100.0 equals 100."""
+    parts = (word.lower().partition("=") for word in words)
+    return {(key, scalar(value)) for key, _, value in parts}
+
+
+def _references(spec: Experiment, folder: Path) -> list[tuple[str, set[tuple[str, Any]], float]]:
     if (source := spec.references) is None:
         return []
     source = os.path.expandvars(source) if isinstance(source, str) else source
     table = read_table(source, "references", folder, ("file", "best_known"), ("with",))
     names = [PurePath(name).stem for name in table.names("file")]
-    settings = [set(words.lower().split()) for words in table.names("with", "")]
+    settings = [_settings(words.split()) for words in table.names("with", "")]
     return list(zip(names, settings, table.numbers("best_known", signed=True).tolist()))
 
 
@@ -147,7 +153,10 @@ def _cases(spec: Experiment, folder: Path, faults: list[str]) -> list[Case]:
     known, owners = _references(spec, folder), dict[str, Any]()
     for entry in spec.instances:
         sources = _sources(entry, folder)
-        for source, point in product(sources, points_of(entry, entry.with_)):
+        points = points_of(entry, entry.with_)
+        if entry.reference is not None and len(sources) * len(points) > 1:
+            faults.append(f"{entry.source}: one `reference` cannot serve several; use `references`")
+        for source, point in product(sources, points):
             overrides = entry.with_ | point
             try:
                 instance = load(source, overrides, entry.format, folder)
@@ -155,9 +164,7 @@ def _cases(spec: Experiment, folder: Path, faults: list[str]) -> list[Case]:
                 faults += error.args
                 continue
             settings = [f"{key}={value}" for key, value in overrides.items()]
-            values = (
-                v for n, w, v in known if n == instance.name and w == {s.lower() for s in settings}
-            )
+            values = (v for n, w, v in known if n == instance.name and w == _settings(settings))
             reference = entry.reference if entry.reference is not None else next(values, None)
             # Entries that would share a name are told apart by their overrides, or their paths.
             own, name = (source, entry.with_), entry.label if len(sources) == 1 else None
@@ -166,6 +173,8 @@ def _cases(spec: Experiment, folder: Path, faults: list[str]) -> list[Case]:
             name = next(name for name in names if owners.setdefault(name, own) == own)
             digest = fingerprint([instance.problem, instance.data])
             cases.append(Case(name, instance, digest, plain(point), reference))
+    if known and (bare := dict.fromkeys(case.name for case in cases if case.reference is None)):
+        warn(f"references has no row, with the same overrides, for {listing(bare)}")
     return cases
 
 
@@ -203,12 +212,15 @@ def _expand(spec: Experiment, folder: Path) -> tuple[list[Case], list[Run]]:
                 if (problem, number) not in methods:
                     method = solving.choose(problem, entry.name, entry.params | point, folder)
                     methods[problem, number] = method
-                solving.require_fit(method := methods[problem, number], case.instance.data)
             except InputError as error:
-                faults += [
-                    f"{case.name}: {fault}" if "honour" in fault else fault for fault in error.args
-                ]
+                faults += error.args
                 continue
+            method = methods[problem, number]
+            try:
+                if number == 0:
+                    solving.rehearse(method, case.instance.data)
+            except InputError as error:
+                faults += [f"{case.name}: {fault}" for fault in error.args]
             used = own_seeds if method.seeded else [1]
             most = len(runs) + len(used) * (len(points) if number == 0 else 1)
             limits.within(most, limits.RUNS, "runs")

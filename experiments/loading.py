@@ -9,10 +9,15 @@ from wasteopt.experiments.catalogue import PROBLEMS, bundled_instances, problem_
 from wasteopt.instances.errors import InputError, listing, unknown
 from wasteopt.instances.files.schema import validate
 from wasteopt.instances.files.text import read_text
-from wasteopt.instances.files.yamlfile import Lined, read_mapping
+from wasteopt.instances.files.yamlfile import Lined, Patch, read_mapping
 from wasteopt.instances.problem import Instance
 
 Source = str | Path | Mapping[str, Any]
+PARTS = dict.fromkeys((".csv", ".tsv", ".xlsx", ".xls"), "`problem: routing` and `stops:`, say") | {
+    ".py": "`problem: custom` and `model:`",
+    ".osm": "`roads:` or `streets:`",
+    ".pbf": "`roads:` or `streets:`",
+}
 
 
 def locate(source: str | Path, folder: Path, bundled: dict[str, Path], kind: str) -> Path:
@@ -36,7 +41,17 @@ def load(
     overrides = {key: _anchored(value, folder) for key, value in overrides.items()}
     if isinstance(source, Mapping):
         return _build(dict(source), overrides, folder, "instance", "instance")
+    if not isinstance(source, str | Path):
+        raise InputError(
+            f"an instance is a path, a bundled name or a mapping, not a {type(source).__name__}; "
+            "a Pyomo model goes in a file, as {'problem': 'custom', 'model': 'file.py'}"
+        )
     path = locate(source, folder, bundled_instances(), "instance")
+    if format is None and (keys := PARTS.get(path.suffix.lower())):
+        raise InputError(
+            f"{path.name} is only a part of an instance. Name it in a YAML file, with {keys}; "
+            "`wasteopt new PROBLEM DIR` writes an example"
+        )
     if format is None and _is_yaml(path):
         return _build(read_mapping(path)[0], overrides, path.parent, path.stem, path.name)
     from wasteopt.instances.formats.benchmark import read_benchmark
@@ -63,12 +78,14 @@ def _anchored(value: Any, folder: Path) -> Any:
 
 def _overridden(content: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
     """A dotted key reaches inside a mapping, or adds an option to a file name."""
-    result = Lined(content)
+    result = Patch(content) if isinstance(content, Patch) else Lined(content)
     head, dot, rest = key.partition(".")
     result.lines = {k: line for k, line in getattr(content, "lines", {}).items() if k != head}
-    inner = content.get(head) or {}
+    inner = content.get(head) or Patch()
     if dot and not isinstance(inner, str | dict):
         raise InputError(f"cannot set {key}: {head} holds no keys")
+    if dot and head == "data" and isinstance(inner, str):
+        raise InputError(f"cannot set {key}: data is a file; set {rest} itself")
     inner = {"file": inner} if isinstance(inner, str) else inner
     result[head] = _overridden(inner, rest, value) if dot else value
     return result

@@ -4,6 +4,7 @@ import inspect
 import json
 import traceback
 from collections.abc import Callable
+from contextlib import nullcontext
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cache
@@ -73,6 +74,12 @@ def plain(value: Any) -> Any:
     """As JSON would hold it, so that numpy's numbers and tuples are welcome."""
 
     def convert(item: Any) -> Any:
+        if hasattr(item, "component_data_objects"):  # a solved Pyomo model
+            from pyomo.environ import Var
+
+            return {
+                "variables": {v.name: v.value for v in item.component_data_objects(Var) if v.value}
+            }
         return item.tolist() if hasattr(item, "tolist") else sorted(item)
 
     return json.loads(json.dumps(value, default=convert, allow_nan=False))
@@ -101,7 +108,8 @@ def adapt(plugin: Code | EntryPoint, params: dict[str, Any]) -> Callable[[Any, B
         if "params" in own:
             arguments["params"] = plain(params)
         try:
-            found = plain(function(deepcopy(data), **arguments, **plain(spread)))
+            with plugin.importing() if isinstance(plugin, Code) else nullcontext():
+                found = plain(function(deepcopy(data), **arguments, **plain(spread)))
         except (Exception, SystemExit) as error:
             return Answer(status="error", message=described(error))
         return Answer(front=found) if isinstance(found, list) else Answer(found)

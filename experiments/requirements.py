@@ -5,7 +5,8 @@ from typing import Any
 
 
 def one_objective(data: Any) -> str:
-    return "optimises one objective, but here are two; use nsga2 or exact" * (len(data.goals) > 1)
+    advice = "use nsga2 or exact, or choose with `objectives`"
+    return f"optimises one objective, but here are two; {advice}" * (len(data.goals) > 1)
 
 
 def depot_only(data: Any) -> str:

@@ -103,7 +103,8 @@ def judge(problem: str, data: Any, answer: Answer, seed: int | None) -> dict[str
     if "front" not in found:
         slack = 1e-9 * abs(objective) + proved * (1e-6 + 1e-7 * abs(objective))
         proved = bound is not None and abs(objective - bound) <= slack
-        found["bound"] = objective if proved else bound
+        beaten = bound is not None and signs[0] * (bound - objective) > 0  # so it bounds nothing
+        found["bound"] = objective if proved else None if beaten else bound
     metrics = {name: tidy(v) for name, v in (answer.metrics | verdicts[chosen].metrics).items()}
     status = "optimal" if proved else "feasible"
     return found | {

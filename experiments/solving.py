@@ -41,6 +41,10 @@ def params_of(target: str) -> type[Schema]:
 
 def choose(problem: str, name: str, params: Mapping[str, Any], folder: Path = Path()) -> Method:
     solvers = SOLVERS[problem]
+    if not isinstance(name, str):
+        raise InputError(
+            "a solver is given by name; your own goes in a file, as 'file.py:function'"
+        )
     if name not in solvers:
         if (plugin := plugins.find(name, folder)) is None:
             raise InputError(unknown(f"{problem} solver", name, [*solvers, *plugins.installed()]))
@@ -56,6 +60,13 @@ def choose(problem: str, name: str, params: Mapping[str, Any], folder: Path = Pa
 def require_fit(method: Method, data: Any) -> None:
     if not method.plugin and (reason := SOLVERS[method.problem][method.name].refuses(data)):
         raise InputError(f"{method.name} {reason}")
+
+
+def rehearse(method: Method, data: Any) -> None:
+    """Raise now the input faults that a run of this solver would meet."""
+    require_fit(method, data)
+    if not method.plugin and (target := SOLVERS[method.problem][method.name].rehearsal):
+        resolve(target)(data)
 
 
 @cache

@@ -13,11 +13,15 @@ from wasteopt.models.compiled import UnboundedError
 from wasteopt.models.contract import Answer, Budget
 
 
-def _evolve(data: Custom, budget: Budget, method: Callable[[Hybrid], Answer]) -> Answer:
+def wrapped(data: Custom, budget: Budget | None = None) -> Hybrid:
     model, form = custom.compiled(data)
     genome = genome_for(model, form, data.genome)
+    return Hybrid(form, genome, lambda values: custom.decode(form, values), budget or Budget())
+
+
+def _evolve(data: Custom, budget: Budget, method: Callable[[Hybrid], Answer]) -> Answer:
     try:
-        return method(Hybrid(form, genome, lambda values: custom.decode(form, values), budget))
+        return method(wrapped(data, budget))
     except UnboundedError:
         return Answer(status="unbounded")
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wasteopt.ga.genome import Arrangement, Gene, Genome
-from wasteopt.instances.custom import Kind
+from wasteopt.instances.custom import Kind, variables_named
 from wasteopt.instances.errors import InputError
 from wasteopt.models.linear import LinearForm
 
@@ -17,12 +17,12 @@ def genome_for(model: Any, form: LinearForm, declared: dict[str, Kind] | None) -
     parts: list[Part] = []
     undeclared = [] if declared else np.flatnonzero(form.integer).tolist()
     for name, kind in (declared or {}).items():
-        variable = model.find_component(name)
-        columns = dict(zip(variable.keys(), form.columns(variable).tolist()))
-        if kind == "auto":
-            undeclared += columns.values()
-        else:
-            parts += _declared(form, name, kind, columns)
+        for variable in variables_named(model, name):
+            columns = dict(zip(variable.keys(), form.columns(variable).tolist()))
+            if kind == "auto":
+                undeclared += columns.values()
+            else:
+                parts += _declared(form, variable.name, kind, columns)
     parts += _inferred(form, [c for c in undeclared if form.lower[c] < form.upper[c]])
     free = [part for part in parts if isinstance(part, Gene)]
     return Genome(free, [part for part in parts if isinstance(part, Arrangement)])
@@ -46,17 +46,24 @@ def _declared(form: LinearForm, name: str, kind: Kind, columns: dict[Any, int]) 
         return [gene for gene in genes if gene.low < gene.high]
     paired = all(isinstance(index, tuple) for index in columns)
     if kind == "permutation" and not paired:
-        low, high = genes[0].low, genes[0].high
-        if high - low + 1 != len(genes) or any((g.low, g.high) != (low, high) for g in genes):
+        low, high = min(g.low for g in genes), max(g.high for g in genes)
+        free = tuple(gene for gene in genes if gene.low < gene.high)
+        left = sorted(
+            set(range(low, high + 1)[: len(genes) + 1]) - {g.low for g in genes if g.low == g.high}
+        )
+        if len(left) != len(free) or any(g.low > left[0] or g.high < left[-1] for g in free):
             raise InputError(f"genome: {name} must range over exactly its {len(genes)} positions")
-        return [Arrangement(tuple(genes), tuple(range(low, high + 1)))]
+        return [Arrangement(free, tuple(left))] * bool(free)
     if not binary:
         raise InputError(f"genome: {name} is declared {kind}, but is not a binary variable")
     groups = _one_of_each(form, columns) if paired else [list(columns.values())]
     if kind == "assignment":
         return [Gene.among(_open(form, group)) for group in groups]
     if any(len(group) != len(groups) for group in groups) or not form.integer[groups].all():
-        raise InputError(f"genome: as a permutation, {name} must be square with nothing fixed")
+        raise InputError(
+            f"genome: as a permutation, {name} must be square with nothing fixed. "
+            "For a tour, declare its integer positions as the permutation"
+        )
     return [Arrangement(tuple(map(Gene.among, groups)), tuple(range(len(groups))))]
 
 

@@ -1,11 +1,10 @@
 """A user's own Pyomo model, with its data."""
 
 import contextlib
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from inspect import signature
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated, Any, Literal
 
 import pyomo.environ as pyo
@@ -17,7 +16,8 @@ from wasteopt.instances.errors import InputError, listing, reject, unknown
 from wasteopt.instances.files.code import Code, read_code
 from wasteopt.instances.files.schema import Id, OneOrMore
 from wasteopt.instances.files.text import read_text
-from wasteopt.instances.files.yamlfile import read_mapping, scalar
+from wasteopt.instances.files.yamlfile import read_mapping
+from wasteopt.instances.model_data import ModelData
 from wasteopt.instances.problem import Goal, InstanceFields, fingerprint
 
 Kind = Literal["auto", "binary", "integer", "assignment", "permutation"]
@@ -49,9 +49,7 @@ class Custom:
     """The model as text, so that it travels to workers. `digest` covers whatever else it reads."""
 
     code: Code
-    dat: str
-    values: dict[str, Any]
-    settings: dict[str, Any]
+    data: ModelData
     genome: dict[str, Kind] | None
     goals: tuple[Goal, ...] = ()
     digest: str = ""
@@ -62,8 +60,8 @@ class Custom:
 
     def instantiate(self) -> Any:
         """A new concrete model, with the chosen objectives active."""
-        with self.code.blamed(), LoggingIntercept(), _empty_sums_allowed():
-            model = self._concrete(self._find(self.code.run()))
+        with self.code.blamed(), self.code.importing(), LoggingIntercept(), _empty_sums_allowed():
+            model = self.data.bind(self._find(self.code.run()))
         if self.goals:
             for objective in objectives_of(model).values():
                 objective.deactivate()
@@ -95,48 +93,6 @@ class Custom:
             raise InputError(f"cannot tell the model{among}; name it as {self.code.name}:NAME")
         return names[found[0]]
 
-    def _concrete(self, model: Any) -> Any:
-        values, settings = dict(self.values), dict(self.settings)
-        if not isinstance(model, pyo.Model) and callable(model):
-            accepted = signature(model).parameters
-            arguments = {
-                k: given.pop(k) for given in (values, settings) for k in accepted if k in given
-            }
-            if "data" in accepted and "data" not in arguments:
-                arguments["data"] = values | {k: settings.pop(k) for k in values if k in settings}
-                values = {}
-            model = model(**arguments)
-        if not isinstance(model, pyo.Model):
-            raise InputError(f"expected a Pyomo model, found {type(model).__name__}")
-        settable = [c.name for c in model.component_objects((pyo.Param, pyo.Set))]
-        given = values | settings
-        reject(unknown("key or parameter", key, settable) for key in given if key not in settable)
-        if not model.is_constructed():
-            return self._construct(model, values, settings)
-        if self.dat:
-            raise InputError("a .dat file needs an AbstractModel, but this model is concrete")
-        for name, value in given.items():
-            if not getattr(model.component(name), "mutable", False):
-                raise InputError(
-                    f"{name} is fixed once a concrete model is built; use mutable=True"
-                )
-            for index, entry in _indexed(value).items():
-                model.component(name)[index] = entry
-        return model
-
-    def _construct(self, model: Any, values: dict[str, Any], settings: dict[str, Any]) -> Any:
-        portal = pyo.DataPortal(model=model)
-        if self.dat:
-            with TemporaryDirectory() as folder, contextlib.chdir(self.code.folder):
-                path = Path(folder) / "data.dat"
-                path.write_text(self.dat, encoding="utf-8")
-                portal.load(filename=str(path))
-        data = dict(portal.data() or {}) if self.dat else {}
-        for name, value in (*values.items(), *settings.items()):
-            is_set = model.component(name).ctype is pyo.Set
-            data[name] = data.get(name, {}) | _indexed(value, is_set)
-        return model.create_instance({None: data})
-
 
 @contextlib.contextmanager
 def _empty_sums_allowed() -> Iterator[None]:
@@ -155,36 +111,42 @@ def _empty_sums_allowed() -> Iterator[None]:
         ConstraintData.set_value = strict
 
 
-def _indexed(value: Any, is_set: bool = False, index: tuple[Any, ...] = ()) -> dict[Any, Any]:
-    """Pyomo's form of a value: nested mappings and lists become indices, lists counting from 1."""
-    if isinstance(value, list) and not is_set:
-        value = dict(enumerate(value, 1))
-    if not isinstance(value, dict):
-        if is_set and isinstance(value, list):
-            value = [tuple(item) if isinstance(item, list) else item for item in value]
-        key = index[0] if len(index) == 1 else index or None
-        return {key: float(value) if isinstance(value, float) else value}
-    entries: dict[Any, Any] = {}
-    for key, inner in value.items():
-        words = key.strip("()[]").split(",") if isinstance(key, str) else key
-        parts = words if isinstance(words, list | tuple) else [words]
-        parts = [scalar(part.strip()) if isinstance(part, str) else part for part in parts]
-        entries |= _indexed(inner, is_set, (*index, *parts))
-    return entries
-
-
 def objectives_of(model: Any) -> dict[str, Any]:
-    return {o.name: o for o in model.component_data_objects(pyo.Objective, active=None)}
+    """Deactivated ones too, but none from a block that is switched off as a whole."""
+    return {
+        objective.name: objective
+        for block in model.block_data_objects(active=True)
+        for objective in block.component_data_objects(pyo.Objective, descend_into=False)
+    }
+
+
+def variables_named(model: Any, name: str) -> list[Any]:
+    """`gen[*].on` names a variable in each of an indexed block's parts."""
+    pattern = re.escape(name).replace(r"\*", ".*")
+    return [v for v in model.component_objects(pyo.Var) if re.fullmatch(pattern, v.name)]
+
+
+def _digest(model: Any) -> str:
+    stated = (*model.component_data_objects(pyo.Constraint), *objectives_of(model).values())
+    text = [str(part.expr) for part in stated]
+    text += [
+        f"{v.domain}{v.bounds}{v.fixed and v.value}" for v in model.component_data_objects(pyo.Var)
+    ]
+    text += [str(pyo.value(p, exception=False)) for p in model.component_data_objects(pyo.Param)]
+    return fingerprint(text)
 
 
 def build(fields: Fields, folder: Path) -> Custom:
-    dat, values = "", fields.data if isinstance(fields.data, dict) else {}
+    dat, values = None, fields.data if isinstance(fields.data, dict) else {}
     if isinstance(fields.data, str) and fields.data.lower().endswith(".dat"):
-        dat = read_text(folder / fields.data)
+        dat = Code(read_text(folder / fields.data), "", str((folder / fields.data).absolute()))
     elif isinstance(fields.data, str):
         values = read_mapping(folder / fields.data)[0]
-    parts = read_code(fields.model, folder), dat, values, fields.model_extra or {}, fields.genome
-    model = Custom(*parts).instantiate()
+    code = read_code(fields.model, folder)
+    draft = Custom(code, ModelData(dat, values, fields.model_extra or {}), fields.genome)
+    model = draft.instantiate()
+    if (digest := _digest(model)) != _digest(draft.instantiate()):
+        raise InputError(f"{code.name}: the model differs each time it is built; seed its draws")
     objectives = objectives_of(model)
     chosen = fields.objectives or list(objectives)
     chosen = [o for name in chosen for o in objectives if o.startswith(f"{name}[")] or chosen
@@ -196,13 +158,7 @@ def build(fields: Fields, folder: Path) -> Custom:
     reject(
         f"genome: {unknown('variable', name, variables)}"
         for name in fields.genome or ()
-        if name not in variables
+        if not variables_named(model, name)
     )
     goals = tuple(Goal(name, objectives[name].sense == pyo.maximize) for name in chosen)
-    stated = model.component_data_objects((pyo.Constraint, pyo.Objective))
-    text = [str(part.expr) for part in stated] + [str(objectives[name].expr) for name in chosen]
-    text += [
-        f"{v.domain}{v.bounds}{v.fixed and v.value}" for v in model.component_data_objects(pyo.Var)
-    ]
-    text += [str(pyo.value(p, exception=False)) for p in model.component_data_objects(pyo.Param)]
-    return Custom(*parts, goals, fingerprint(text))
+    return replace(draft, goals=goals, digest=digest, _built=[])

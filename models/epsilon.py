@@ -28,7 +28,8 @@ CONTINUOUS_POINTS = 100
 
 class FrontParams(ExactParams):
     resolution: Positive | None = None
-    """With two objectives, the step of the capped one. By default, fine enough to miss nothing."""
+    """With two objectives, the step of the capped one. By default, fine enough to miss nothing;
+    between two continuous objectives, a hundredth of the range."""
 
 
 def unit_of(form: LinearForm, goal: int) -> float | None:
@@ -92,7 +93,7 @@ def solve_front(
         if complete
         else "the front is incomplete: the search stopped before it was proved"
     )
-    metrics = {"resolution": step} if step and math.isfinite(step) else {}
+    metrics = {"resolution": float(f"{step:.6g}")} if step and math.isfinite(step) else {}
     return Answer(None, front, "optimal" if complete else None, metrics=metrics, message=message)
 
 

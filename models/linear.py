@@ -39,6 +39,8 @@ class LinearForm:
     costs: Floats
     offsets: Floats
     signs: Floats
+    model: Any = None
+    """Held because Pyomo's variables lose their names once their model is collected."""
 
     @cached_property
     def _column_of(self) -> dict[int, int]:
@@ -139,7 +141,7 @@ def compile_model(model: Any, objectives: Sequence[Any] | None = None) -> Linear
     signs = np.array([float(goal.sense) for goal in goals])
     rows = constraints, matrix, row_lower - constants, row_upper - constants
     goal_parts = costs.toarray() * signs[:, None], offsets * signs, signs
-    return LinearForm(variables, lower, upper, integer, *rows, *goal_parts)
+    return LinearForm(variables, lower, upper, integer, *rows, *goal_parts, model)
 
 
 def _bounds(variable: Any) -> tuple[Any, Any]:

@@ -45,10 +45,11 @@ def solve(
     return solving.perform(loaded, method, options.seed, options.time_limit)
 
 
-def check(instance: Instance | Source, solution: Solution) -> Verdict:
+def check(instance: Instance | Source, solution: Solution | Result) -> Verdict:
     """Recompute a solution's `violations`, `objectives` and `metrics` from the instance."""
     loaded = _loaded(instance)
-    return results.check(loaded.problem, loaded.data, solution)
+    decisions = solution.solution or {} if isinstance(solution, Result) else solution
+    return results.check(loaded.problem, loaded.data, decisions)
 
 
 def run(

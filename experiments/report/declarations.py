@@ -3,6 +3,7 @@
 from typing import Any
 
 from wasteopt.experiments.report.frame import DERIVED, FIRST, varied_columns
+from wasteopt.experiments.report.selections import matches
 from wasteopt.experiments.spec import Experiment, Published, ReportSpec
 from wasteopt.instances.errors import reject, unknown, warn
 
@@ -48,6 +49,11 @@ def require_valid(record: dict[str, Any]) -> None:
         )
     ]
     labels = {run[3] for run in record["runs"]}
+    names = {"label": labels, "solver": {run[2] for run in record["runs"]}}
+    names["instance"] = {case["instance"] for case in record["cases"]}
+    for name, wanted in terms if not record["quick"] else ():
+        if name in names and not any(matches(own, wanted) for own in names[name]):
+            warn(f"report: where: {unknown(name, wanted, sorted(names[name]))}")
     baselines = [p.baseline for p in report.paired if p.baseline not in labels]
     faults += [f"report: {unknown('baseline', name, labels)}" for name in baselines]
     tables = {table.name: [*table.rows, *table.values] for table in report.tables}

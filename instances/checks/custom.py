@@ -39,6 +39,6 @@ def check(data: Custom, solution: Solution) -> Verdict:
             violations.append(f"variable {name}: {fault}")
     for row in model.component_data_objects(pyo.Constraint, active=True):
         if fault := _outside(pyo.value(row.body), row.lb, row.ub):
-            violations.append(f"constraint {row.name}: {fault}")
+            violations.append(f"constraint {row.name}: its body {fault}")
     objectives = objectives_of(model)
     return Verdict(violations, tuple(pyo.value(objectives[goal.name]) for goal in data.goals))

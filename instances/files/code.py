@@ -1,5 +1,6 @@
 """A user's Python file, named as `file.py` or `file.py:name`. It is code, and is run as such."""
 
+import re
 import sys
 import traceback
 from collections.abc import Iterator
@@ -11,15 +12,20 @@ from typing import Any
 
 from wasteopt.instances.errors import InputError, unknown
 from wasteopt.instances.files.text import read_text
+from wasteopt.instances.problem import fingerprint
 
 
 @dataclass(frozen=True)
 class Code:
-    """The text travels with a run, so a worker needs no copy of the file."""
+    """The text travels with a run, so a worker needs no copy of the file.
+
+    `neighbours` is a hash of the modules beside it that it imports, so that an edit to one shows.
+    """
 
     text: str
     member: str
     path: str = field(compare=False)
+    neighbours: str = ""
 
     @property
     def name(self) -> str:
@@ -35,17 +41,25 @@ class Code:
         """Run the file as a fresh module that can import its neighbours, and give its names."""
         module = sys.modules["wasteopt_user_code"] = ModuleType("wasteopt_user_code")
         module.__file__ = self.path
+        with self.importing(), self.blamed():
+            exec(compile(self.text, self.path, "exec"), vars(module))
+        return vars(module)
+
+    @contextmanager
+    def importing(self) -> Iterator[None]:
         before, folder = set(sys.modules), self.folder
         sys.path.insert(0, str(folder))
+        # Bytecode is trusted by size and second, and so would hide a quick edit.
+        cached, sys.dont_write_bytecode = sys.dont_write_bytecode, True
         try:
-            with self.blamed():
-                exec(compile(self.text, self.path, "exec"), vars(module))
+            yield
         finally:
+            sys.dont_write_bytecode = cached
             sys.path.remove(str(folder))
             for name in set(sys.modules) - before:  # so that an edited neighbour is read anew
-                if Path(getattr(sys.modules[name], "__file__", None) or "").parent == folder:
+                file = getattr(sys.modules[name], "__file__", None) or ""
+                if file.startswith(str(folder / name.partition(".")[0])):
                     del sys.modules[name]
-        return vars(module)
 
     def pick(self, names: dict[str, Any]) -> Any:
         if self.member not in names:
@@ -73,4 +87,19 @@ def read_code(reference: str, folder: Path) -> Code:
     if not suffix or member[:1] not in ("", ":"):
         raise InputError(f"{reference!r}: expected file.py or file.py:name")
     path = (folder / (stem + suffix)).absolute()
-    return Code(read_text(path), member[1:], str(path))
+    text, found = read_text(path), dict[Path, str]()
+    _collect_imports(text, path.parent, found)
+    return Code(text, member[1:], str(path), fingerprint(list(found.values())))
+
+
+def _files_of(module: str, folder: Path) -> list[Path]:
+    return sorted([*folder.glob(f"{module}.py"), *folder.glob(f"{module}/**/*.py")])
+
+
+def _collect_imports(text: str, folder: Path, found: dict[Path, str]) -> None:
+    for single, several in re.findall(r"\bfrom +(\w+)[\w.]* +import|\bimport +([\w., ]+)", text):
+        for module in re.findall(r"(?:^|,) *(\w+)", single or several):
+            for path in _files_of(module, folder):
+                if path not in found:
+                    found[path] = path.read_text("latin-1")
+                    _collect_imports(found[path], folder, found)

@@ -31,6 +31,10 @@ class Lined(dict[Any, Any]):
     lines: dict[Any, int]
 
 
+class Patch(Lined):
+    """What dotted overrides set inside a mapping that the instance's own keys do not hold."""
+
+
 def scalar(text: str) -> Any:
     """What an unquoted word means. `no`, `007`, `7:30` and dates all stay text."""
     if text.lower() in WORDS:
