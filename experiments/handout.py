@@ -7,28 +7,26 @@ from typing import Any
 import numpy as np
 
 from wasteopt.experiments.catalogue import PROBLEMS, resolve
+from wasteopt.experiments.outfolder import OutFolder
 from wasteopt.experiments.report.drawing import colour_of, draw, extent, line_widths
-from wasteopt.experiments.report.pages import write_page
+from wasteopt.experiments.report.pages import page
 from wasteopt.experiments.results import Result
 from wasteopt.experiments.views.shapes import Curves, Map, Series, View, data_of
-from wasteopt.instances.files.writing import file_name, write_atomically, write_csv
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.files.writing import csv_bytes, file_name
 from wasteopt.instances.problem import Instance
 
 SIZE = 1000
+ARROW_GAP = 90
 
 
 def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
     """Returns the page's path, or the result's if there is no solution to show."""
-    folder.mkdir(parents=True, exist_ok=True)
+    out = OutFolder(folder)
     text = json.dumps(result.to_dict(), ensure_ascii=False, indent=1)
-    write_atomically(folder / "result.json", text.encode())
-    # A sheet from an earlier plan with more trucks must not reach a driver.
-    for old in (*folder.glob("sheets/truck-[0-9]*.*"), *folder.glob("sheets/trip-[0-9]*.*")):
-        old.unlink()
-    for name in ("plan.html", "routes.gpx", "routes.geojson", "solution.sol"):
-        (folder / name).unlink(missing_ok=True)
+    path = out.write("result.json", text.encode())
     if result.solution is None:
-        return folder / "result.json"
+        return path
     view: View = resolve(PROBLEMS[instance.problem].view)(instance.data, result.solution)
     if result.front:
         first, second = (goal.name for goal in instance.data.goals)
@@ -43,30 +41,43 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
         view.pictures.append(Curves(title="The trade-off", axes=(first, second), series=series))
         view.tables["front"] = [[first, second], *points]
     for name, rows in view.tables.items():
-        write_csv(folder / f"{file_name(name)}.csv", rows)
+        out.write(f"{file_name(name)}.csv", csv_bytes(rows))
     for name, content in view.files.items():
-        write_atomically(folder / name, content.encode())
+        out.write(name, content.encode())
+    notes = [note for note in (instance.note, *instance.warnings) if note]
     for name, rows in view.sheets.items():
-        (folder / "sheets").mkdir(exist_ok=True)
-        stem = folder / "sheets" / name.replace(" ", "-")
-        write_csv(stem.with_suffix(".csv"), rows)
-        title = f"{instance.name}: {name}"
-        write_page(
-            stem.with_suffix(".html"), "sheet.html", title=title, rows=rows, note=instance.note
-        )
+        stem, title = f"sheets/{name.replace(' ', '-')}", f"{instance.name}: {name}"
+        out.write(f"{stem}.csv", csv_bytes(rows))
+        sheet = page("sheet.html", title=title, rows=rows, notes=notes, credit=view.credit)
+        out.write(f"{stem}.html", sheet)
     images, maps = [], []
     for picture in view.pictures:
         svg = draw(picture)["svg"]
-        write_atomically(folder / f"{picture.kind}.svg", svg)
-        write_csv(folder / f"{picture.kind}.csv", data_of(picture))
+        out.write(f"{picture.kind}.svg", svg)
+        out.write(f"{picture.kind}.csv", csv_bytes(data_of(picture)))
         if isinstance(picture, Map):
             maps.append(_projected(picture))
         else:
             images.append((picture.title, svg))
-    unit = getattr(getattr(instance.data, "rules", None), "unit", "")
-    page = {"result": result, "view": view, "images": images, "maps": maps, "unit": unit}
-    write_page(folder / "plan.html", "plan.html", title=instance.name, **page)
-    return folder / "plan.html"
+    parts = {"result": result, "view": view, "images": images, "maps": maps, "notes": notes}
+    return out.write(
+        "plan.html", page("plan.html", title=instance.name, unit=instance.unit, **parts)
+    )
+
+
+def _arrows(line: Floats) -> list[str]:
+    """Transforms that set a few arrows along a line, each at the middle of one of its legs."""
+    legs = np.diff(line, axis=0)
+    along = np.hypot(*legs.T).cumsum()
+    if not len(legs) or not along[-1]:
+        return []
+    chosen = np.unique(
+        np.searchsorted(along, np.arange(along[-1] / 50, along[-1], max(ARROW_GAP, along[-1] / 60)))
+    )
+    middles, angles = (line[:-1] + legs / 2)[chosen], np.arctan2(legs[:, 1], legs[:, 0])[chosen]
+    return [
+        f"translate({x:.2f}px,{y:.2f}px) rotate({a:.2f}rad)" for (x, y), a in zip(middles, angles)
+    ]
 
 
 def _projected(picture: Map) -> dict[str, Any]:
@@ -75,9 +86,11 @@ def _projected(picture: Map) -> dict[str, Any]:
     span = (high - low) * [1, stretch]
     factor = np.array([1, -stretch]) * SIZE / span.max()
 
+    def moved(points: Any) -> Floats:
+        return np.asarray((np.array(points).reshape(-1, 2) - [low[0], high[1]]) * factor)
+
     def placed(points: Any) -> list[str]:
-        xy = (np.array(points).reshape(-1, 2) - [low[0], high[1]]) * factor
-        return [f"{x:.2f},{y:.2f}" for x, y in xy.tolist()]
+        return [f"{x:.2f},{y:.2f}" for x, y in moved(points).tolist()]
 
     layers = []
     for layer in picture.layers:
@@ -87,7 +100,10 @@ def _projected(picture: Map) -> dict[str, Any]:
             paths[width] = paths.get(width, "") + "M" + "L".join(placed(line))
         colour = "#b9bec4" if layer.style == "faint" else colour_of(layer.colour)
         marks = list(zip(placed(layer.points), layer.labels))
-        layers.append({"layer": layer, "colour": colour, "paths": paths, "marks": marks})
+        arrows = [a for line in layer.lines if layer.style == "route" for a in _arrows(moved(line))]
+        layers.append(
+            {"layer": layer, "colour": colour, "paths": paths, "marks": marks, "arrows": arrows}
+        )
     box = "0 0 {:.2f} {:.2f}".format(*span * SIZE / span.max())
     return {
         "title": picture.title,

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from wasteopt.experiments.catalogue import PROBLEMS, bundled_instances, problem_named, resolve
-from wasteopt.instances.errors import InputError, listing, unknown
+from wasteopt.instances.errors import InputError, listing, noting_warnings, unknown
 from wasteopt.instances.files.schema import validate
 from wasteopt.instances.files.text import read_text
 from wasteopt.instances.files.yamlfile import Lined, Patch, read_mapping
@@ -103,6 +103,8 @@ def _build(
             raise InputError(f"the key 'problem' is missing; {hint}")
         module = resolve(problem_named(content["problem"]).data)
         fields = validate(module.Fields, content, place)
-        return Instance(fields.problem, module.build(fields, folder), name, fields.note)
+        with noting_warnings() as noted:
+            data = module.build(fields, folder)
+        return Instance(fields.problem, data, name, fields.note, tuple(noted))
     except InputError as error:
         raise error.within(place) from None

@@ -9,10 +9,10 @@ from typing import Any
 from wasteopt.experiments import solving
 from wasteopt.experiments.results import Result
 from wasteopt.instances import limits
-from wasteopt.instances.errors import InputError, listing, reject, unknown
+from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
 from wasteopt.instances.files import cells
 from wasteopt.instances.files.tables import read_table
-from wasteopt.instances.history import Entry, Tally, warn_of_strangers
+from wasteopt.instances.history import Entry, Tally, teams_of, usual_teams, warn_of_strangers
 from wasteopt.instances.logbook import Logbook
 from wasteopt.instances.problem import Instance
 from wasteopt.instances.roster import Roster
@@ -28,6 +28,12 @@ def read_staff(source: Any) -> Staff:
     table = read_table(source, "staff", Path(), ("name", "leader"), ("avoid",))
     people, forbidden = list(table.ids("name")), []
     limits.within(len(people), 2 * limits.TEAMS, "people")
+    for column, own in (table.unused or {}).items() if not table.has("avoid") else ():
+        if named := set(split_names(list(map(cells.name, own)), people)) & set(people):
+            warn(
+                f"{table.label} has no column 'avoid', so no pair is kept apart, but {column!r} "
+                f"names {listing(sorted(named))}; if those must not be paired, head it avoid"
+            )
     for row, (name, avoided) in enumerate(zip(people, table.names("avoid", ""))):
         others = split_names([avoided], people)
         reject(
@@ -59,7 +65,13 @@ class Office:
 
     @classmethod
     def open(
-        cls, staff: Staff, log: Logbook, date: dt.date, absent: list[str], teams: list[str]
+        cls,
+        staff: Staff,
+        log: Logbook,
+        date: dt.date,
+        absent: list[str],
+        teams: list[str],
+        afresh: bool,
     ) -> "Office":
         absent = split_names(absent, staff.people)
         reject(
@@ -68,14 +80,18 @@ class Office:
         if log.table:
             warn_of_strangers(log.table, log.entries[-4 * len(staff.people) :], staff.people)
         logged = [entry for entry in log.entries if entry.date == date]
-        if logged:  # whoever was away when the day was planned still is
+        if logged and not afresh:  # whoever was away when the day was planned still is
             absent += [n for n in staff.people if not any(n in entry.people for entry in logged)]
         teams = split_names(teams, [])
         if len(teams) == 1 and teams[0].isdecimal():
             limits.within(int(teams[0]), limits.TEAMS, "teams")
             teams = [f"T{number:02}" for number in range(1, int(teams[0]) + 1)]
         reject(f"--teams: {team!r} stands twice" for team in set(teams) if teams.count(team) > 1)
-        teams = teams or list(dict.fromkeys(e.team for e in logged or log.entries if e.team))
+        known = teams_of(log.entries)
+        if known and (new := [team for team in teams if team not in known]):
+            logs = f"{log.path.name}, which has {listing(dict.fromkeys(known))}"
+            warn(f"the teams {listing(new)} have no history in {logs}")
+        teams = teams or teams_of(logged) or usual_teams(log.entries)
         if not teams:
             raise InputError("name the teams, as in --teams North,South, or count them: --teams 7")
         present = (
@@ -107,10 +123,11 @@ class Office:
         return self.day_of(crews)
 
     def day_of(self, crews: list[Entry]) -> list[Entry]:
-        """The day's rows for the log: the crews, and then those who stand by."""
+        """The day's rows for the log: the crews, those who stand by, and the teams left empty."""
         working = {name for crew in crews for name in crew.people}
         waiting = [Entry(standby=name) for name in self.staff.people if name not in working]
-        return [entry._replace(date=self.date) for entry in crews + waiting]
+        empty = [Entry(unstaffed=team) for team in self.teams if team not in teams_of(crews)]
+        return [entry._replace(date=self.date) for entry in crews + waiting + empty]
 
     def _require_enough(self, working: list[str]) -> None:
         if not (possible := self.staff.most_crews(len(self.teams))):

@@ -42,7 +42,8 @@ class Hybrid:
         self.solves += 1
         if self.mixed:
             sizes = abs(self.form.costs[:, self.lp.free]).mean(axis=1)
-            share = min(max(genes[-1] / MIXES, 1e-4), 1 - 1e-4)
+            # At a round share the LP often ties, and would not give the same solution twice.
+            share = min(max((genes[-1] / MIXES) ** 1.01, 1e-4), 1 - 1e-4)
             self.lp.weigh((share * sizes.max() / sizes[0], (1 - share) * sizes.max() / sizes[1]))
         return self.lp.evaluate(self.genome.decode(genes), self.measure)
 

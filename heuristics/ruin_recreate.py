@@ -126,7 +126,7 @@ def shortfall(tasks: Tasks, budget: Budget) -> Answer:
                 status="infeasible" if tasks.time.sum() > rules.trucks * rules.shift else None,
                 message=f"the fleet is too small: the work takes about {needed} trucks, "
                 f"{needed - rules.trucks} more than the {rules.trucks} given, "
-                f"or a shift of about {longer} in place of {figure(rules.shift)}",
+                f"or a shift of about {longer} in place of {rules.shown(rules.shift)}",
             )
     trips = sum(map(len, plan))
     return Answer(message=f"no plan was found with {rules.max_trips} trips; about {trips} would do")

@@ -96,7 +96,10 @@ def _from_map(fields: Fields, folder: Path) -> tuple[ArcRouting, list[str]]:
     positions = Positions(np.array([place.xy for place in bases.values()]), geographic=True)
     roads = osm.read_roads(fields.streets, "streets", folder, list(bases), positions)
     links = np.flatnonzero(roads.demand > 0)
-    ids, names = tuple(str(k + 1) for k in range(len(links))), tuple(roads.names[k] for k in links)
+    ids, names = (
+        tuple(str(k + 1) for k in range(len(links))),
+        tuple(roads.network.names[k] for k in links),
+    )
     rules = Rules.of(fields, dict(zip(bases, roads.places.tolist())), roads.unit)
     amounts = roads.demand[links], roads.service_cost[links]
     where = [f"street {street} ({name or 'unnamed'})" for street, name in zip(ids, names)]

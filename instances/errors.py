@@ -2,9 +2,12 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 MOST_SHOWN = 12
+_noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
 
 
 class InputError(ValueError):
@@ -26,7 +29,20 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    if (noted := _noted.get()) is not None:
+        noted.append(message)
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Keep the warnings given inside, as well as giving them."""
+    noted: list[str] = []
+    token = _noted.set(noted)
+    try:
+        yield noted
+    finally:
+        _noted.reset(token)
 
 
 def reject(faults: Iterable[str]) -> None:
@@ -43,7 +59,7 @@ def listing(names: Iterable[object], most: int = MOST_SHOWN) -> str:
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     """Say that a name is unknown, with the nearest valid one and the list of them."""
-    choices = list(valid)
+    choices = list(dict.fromkeys(valid))
     close = difflib.get_close_matches(str(name), choices, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""
     return f"unknown {kind} {name!r}{hint}; known: {listing(choices, 30) or 'none'}"

@@ -109,6 +109,9 @@ class Rules:
             fields.unit or unit,
         )
 
+    def shown(self, length: float) -> str:
+        return f"{figure(length)} {self.unit}".strip()
+
     @property
     def tips_at_depot(self) -> bool:
         return set(self.tips.values()) == {self.depot}

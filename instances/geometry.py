@@ -78,6 +78,13 @@ def require_same_area(points: Positions, label: str, others: Positions, others_l
         )
 
 
+def strays(points: Positions) -> list[tuple[int, float]]:
+    """The points far outside the rest, as after a slip or a failed geocoding, and their km."""
+    km = points.between(points.xy, np.median(points.xy, axis=0))
+    far = km > max(30.0, 10 * float(np.quantile(km, 0.9, method="lower")))
+    return [(row, float(km[row])) for row in np.flatnonzero(far).tolist()[:5]]
+
+
 def _swapped(points: Positions, others: Positions) -> list[int]:
     """The points that are far from the others, but close with lat and lon exchanged."""
     if not len(others.xy):

@@ -9,17 +9,19 @@ from typing import Any, NamedTuple
 from wasteopt.instances.errors import listing, reject, warn
 from wasteopt.instances.files.tables import Table, read_table
 
-COLUMNS = ("date", "team", "leader", "member", "standby")
+COLUMNS = ("date", "team", "leader", "member", "standby", "unstaffed")
+RECENT_DAYS = 7
 
 
 class Entry(NamedTuple):
-    """A row of the log: a crew, or one person who stood by."""
+    """A row of the log: a crew, one person who stood by, or a team that had no crew."""
 
     date: dt.date | None = None
     team: str = ""
     leader: str = ""
     member: str = ""
     standby: str = ""
+    unstaffed: str = ""
 
     @property
     def people(self) -> list[str]:
@@ -65,7 +67,7 @@ def read_history(source: Any, folder: Path) -> tuple[Table, list[Entry]]:
     seen: set[tuple[dt.date | None, str, str]] = set()
     for row, entry in enumerate(entries):
         crew = (entry.team, entry.leader, entry.member)
-        if not all(crew) and (any(crew) or not entry.standby):
+        if not all(crew) and (any(crew) or not (entry.standby or entry.unstaffed)):
             faults.append(f"{table.place(row)}: a crew needs a team, a leader and a member")
         for kind, name in [("team", entry.team), *(("name", name) for name in entry.people)]:
             if name and (entry.date, kind, name) in seen:
@@ -75,7 +77,23 @@ def read_history(source: Any, folder: Path) -> tuple[Table, list[Entry]]:
     return table, entries
 
 
+def teams_of(day: list[Entry]) -> list[str]:
+    """A day's teams, those that went unstaffed last."""
+    return [e.team for e in day if e.team] + [e.unstaffed for e in day if e.unstaffed]
+
+
+def usual_teams(entries: list[Entry]) -> list[str]:
+    """The commonest set of teams in the last days logged, the least often unstaffed first."""
+    dates = sorted({entry.date for entry in entries if entry.date})[-RECENT_DAYS:]
+    days = [teams_of([e for e in entries if e.date == date]) for date in reversed(dates)]
+    times = Counter(map(frozenset, days))
+    usual = max(days, key=lambda teams: times[frozenset(teams)], default=[])
+    return sorted(usual, key=Counter(entry.unstaffed for entry in entries).__getitem__)
+
+
 def warn_of_strangers(table: Table, entries: list[Entry], people: list[str]) -> None:
     """A log rightly holds people who have left or are away, but a misspelt name looks the same."""
     if strangers := {name for entry in entries for name in entry.people} - set(people):
-        warn(f"{table.label} names {listing(sorted(strangers))}, who are not listed; misspelt?")
+        warn(
+            f"{table.label} has names that are not listed: {listing(sorted(strangers))}; misspelt?"
+        )

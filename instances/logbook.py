@@ -17,9 +17,12 @@ class Logbook:
         self.table: Table | None = None
         self.entries: list[Entry] = []
         if path.exists() and path.stat().st_size:
-            self.table, self.entries = read_history(
-                {"file": path.name, "dates": dates}, path.parent
-            )
+            try:
+                source = {"file": path.name, "dates": dates}
+                self.table, self.entries = read_history(source, path.parent)
+            except InputError as error:
+                fault, ours, _ = error.args[0].partition("{file: ..., dates")
+                raise InputError(f"{fault}--dates dmy") if ours else error from None
 
     def enter(self, date: dt.date, entries: list[Entry]) -> None:
         """Replace the date's rows, if it has any. The file keeps its columns and its encoding."""
@@ -30,17 +33,22 @@ class Logbook:
             )
         rows = [list(row) for row in grid.rows]
         names = column_names(rows[grid.header], TableFile(file=self.path.name))
-        if "standby" not in names and any(entry.standby for entry in entries):
-            names.append("standby")
-            rows[grid.header].append("standby")
+        for column in COLUMNS[4:]:
+            if column not in names and any(getattr(entry, column) for entry in entries):
+                names.append(column)
+                rows[grid.header].append(column)
         numbers = self.table.row_numbers if self.table else []
         old = {number - 1: e for number, e in zip(numbers, self.entries) if e.date == date}
         # What the office wrote beside a team, such as its truck, stays through a repair.
-        beside = {(entry.team, entry.standby): rows[at] for at, entry in old.items()}
+        beside = {
+            (entry.team or entry.unstaffed, entry.standby): rows[at] for at, entry in old.items()
+        }
         rows = [row for at, row in enumerate(rows) if at not in old]
         for entry in entries:
             own = entry._asdict() | {"date": date.isoformat()}
-            kept = beside.get((entry.team, entry.standby), []) + [""] * len(names)
+            kept = beside.get((entry.team or entry.unstaffed, entry.standby), []) + [""] * len(
+                names
+            )
             rows.append([own.get(name, cell) for name, cell in zip(names, kept)])
         text = csv_text(rows, grid.delimiter)
         try:

@@ -23,7 +23,7 @@ Step = tuple[int, bool]
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Links run from `tail` to `head`. `shapes` holds each link's points, where it has bends."""
+    """Links run from `tail` to `head`. From a map, each also has its points and its name."""
 
     nodes: tuple[str, ...]
     tail: Ints
@@ -32,6 +32,7 @@ class Network:
     oneway: Flags
     positions: Positions | None = None
     shapes: tuple[Floats, ...] | None = None
+    names: tuple[str, ...] = ()
 
     @cached_property
     def index(self) -> dict[str, int]:

@@ -43,6 +43,12 @@ class Instance:
     data: Any
     name: str
     note: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def unit(self) -> str:
+        """What its costs are measured in, where that is known."""
+        return str(self.data.rules.unit) if hasattr(self.data, "rules") else ""
 
     def __repr__(self) -> str:
         return f"<{self.problem} instance {self.name}>"

@@ -8,7 +8,7 @@ import numpy as np
 from wasteopt.instances import geometry, limits
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.errors import InputError, reject, unknown, warn
-from wasteopt.instances.files.schema import Amount, Id
+from wasteopt.instances.files.schema import Amount, Id, Positive
 from wasteopt.instances.files.tables import Table, TableSource, read_table
 from wasteopt.instances.fleet import FleetFields, Place, Rules, require_light
 from wasteopt.instances.formats import osm
@@ -27,6 +27,8 @@ class Fields(FleetFields):
     """A square table with ids for headers and in its first column, or rows of from, to, cost."""
     round: bool = False
     """Round straight distances to whole numbers."""
+    speed: Positive | None = None
+    """With lat, lon and no roads: km/h as the crow flies, so that costs are minutes and not km."""
     service_per_unit: Amount = 0
     """The cost of loading one unit of demand."""
     stop_time: Amount = 0
@@ -68,6 +70,10 @@ def build(fields: Fields, folder: Path) -> Routing:
     ids = [*listed, *(name for name in bases if name not in listed)]
     positions = _positions(table, ids, bases)
     travel, places, unit = _travel(fields, folder, table, ids, positions)
+    if fields.speed and not (
+        fields.roads is fields.matrix is None and positions and positions.geographic
+    ):
+        raise InputError("speed is for lat and lon with no roads or matrix")
     rules = Rules.of(fields, dict(zip(ids, places.tolist())), unit)
 
     rows = np.array([row for row, name in enumerate(listed) if name not in bases], dtype=int)
@@ -76,6 +82,8 @@ def build(fields: Fields, folder: Path) -> Routing:
         at = positions or (travel.positions and travel.positions[places])
         demand[rows] += _household_demands(fields, folder, at and at[rows])
     if fields.district is not None:
+        if not table.has("district"):
+            raise InputError(f"{table.label} has no district column; map one with `columns`")
         districts = table.names("district", "")
         if fields.district not in districts:
             raise InputError(unknown("district", fields.district, sorted(set(districts) - {""})))
@@ -84,7 +92,13 @@ def build(fields: Fields, folder: Path) -> Routing:
         raise InputError(f"{table.label}: there are no stops besides the depot and the tips")
 
     where = {row: f"{table.place(row)}: stop {listed[row]!r}" for row in rows.tolist()}
-    require_light({place: demand[row] for row, place in where.items()}, rules.capacity)
+    shared = ", with its households" * (fields.households is not None)
+    require_light({place + shared: demand[row] for row, place in where.items()}, rules.capacity)
+    if positions and positions.geographic:
+        for stray, km in geometry.strays(positions[rows]):
+            warn(
+                f"{where[rows[stray]]} is {km:,.0f} km from most of the others; is its position right?"
+            )
     if isinstance(travel, Network):
         reasons = travel.cut_off(rules.depot)
         used = {place: places[row] for row, place in where.items()}
@@ -142,6 +156,8 @@ def _travel(
             f"the depot and tips need positions: give each a row in {table.label}, "
             "or write it as {lat: ..., lon: ...}; no row has the id " + repr(ids[len(table)])
         )
+    if fields.speed:
+        return Straight(positions, fields.round, 60 / fields.speed), in_order, "min"
     if fields.roads is None:
         return Straight(positions, fields.round), in_order, "km" if positions.geographic else ""
     roads = osm.read_roads(fields.roads, "roads", folder, ids, positions)

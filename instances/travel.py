@@ -23,9 +23,10 @@ class Straight:
 
     positions: Positions
     rounded: bool = False
+    per_distance: float = 1
 
     def _costs(self, start: Floats, end: Floats) -> Floats:
-        distances = self.positions.between(start, end)
+        distances = self.positions.between(start, end) * self.per_distance
         return np.floor(distances + 0.5) if self.rounded else distances
 
     def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wasteopt.instances.errors import figure, listing
+from wasteopt.instances.errors import listing
 from wasteopt.instances.routing import Routing
 from wasteopt.instances.tasks import Tasks
 from wasteopt.instances.travel import Matrix, Straight
@@ -34,7 +34,7 @@ def obstacle(tasks: Tasks) -> str:
     ):
         if len(stuck := np.setdiff1d(range(len(tasks)), visits[alone <= limit * (1 + 2e-7)] // 2)):
             names = listing(ids[task] for task in stuck)
-            return f"even alone, the {kind} {names} do not fit the {name} of {figure(limit)}"
+            return f"even alone, the {kind} {names} do not fit the {name} of {rules.shown(limit)}"
     return ""
 
 

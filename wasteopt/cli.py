@@ -134,13 +134,14 @@ def solve(
 
 def _print_result(instance: Any, result: Any) -> None:
     from wasteopt.experiments.report.parts import shown
+    from wasteopt.instances.errors import listing
 
-    unit = getattr(getattr(instance.data, "rules", None), "unit", "")
     facts = {
         "status": f"{result.status} ({result.solver}, {result.seconds:.2f} s)",
-        "objective": result.objective is not None and f"{shown(result.objective)} {unit}",
+        "objective": result.objective is not None and f"{shown(result.objective)} {instance.unit}",
         "bound": shown(result.bound),
         **{name: shown(value) for name, value in result.metrics.items()},
+        "open": listing((result.solution or {}).get("open", []), 50),
         "message": result.message,
         "note": result.note,
     }

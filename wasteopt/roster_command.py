@@ -12,12 +12,19 @@ from wasteopt.terminal import NO_SOLUTION, print_table, reporting_faults, say
 
 
 def roster(
-    staff: Annotated[Path, Argument(help="Table: name, leader (yes or no), optional avoid.")],
+    staff: Annotated[
+        str,
+        Argument(
+            help="Table: name, leader (yes or no), optional avoid. "
+            "A path, or '{file: ..., columns: ...}'."
+        ),
+    ],
     log: Annotated[Path, Option(metavar="FILE", help="The CSV of past days, which is added to.")],
     teams: Annotated[
         list[str] | None,
         Option(
-            metavar="NAMES", help="Names, most needed first, or a count. By default, the log's."
+            metavar="NAMES",
+            help="Names, most needed first, or a count. By default, the log's usual.",
         ),
     ] = None,
     date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="By default, today.")] = None,
@@ -28,6 +35,7 @@ def roster(
     repair: Annotated[
         bool, Option("--repair", help="Mend a logged day with the fewest changes.")
     ] = False,
+    replace: Annotated[bool, Option("--replace", help="Plan a logged day afresh.")] = False,
     dry_run: Annotated[
         bool, Option("--dry-run", help="Show the options, and log nothing.")
     ] = False,
@@ -43,17 +51,24 @@ def roster(
     with reporting_faults():
         from wasteopt.experiments.office import NoRosterError, Office, read_staff
         from wasteopt.experiments.store import exclusive
+        from wasteopt.instances.files.yamlfile import parse_yaml
         from wasteopt.instances.history import Entry
         from wasteopt.instances.logbook import Logbook, parse_date
 
-        day, people = parse_date(date), read_staff(staff)
+        if repair and (replace or pick):
+            raise InputError(
+                "--repair changes as little as it can, so takes no --replace or --pick"
+            )
+        source = parse_yaml(staff, "STAFF") if staff.startswith("{") else staff
+        day, people = parse_date(date), read_staff(source)
         lock = exclusive(log.with_name(f".{log.name}.lock"), f"someone else is adding to {log}")
         with nullcontext() if dry_run else lock:
             book = Logbook(log, dates)
-            office = Office.open(people, book, day, absent or [], teams or [])
-            if office.logged and not repair:
+            office = Office.open(people, book, day, absent or [], teams or [], replace)
+            if office.logged and not (repair or replace):
                 raise InputError(
-                    f"{day} is already in {log.name}; for a late absence, add --repair"
+                    f"{day} is already in {log.name}; add --repair for a late absence, "
+                    "or --replace to plan it afresh"
                 )
             if repair and not office.logged:
                 raise InputError(f"{day} is not in {log.name}, so there is nothing to repair")
@@ -80,7 +95,7 @@ def roster(
             {"team": e.team, "leader": e.leader, "member": e.member} for e in entries if e.team
         ],
         "standby": [entry.standby for entry in entries if entry.standby],
-        "unstaffed": [team for team in office.teams if all(e.team != team for e in entries)],
+        "unstaffed": [entry.unstaffed for entry in entries if entry.unstaffed],
         "moved": [n for e in entries for n in e.people if before.get(n, e.team) != e.team],
         "options": [point["objectives"] for point in front],
         "pick": pick,

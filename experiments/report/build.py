@@ -11,7 +11,7 @@ from wasteopt.experiments.report.comparison import comparison
 from wasteopt.experiments.report.declarations import declarations
 from wasteopt.experiments.report.drawing import draw
 from wasteopt.experiments.report.frame import frame_of, pictured, public
-from wasteopt.experiments.report.pages import write_page
+from wasteopt.experiments.report.pages import page
 from wasteopt.experiments.report.parts import Figure, Section, Table, latex
 from wasteopt.experiments.report.selections import best_run
 from wasteopt.experiments.report.summary import summary
@@ -19,7 +19,7 @@ from wasteopt.experiments.spec import DetailSpec
 from wasteopt.experiments.store import Store
 from wasteopt.experiments.views.shapes import PICTURES, data_of
 from wasteopt.instances.errors import InputError
-from wasteopt.instances.files.writing import file_name, write_csv
+from wasteopt.instances.files.writing import file_name, write_atomically, write_csv
 
 
 @dataclass(frozen=True)
@@ -110,8 +110,7 @@ def write_outputs(store: Store, folder: Path, performed: int = 0) -> Study:
             path.unlink()
     store.put("outputs", written)
 
-    write_page(
-        folder / "report.html",
+    html = page(
         "report.html",
         title=record["name"],
         record=record,
@@ -120,4 +119,5 @@ def write_outputs(store: Store, folder: Path, performed: int = 0) -> Study:
         statuses=frame["status"].value_counts().to_dict(),
         waiting=len(record["runs"]) - len(frame),
     )
+    write_atomically(folder / "report.html", html)
     return Study(runs, folder / "report.html", performed)

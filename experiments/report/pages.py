@@ -8,7 +8,6 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from wasteopt.experiments.report.parts import is_number, shown
-from wasteopt.instances.files.writing import write_atomically
 
 
 @cache
@@ -28,6 +27,5 @@ def _environment() -> Environment:
     return environment
 
 
-def write_page(path: Path, template: str, **content: Any) -> None:
-    page = _environment().get_template(template).render(**content)
-    write_atomically(path, page.encode(errors="replace"))
+def page(template: str, **content: Any) -> bytes:
+    return _environment().get_template(template).render(**content).encode(errors="replace")

@@ -1,6 +1,7 @@
 """Facility and transport solutions."""
 
 from collections import defaultdict
+from math import inf
 from typing import Any
 
 from wasteopt.experiments.views.shapes import Bars, Layer, Map, Picture, Rows, View, rows_of
@@ -27,10 +28,19 @@ def facility(data: Facility, solution: Solution) -> View:
     collection, haul = solution["collection"], solution.get("haul", [])
     intake = _intake(collection, "What each site takes in")
     sites = [
-        [s, "yes" if s in opened else "no", sum(intake.parts.get(s, []))] for s in data.sites.ids
+        [
+            s,
+            "yes" if s in opened else "no",
+            sum(intake.parts.get(s, [])),
+            room if room < inf else None,
+            cost,
+        ]
+        for s, room, cost in zip(
+            data.sites.ids, data.sites.amount.tolist(), data.sites.fixed_cost.tolist()
+        )
     ]
     tables: dict[str, Rows] = {
-        "sites": [["site", "open", "amount"], *sites],
+        "sites": [["site", "open", "amount", "capacity", "fixed_cost"], *sites],
         "collection": rows_of(collection, *FLOW),
         "haul": rows_of(haul, *FLOW),
     }

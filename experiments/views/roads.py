@@ -1,5 +1,7 @@
 """Where places and roads are drawn."""
 
+from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -32,6 +34,24 @@ class Drawing:
         if not isinstance(self.travel, Network):
             return [self.xy[end]]
         return [point for step in self.travel.path(start, end) for point in self.link(step)[1:]]
+
+    @cached_property
+    def named(self) -> bool:
+        """Whether the roads come from a map, and so have names in place of the nodes' ids."""
+        return isinstance(self.travel, Network) and bool(self.travel.names)
+
+    def via(self, start: int, end: int) -> str:
+        assert isinstance(self.travel, Network)
+        names = (self.travel.names[link] for link, _ in self.travel.path(start, end))
+        return " → ".join(name for name, _ in groupby(filter(None, names)))
+
+    def corner(self, node: int, street: str) -> str:
+        """The other streets that meet this one at a node."""
+        assert isinstance(self.travel, Network)
+        if not self.named:
+            return self.travel.nodes[node]
+        links = np.flatnonzero((self.travel.tail == node) | (self.travel.head == node))
+        return " / ".join(sorted({self.travel.names[link] for link in links} - {street, ""}))
 
     def background(self) -> list[Layer]:
         if not isinstance(self.travel, Network):

@@ -1,6 +1,7 @@
 """A routing plan: each truck's sheet, its way along the roads, and its workload."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,8 @@ def plan(data: Routed, solution: Solution) -> View:
     rules, drawing = data.rules, Drawing(data.travel)
     word, unit = "truck" if rules.fleet else "trip", f" ({rules.unit})" * bool(rules.unit)
     days = {f"{word} {n}": day for n, day in enumerate(drive(data, solution).days, 1)}
-    summary: Rows = [[word, "trips", "served", "collected", f"length{unit}", "order"]]
+    length = ("time" if rules.unit == "min" else "length") + unit
+    summary: Rows = [[word, "trips", "served", "collected", length, "order"]]
     parts, details = {}, []
     for name, day in days.items():
         tips = [event for event in day if event.call.kind == "tip"]
@@ -35,7 +37,7 @@ def plan(data: Routed, solution: Solution) -> View:
         details.append(f"{served} served; load {loads}; {day[-1].clock:,.5g} {rules.unit}".strip())
     shift = rules.shift if rules.shift < float("inf") else None
     pictures: list[Picture] = [
-        Bars(title=f"Each {word}'s workload", axis=f"length{unit}", parts=parts, limit=shift)
+        Bars(title=f"Each {word}'s workload", axis=length, parts=parts, limit=shift)
     ]
     files = {}
     if drawing.xy:
@@ -65,7 +67,9 @@ def plan(data: Routed, solution: Solution) -> View:
         ids = [*data.stops, rules.depot_id]
         costs = data.travel.table(np.append(data.places, rules.depot)).round(3).tolist()
         tables["costs"] = [["from", *ids], *([start, *row] for start, row in zip(ids, costs))]
-    return View(tables, pictures, sheets, files)
+    return View(
+        tables, pictures, sheets, files, "Roads © OpenStreetMap contributors" * drawing.named
+    )
 
 
 def _layer(data: Routed, drawing: Drawing, day: list[Event]) -> Layer:
@@ -84,21 +88,27 @@ def _layer(data: Routed, drawing: Drawing, day: list[Event]) -> Layer:
 
 
 def _sheet(data: Routed, drawing: Drawing, day: list[Event], unit: str) -> Rows:
-    streets = isinstance(data, ArcRouting)
-    header = ["step", "trip", "at", "id", "name", *["from", "to"] * streets, "amount", "load"]
-    rows: Rows = [
-        [*header, f"driven{unit}", f"elapsed{unit}", *["lat", "lon"] * drawing.geographic]
+    streets, place = isinstance(data, ArcRouting), data.rules.depot
+    header = [
+        "step",
+        "trip",
+        *["via"] * drawing.named,
+        "at",
+        "id",
+        "name",
+        *["from", "to"] * streets,
     ]
+    header += ["amount", "load", f"driven{unit}", f"elapsed{unit}"]
+    rows: Rows = [header + ["lat", "lon"] * drawing.geographic]
     for step, (call, trip, driven, load, clock) in enumerate(day, 1):
-        row = [
-            step,
-            trip - day[0].trip + 1,
-            call.kind,
-            call.id,
-            data.names[call.task] * (call.task >= 0),
-        ]
-        if isinstance(data, ArcRouting):
-            row += [data.travel.nodes[call.start], data.travel.nodes[call.end]]
+        name = data.names[call.task] if call.task >= 0 else ""
+        row: list[Any] = [step, trip - day[0].trip + 1]
+        row += [drawing.via(place, call.start)] if drawing.named else []
+        row += [call.kind, call.id, name]
+        row += [drawing.corner(end, name) for end in (call.start, call.end) if streets]
         row += [round(value, 3) for value in (call.amount, load, driven, clock)]
-        rows.append(row + (drawing.xy[call.start][::-1] if drawing.geographic else []))
+        if drawing.geographic:  # as text, so that no page rounds it
+            row += [f"{degrees:.6f}" for degrees in reversed(drawing.xy[call.start])]
+        rows.append(row)
+        place = call.end
     return rows

@@ -82,6 +82,7 @@ class View:
     pictures: list[Picture] = field(default_factory=list)
     sheets: dict[str, Rows] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
+    credit: str = ""
 
 
 def rows_of(records: list[dict[str, Any]], *columns: str) -> Rows:

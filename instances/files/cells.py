@@ -32,6 +32,10 @@ def name(cell: Any) -> str:
     return text[1:] if text[:1] == "'" and text[1:].startswith(FORMULA_STARTS) else text
 
 
+def empty(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
 def heading(cell: Any) -> str:
     """A header in the form in which headers are compared."""
     return re.sub(r"[\s_-]+", "_", _narrow(cell).casefold())
@@ -127,7 +131,7 @@ def date(cell: Any, order: str | None = None) -> dt.date:
     elif (order is None and first != second) or (len(parts[2]) != 4 and not named):
         raise ValueError(
             "can be read as more than one date; write the year first, as in 2026-04-30, "
-            "or give the order, as in {file: ..., dates: dmy}"
+            "or give the order, dmy or mdy, as in {file: ..., dates: dmy}"
         )
     else:
         year = third + 2000 * (third < 100)

@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from wasteopt.instances import limits
-from wasteopt.instances.errors import InputError, listing, unknown
+from wasteopt.instances.errors import InputError, listing, unknown, warn
 from wasteopt.instances.files.text import decode, read_bytes
 
 HEADER_WITHIN = 30
+UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 Row = list[Any]
 Score = Callable[[Row], int]
 
@@ -75,7 +76,8 @@ def _workbook_rows(raw: bytes, name: str, score: Score, sheet: str | None) -> li
     import openpyxl
 
     try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist())
+        parts = zipfile.ZipFile(io.BytesIO(raw))
+        unpacked = sum(part.file_size for part in parts.infolist())
         limits.within(unpacked, 2 * limits.FILE_BYTES, f"bytes in {name}, unpacked,")
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
@@ -86,7 +88,13 @@ def _workbook_rows(raw: bytes, name: str, score: Score, sheet: str | None) -> li
                 if not (sheet.isdecimal() and 1 <= int(sheet) <= len(pages)):
                     raise InputError(f"{name}: {unknown('sheet', sheet, pages)}")
                 sheet = list(pages)[int(sheet) - 1]
-            return list(_sheet_rows(pages[sheet]))
+            rows = list(_sheet_rows(pages[sheet]))
+        if cell := UNCALCULATED.search(parts.read(pages[sheet]._worksheet_path)):
+            warn(
+                f"{name}: the formula in {cell[1].decode()} has no stored value, so it is read as "
+                "empty, as are any like it; open the workbook and save it again"
+            )
+        return rows
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML layers raise

@@ -2,11 +2,10 @@
 
 import datetime as dt
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -16,6 +15,8 @@ from pydantic import PlainValidator
 from wasteopt.instances.arrays import Flags, Floats, Ints
 from wasteopt.instances.errors import InputError, figure, listing, reject, unknown, warn
 from wasteopt.instances.files import cells
+from wasteopt.instances.files.cells import empty
+from wasteopt.instances.files.clutter import footer, warn_of_unused
 from wasteopt.instances.files.grids import Grid, Row, read_grid
 from wasteopt.instances.files.schema import Id, Schema, validate
 
@@ -27,7 +28,6 @@ ALIASES = {
     "long": "lon",
     "one_way": "oneway",
 }
-TOTALS = ("total", "totals", "grand_total", "sum", "summe", "合計", "計", "総計")
 DEGREES = ("lat", "lon")
 LARGEST = 1e15  # HiGHS silently drops rows that hold a larger coefficient
 
@@ -65,6 +65,7 @@ class Table:
     columns: dict[str, list[Any]]
     options: TableFile
     grid: Grid | None = None
+    unused: dict[str, list[Any]] | None = None
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -74,7 +75,7 @@ class Table:
 
     def filled(self, column: str) -> list[bool]:
         """Which rows have a value of their own, rather than a default."""
-        return [not _empty(cell) for cell in self.columns.get(column, [""] * len(self))]
+        return [not empty(cell) for cell in self.columns.get(column, [""] * len(self))]
 
     def place(self, row: int) -> str:
         return f"{self.label}, row {self.row_numbers[row]}"
@@ -129,7 +130,7 @@ class Table:
     def _convert(self, column: str, convert: Callable[[Any], T], default: T | None) -> list[T]:
         values, faults = [], []
         for row, cell in enumerate(self.columns.get(column, [""] * len(self))):
-            if _empty(cell):
+            if empty(cell):
                 cell = self.options.defaults.get(column)
             try:
                 if cell is not None:
@@ -166,10 +167,6 @@ class Table:
         return None if delimiter == ";" or (commas and delimiter != ",") else "."
 
 
-def _empty(cell: Any) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
-
-
 def read_table(
     source: Any,
     field: str,
@@ -193,8 +190,8 @@ def read_table(
     if optional is None:
         known += ["from", "to", "cost", *map(cells.heading, hints)]
     if optional is not None:
-        given = (*options.columns, *options.defaults)
-        reject(f"{field}: {unknown('column', key, known)}" for key in given if key not in known)
+        given, hint = (*options.columns, *options.defaults), "our name comes first, as the key"
+        reject(f"{field}: {unknown('column', k, known)}; {hint}" for k in given if k not in known)
     path = folder / options.file
 
     def score(row: Row) -> int:
@@ -220,42 +217,41 @@ def read_table(
     body = {
         number: row
         for number, row in enumerate(grid.rows[grid.header + 1 :], grid.header + 2)
-        if not all(map(_empty, row)) and row != header
+        if not all(map(empty, row)) and row != header
     }
     reject(
         f"{path.name}, row {number}: more cells than the header's {len(header)}; "
         f"quote any value that holds {grid.delimiter!r}"
         for number, row in body.items()
-        if grid.delimiter and not all(map(_empty, row[len(header) :]))
+        if grid.delimiter and not all(map(empty, row[len(header) :]))
     )
-    if body and _is_total(list(body.values())):
-        warn(f"{path.name}, row {body.popitem()[0]}: this is a total, and is left out")
+    for number in footer(body):
+        warn(f"{path.name}, row {number}: this is a total, or a note below one, and is left out")
+        del body[number]
+    unused = {
+        cells.name(header[at]): [row[at] for row in body.values() if at < len(row)]
+        for at, name in enumerate(names)
+        if name not in times and not empty(header[at])
+    }
+    if optional is not None:
+        warn_of_unused(path.name, [c for c in known if c not in times], options.defaults, unused)
     columns = {
         name: [row[at] if at < len(row) else "" for row in body.values()]
         for at, name in enumerate(names)
         if name in times
     }
-    return Table(path.name, list(body), columns, options, grid)
-
-
-def _is_total(rows: list[Row]) -> bool:
-    """Whether the last row is called a total, and one of its numbers is the sum of those above."""
-    if not any(cells.heading(cell).rstrip(":") in TOTALS for cell in rows[-1][:3]):
-        return False
-    for column, mark in product(zip(*rows), ".,"):
-        with suppress(ValueError):
-            *parts, last = (cells.number(cell or 0, mark) for cell in column)
-            if last and math.isclose(sum(parts), last, rel_tol=1e-4):
-                return True
-    return False
+    return Table(path.name, list(body), columns, options, grid, unused)
 
 
 def column_names(header: Row, options: TableFile) -> list[str]:
     """Our name for each of a header's cells; empty for one that a mapping has displaced."""
     ours = {cells.heading(theirs): name for name, theirs in options.columns.items()}
-    names = []
-    for word in map(cells.heading, header):
-        plain = ALIASES.get(word, word)
+    words, names = list(map(cells.heading, header)), []
+    bare = [re.sub(r"(?<=\w)_?[(\[].*[)\]]$", "", word).rstrip("_") for word in words]  # no unit
+    times = Counter(bare)
+    for word, stem in zip(words, bare):
+        stem = stem if times[stem] == 1 and stem != word.rstrip("_") else word
+        plain = ALIASES.get(stem, stem)
         names.append(ours.get(word, "" if plain in options.columns else plain))
     return names
 

@@ -44,10 +44,14 @@ def csv_text(rows: Iterable[Iterable[Any]], delimiter: str = ",") -> str:
     return text.getvalue()
 
 
-def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:
     """UTF-8, with the byte-order mark that Excel needs when there is more than ASCII."""
     text = csv_text(rows)
-    write_atomically(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+    write_atomically(path, csv_bytes(rows))
 
 
 def file_name(text: str) -> str:

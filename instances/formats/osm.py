@@ -46,7 +46,6 @@ class Roads:
     network: Network
     places: Ints
     unit: str
-    names: list[str]
     demand: Floats
     service_cost: Floats
 
@@ -79,7 +78,10 @@ def read_roads(source: Any, field: str, folder: Path, ids: list[str], places: Po
         raise InputError(f"{listing(lost)}: over {OFF_THE_MAP_KM} km from any road of {path.name}")
     if away:
         far = listing(f"{name} ({m:,.0f} m)" for name, m in away)
-        warn(f"far from a usable road of {path.name}, and served from the nearest: {far}")
+        warn(
+            f"far from a usable road of {path.name}, and served from the nearest, "
+            f"with no cost for the rest of the way: {far}"
+        )
 
     chains = _chains(segments, set(snapped))
     nodes = tuple(dict.fromkeys(node for _, chain in chains for node in (chain[0], chain[-1])))
@@ -97,12 +99,12 @@ def read_roads(source: Any, field: str, folder: Path, ids: list[str], places: Po
         np.array([road.oneway for road in roads]),
         Positions(np.array([points[node] for node in nodes]), geographic=True),
         shapes,
+        tuple(road.name for road in roads),
     )
     return Roads(
         network,
         np.array([index[node] for node in snapped]),
         "min" if timed else "km",
-        [road.name for road in roads],
         km * options.demand_per_km * np.array([road.kind in options.serve for road in roads]),
         np.maximum(cost, km * 60 / options.service_speed) if timed else km,
     )
@@ -127,9 +129,12 @@ def _mainland(segments: list[Segment], points: dict[str, Point], name: str) -> l
         raise InputError(f"{name}: its one-way roads allow no round trip")
     if not kept.all():
         km = GLOBE.between(*_ends(segments, points))
+        named = sorted({s.name for s, keep in zip(segments, kept) if s.name and not keep})
         warn(
             f"{name}: {km[~kept].sum():.1f} of {km.sum():.1f} km of road are islands, "
             "which cannot be both reached and left, and are neither driven nor served"
+            + f"; among them parts of {listing(named, 30)}"
+            * bool(named)
         )
     return [segment for segment, keep in zip(segments, kept) if keep]
 

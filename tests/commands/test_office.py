@@ -56,3 +56,33 @@ def test_a_failed_write_leaves_the_log_whole(roster, monkeypatch):
     monkeypatch.setattr("os.fsync", full)
     assert "No space left" in roster(2).stderr
     assert {row["date"] for row in rows("log.csv")} == {"2026-04-01"}
+
+
+def teams(result):
+    day = json.loads(result.stdout)
+    return [crew["team"] for crew in day["crews"]], day["unstaffed"]
+
+
+def test_the_usual_teams_outlast_a_short_day_and_a_special_one(roster):
+    assert teams(roster(1, "--teams", "S,N", "--absent", "A,B")) == (["S"], ["N"])
+    assert teams(roster(2)) == (["S", "N"], [])
+    special = roster(3, "--teams", "S,Market")
+    assert "Market have no history" in special.stderr
+    header, *lines = Path("log.csv").read_text("utf-8-sig").splitlines()
+    write("log.csv", "\n".join([header, *sorted(lines, key=lambda line: line.split(",")[1])]))
+    assert teams(roster(4, "--absent", "A,B")) == (["S"], ["N"])
+
+
+def test_a_day_is_planned_afresh_when_someone_comes_back(roster):
+    roster(1, "--teams", "N,S", "--absent", "A,B")
+    assert teams(roster(1, "--replace")) == (["N", "S"], [])
+    assert len(rows("log.csv")) == 3 and roster(1, "--repair", "--pick", "1").exit_code == 2
+
+
+def test_advice_on_headers_and_dates_can_be_followed(roster):
+    write("staff.csv", STAFF.replace("avoid", "Must not pair with"))
+    assert "no pair is kept apart" in roster(1, "--teams", "1", "--dry-run").stderr
+    source = "{file: staff.csv, columns: {avoid: Must not pair with}}"
+    assert cli("roster", source, "--log", "l", "--teams", 1, "--absent", "B,C,Y").exit_code == 3
+    write("log.csv", "date,team,leader,member\n4/1/2026,N,B,X\n")
+    assert "--dates" in roster(2).stderr and roster(2, "--dates", "mdy").exit_code == 0

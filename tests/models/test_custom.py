@@ -91,6 +91,16 @@ def test_mixed_senses_and_a_deactivated_objective(here):
         assert [point["objectives"] for point in front] == [[0, 0], [1, 1], [2, 4]]
 
 
+def test_a_front_with_no_integers_has_both_corners(here):
+    instance = custom("""
+        m.x = Var([1, 2], bounds=(0, 10)); m.c = Constraint(expr=m.x[1] + m.x[2] >= 10)
+        m.o = Objective([1, 2], rule=lambda m, k: m.x[k])
+    """)
+    for seed in range(8):
+        front = wasteopt.solve(instance, "nsga2", {"iterations": 1}, seed).front
+        assert [point["objectives"] for point in front] == [[0, 10], [10, 0]]
+
+
 def test_a_search_with_no_feasible_point_gives_no_front(here):
     instance = custom(BINARIES + "m.p = Objective(expr=m.x[1]); m.c = Constraint(expr=m.x[1] >= 2)")
     result = wasteopt.solve(instance, "nsga2", {"population": 10, "generations": 3})
