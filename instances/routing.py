@@ -96,9 +96,7 @@ def build(fields: Fields, folder: Path) -> Routing:
     require_light({place + shared: demand[row] for row, place in where.items()}, rules.capacity)
     if positions and positions.geographic:
         for stray, km in geometry.strays(positions[rows]):
-            warn(
-                f"{where[rows[stray]]} is {km:,.0f} km from most of the others; is its position right?"
-            )
+            warn(f"{where[rows[stray]]} is {km:,.0f} km from most others; is its position right?")
     if isinstance(travel, Network):
         reasons = travel.cut_off(rules.depot)
         used = {place: places[row] for row, place in where.items()}
