@@ -10,7 +10,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 
 import wasteopt
 from wasteopt.ga.facility import wrapped
-from wasteopt.ga.hybrid_solvers import SgaParams
+from wasteopt.ga.hybrid_solvers import SgaParams, sga
 from wasteopt.models.contract import Budget
 from wasteopt.models.facility import build_plain
 
@@ -18,7 +18,7 @@ from wasteopt.models.facility import build_plain
 def main() -> None:
     data = wasteopt.load("tokyo-b-extended").data
     scout = wrapped(data, Budget())[1]
-    scout.sga(SgaParams(fitness_ceiling=6e8))
+    sga(scout, SgaParams(fitness_ceiling=6e8))
     genomes = [list(genes) for genes in scout.cache][::10]
 
     hybrid, began = wrapped(data, Budget())[1], time.perf_counter()

@@ -118,6 +118,7 @@ def _curves(axes: Any, picture: Curves) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=8))
     if picture.log_y:
         axes.set_yscale("symlog", linthresh=0.1)
+        axes.set_ylim(bottom=min(0, axes.dataLim.ymin))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(FuncFormatter(_number))
     if picture.ticks:
