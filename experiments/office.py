@@ -126,7 +126,8 @@ class Office:
         """The day's rows for the log: the crews, those who stand by, and the teams left empty."""
         working = {name for crew in crews for name in crew.people}
         waiting = [Entry(standby=name) for name in self.staff.people if name not in working]
-        empty = [Entry(unstaffed=team) for team in self.teams if team not in teams_of(crews)]
+        staffed = {crew.team for crew in crews}
+        empty = [Entry(unstaffed=team) for team in self.teams if team not in staffed]
         return [entry._replace(date=self.date) for entry in crews + waiting + empty]
 
     def _require_enough(self, working: list[str]) -> None:

@@ -14,8 +14,8 @@ from wasteopt.models.contract import Answer, Budget
 
 
 def wrapped(data: Custom, budget: Budget | None = None) -> Hybrid:
-    model, form = custom.compiled(data)
-    genome = genome_for(model, form, data.genome)
+    form = custom.compiled(data)
+    genome = genome_for(form, data.genome)
     return Hybrid(form, genome, lambda values: custom.decode(form, values), budget or Budget())
 
 

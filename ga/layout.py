@@ -13,11 +13,11 @@ from wasteopt.models.linear import LinearForm
 Part = Gene | Arrangement
 
 
-def genome_for(model: Any, form: LinearForm, declared: dict[str, Kind] | None) -> Genome:
+def genome_for(form: LinearForm, declared: dict[str, Kind] | None) -> Genome:
     parts: list[Part] = []
     undeclared = [] if declared else np.flatnonzero(form.integer).tolist()
     for name, kind in (declared or {}).items():
-        for variable in variables_named(model, name):
+        for variable in variables_named(form.model, name):
             columns = dict(zip(variable.keys(), form.columns(variable).tolist()))
             if kind == "auto":
                 undeclared += columns.values()

@@ -10,7 +10,7 @@ from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.ga.sga import Size
 from wasteopt.heuristics.ruin_recreate import first_plan, shortfall, solution_of
-from wasteopt.heuristics.search import Search
+from wasteopt.heuristics.search import COLD, HOT, Search
 from wasteopt.instances.tasks import Plan, Routed, Tasks, Trip
 from wasteopt.models.contract import Answer, Budget, Limited
 from wasteopt.models.partition import Partition
@@ -68,18 +68,14 @@ class Breeder:
 
     def improve(self, plan: Genes) -> Score:
         search, share, total = self.search, self.share(), self.params.iterations
-        hot, cold = search.temperatures()
+        hot = HOT
         if self.born:
-            hot = (
-                cold
-                * (hot / cold)
-                ** (self.founder / self.first if self.born < self.params.population else 0.15)
-                ** 0.3
-            )
+            effort = self.founder / self.first if self.born < self.params.population else 0.15
+            hot = COLD * (HOT / COLD) ** effort**0.3
         self.born += 1
         search.start_from(plan)
         budget = self.budget if total else self.budget.at_most(share * self.seconds)
-        search.anneal(hot, cold, budget, total and math.ceil(share * total), self._watch)
+        search.anneal(hot, COLD, budget, total and math.ceil(share * total), self._watch)
         best = search.best
         plan[:] = best.plan
         self._pool(plan)

@@ -11,7 +11,7 @@ from wasteopt.ga.population import Genes, seeded
 from wasteopt.ga.route_memetic import exchange_days
 from wasteopt.ga.sga import Size
 from wasteopt.heuristics.ruin_recreate import first_plan, shortfall
-from wasteopt.heuristics.search import Search
+from wasteopt.heuristics.search import COLD, HOT, Search
 from wasteopt.instances.balance import share_evenly
 from wasteopt.instances.files.schema import Rate
 from wasteopt.instances.routing import Routing
@@ -37,9 +37,7 @@ class Balancer:
         self.search = Search(replace(tasks, data=replace(tasks.data, rules=roomy)), budget.seed)
         self.search.start_from(first_plan(tasks, budget))
         effort = params.iterations and 2000 * len(tasks)
-        self.search.anneal(
-            *self.search.temperatures(), budget if effort else budget.share(0.25), effort
-        )
+        self.search.anneal(HOT, COLD, budget if effort else budget.share(0.25), effort)
         self.cheapest, self.founded = self.search.best.plan, False
 
     def days(self, plan: Plan) -> list[float]:
@@ -69,8 +67,7 @@ class Balancer:
     def _search(self, plan: Genes, shift: float) -> None:
         self.search.set_shift(min(shift, self.tasks.rules.shift))
         self.search.start_from(plan)
-        hot, cold = self.search.temperatures()
-        self.search.anneal(math.sqrt(hot * cold), cold, self.budget, 500 + 20 * len(self.tasks))
+        self.search.anneal(math.sqrt(HOT * COLD), COLD, self.budget, 500 + 20 * len(self.tasks))
         plan[:] = self.search.best.plan
 
     def evaluate(self, plan: Genes) -> Evaluation:

@@ -7,7 +7,7 @@ import numpy as np
 
 from wasteopt.heuristics.giant_tour import giant_tour, split
 from wasteopt.heuristics.savings import savings_trips
-from wasteopt.heuristics.search import Search
+from wasteopt.heuristics.search import COLD, HOT, Search
 from wasteopt.instances.balance import share_evenly
 from wasteopt.instances.errors import figure
 from wasteopt.instances.files.schema import Positive
@@ -73,7 +73,6 @@ def solve(data: Routed, params: Params, budget: Budget) -> Answer:
         return Answer(status="infeasible", message=reason)
     search = Search(tasks, budget.seed)
     search.start_from(first_plan(tasks, budget))
-    hot, cold = search.temperatures()
 
     def watch(progress: float) -> bool:
         if search.complete:
@@ -81,7 +80,7 @@ def solve(data: Routed, params: Params, budget: Budget) -> Answer:
         return not search.complete and progress > GIVE_UP_AT
 
     left = 1.0
-    for first, last, share in _phases(len(tasks), params.hot or hot, params.cold or cold):
+    for first, last, share in _phases(len(tasks), params.hot or HOT, params.cold or COLD):
         iterations = params.iterations and math.ceil(share * params.iterations)
         part = budget if iterations else budget.share(share / left)
         search.anneal(first, last, part, iterations, watch)

@@ -47,9 +47,6 @@ class Search:
         self.scale = max(float(gaps.mean()) if gaps.size else 0, 1e-3 * reach, 1e-12)
         self.totals["tolerance"] = 0.05 * self.scale
 
-    def temperatures(self) -> tuple[float, float]:
-        return HOT, COLD
-
     @property
     def chained(self) -> bool:
         return bool(self.totals["chained"])

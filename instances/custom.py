@@ -161,4 +161,4 @@ def build(fields: Fields, folder: Path) -> Custom:
         if not variables_named(model, name)
     )
     goals = tuple(Goal(name, objectives[name].sense == pyo.maximize) for name in chosen)
-    return replace(draft, goals=goals, digest=digest, _built=[])
+    return replace(draft, goals=goals, digest=digest)

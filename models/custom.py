@@ -15,11 +15,11 @@ def build(data: Custom) -> Any:
     return data.instantiate()
 
 
-def compiled(data: Custom) -> tuple[Any, LinearForm]:
+def compiled(data: Custom) -> LinearForm:
     m = build(data)
     objectives = objectives_of(m)
     with data.code.blamed():
-        return m, compile_model(m, [objectives[goal.name] for goal in data.goals])
+        return compile_model(m, [objectives[goal.name] for goal in data.goals])
 
 
 def decode(form: LinearForm, values: Floats) -> Solution:
@@ -33,7 +33,7 @@ def decode(form: LinearForm, values: Floats) -> Solution:
 
 
 def solve(data: Custom, params: FrontParams, budget: Budget) -> Answer:
-    _, form = compiled(data)
+    form = compiled(data)
     if len(data.goals) == 2:
         return solve_front(form, lambda values: decode(form, values), params, budget)
     outcome = solve_form(form, budget, params.backend)

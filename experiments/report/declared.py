@@ -8,19 +8,8 @@ import pandas as pd
 from wasteopt.experiments.report.parts import Table, shown
 from wasteopt.experiments.report.selections import groups, matches, numbers, select, sum_up
 from wasteopt.experiments.report.statistics import paired_interval
-from wasteopt.experiments.report.summary import notes_of
+from wasteopt.experiments.report.summary import remarks
 from wasteopt.experiments.spec import Claim, PairedSpec, Published, TableSpec
-
-
-def _note(*texts: str) -> str:
-    return " ".join(text.strip() for text in texts if text)
-
-
-def left_out(runs: pd.DataFrame) -> str:
-    unsolved = int(runs["objective"].isna().sum())
-    return f"{unsolved} of these {len(runs)} runs have no solution, and are in no mean." * bool(
-        unsolved
-    )
 
 
 def _mark(ours: Any, theirs: Any, published: Published) -> str:
@@ -55,7 +44,7 @@ def table(frame: pd.DataFrame, spec: TableSpec, published: Published | None) -> 
     missing = f"No run has the column {', '.join(absent)}." * bool(absent)
     reason = published.reason if published else ""
     unset = f"{len(unmatched)} of the published rows match none of these." * bool(unmatched)
-    note = _note(spec.note, reason, missing, unset, left_out(runs), notes_of(runs))
+    note = remarks(runs, spec.note, reason, missing, unset)
     return Table(spec.name, spec.title or spec.name, rows, note)
 
 
@@ -101,7 +90,7 @@ def paired(frame: pd.DataFrame, spec: PairedSpec) -> Table:
         spec.name,
         spec.title or spec.name,
         rows,
-        _note(spec.note, method, left_out(runs), notes_of(runs)),
+        remarks(runs, spec.note, method),
     )
 
 
@@ -117,9 +106,5 @@ def _tested(frame: pd.DataFrame, claim: Claim) -> tuple[str, str]:
 
 def claims(frame: pd.DataFrame, stated: list[Claim]) -> Table:
     rows = [[claim.text, *_tested(frame, claim)] for claim in stated]
-    note = _note(
-        "Each verdict compares means; it is not a test of significance.",
-        left_out(frame),
-        notes_of(frame),
-    )
+    note = remarks(frame, "Each verdict compares means; it is not a test of significance.")
     return Table("claims", "Did the claims hold?", [["claim", "verdict", "evidence"], *rows], note)

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wasteopt.experiments.report.declared import left_out
 from wasteopt.experiments.report.frame import varied_columns
 from wasteopt.experiments.report.parts import Figure, is_number
 from wasteopt.experiments.report.selections import groups, select, sum_up
-from wasteopt.experiments.report.summary import notes_of
+from wasteopt.experiments.report.summary import notes_of, remarks
 from wasteopt.experiments.spec import FigureSpec, Value
 from wasteopt.experiments.views.shapes import Bars, Curves, Heat, Picture, Series
 
@@ -105,9 +104,7 @@ def declared(frame: pd.DataFrame, spec: FigureSpec) -> Figure:
         picture = Bars(
             title=title, axis=_axis(spec.value), parts={k: [v] for k, v in found if is_number(v)}
         )
-    return Figure(
-        spec.name, picture, " ".join(filter(None, (spec.note, left_out(runs), notes_of(runs))))
-    )
+    return Figure(spec.name, picture, remarks(runs, spec.note))
 
 
 def by_instance(frame: pd.DataFrame, kind: str) -> list[Figure]:
@@ -133,7 +130,7 @@ def sensitivity(frame: pd.DataFrame, record: dict[str, Any]) -> list[Figure]:
     for (instance, label), runs in groups(frame, ["instance", "label"]):
         varied = [name for name in (*fields.values(), *params.values()) if runs[name].nunique() > 1]
         value = Value(of="hypervolume_percent" if runs["_front"].notna().any() else "objective")
-        name, note = f"sensitivity-{instance}-{label}", f"{left_out(runs)} {notes_of(runs)}".strip()
+        name, note = f"sensitivity-{instance}-{label}", remarks(runs)
         title = f"{label} on {instance}"
         if len(figures) >= 2 * MOST_FIGURES:
             break

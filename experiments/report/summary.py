@@ -24,6 +24,14 @@ def _counts(runs: Any) -> dict[str, Any]:
     }
 
 
+def remarks(runs: pd.DataFrame, *texts: str) -> str:
+    """The note under a part: these texts, the count of unsolved runs, and the data's notes."""
+    unsolved = int(runs["objective"].isna().sum())
+    lacking = f"{unsolved} of these {len(runs)} runs have no solution, and are in no mean."
+    parts = *texts, lacking * bool(unsolved), notes_of(runs)
+    return " ".join(text.strip() for text in parts if text)
+
+
 def summary(frame: pd.DataFrame) -> Section:
     frame = frame.assign(
         _proved=frame["status"] == "optimal", _cost=frame["objective"] * frame["_sign"]
