@@ -11,7 +11,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 import wasteopt
 from wasteopt.ga.facility import wrapped
 from wasteopt.ga.hybrid_solvers import SgaParams, sga
-from wasteopt.models.contract import Budget
+from wasteopt.instances.contract import Budget
 from wasteopt.models.facility import build_plain
 
 

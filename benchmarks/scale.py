@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 from wasteopt.instances.files.writing import write_csv
-from wasteopt.instances.generators import write_streets, write_town
+from wasteopt.instances.routing.generators import write_streets, write_town
 
 SECONDS = 20
 CAP = 2 * 10**9

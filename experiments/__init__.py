@@ -1,1 +1,1 @@
-"""The catalogue of problems and solvers, and the way from a file to runs, a store and a report."""
+"""From an experiment file to its grid, its runs and its store; and the bundled studies."""

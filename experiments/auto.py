@@ -15,20 +15,20 @@ from wasteopt.ga import gap as gap_ga
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.heuristics import ruin_recreate
-from wasteopt.instances.balance import Balance
-from wasteopt.instances.custom import Custom
+from wasteopt.instances.assignment.balance import Balance
+from wasteopt.instances.assignment.gap import Gap
+from wasteopt.instances.contract import Answer, Budget, Limited, NoParams
+from wasteopt.instances.custom.model import Custom
 from wasteopt.instances.errors import InputError
-from wasteopt.instances.facility import Facility
-from wasteopt.instances.gap import Gap
-from wasteopt.instances.roster import Roster
-from wasteopt.instances.routing import Routing
-from wasteopt.instances.tasks import Routed, Tasks
+from wasteopt.instances.facility.location import Facility
+from wasteopt.instances.roster.day import Roster
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.tasks import Routed, Tasks
 from wasteopt.models import balance as balance_model
 from wasteopt.models import custom as custom_model
 from wasteopt.models import facility as facility_model
 from wasteopt.models import gap as gap_model
 from wasteopt.models import roster as roster_model
-from wasteopt.models.contract import Answer, Budget, Limited, NoParams
 from wasteopt.models.epsilon import FrontParams
 from wasteopt.models.exact import ExactParams
 from wasteopt.models.short_trips import solve_short_trips

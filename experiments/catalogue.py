@@ -50,47 +50,77 @@ class Solver:
     """A function of the data that raises the faults that only building the model can show."""
 
 
-def _problem(summary: str, name: str, check: str, view: str, model: bool = True) -> Problem:
-    parts = f"instances.{name}", f"instances.checks.{check}", f"experiments.views.{view}"
-    return Problem(summary, *parts, f"models.{name}:build" if model else None, random=not model)
-
-
 PROBLEMS = {
-    "facility": _problem(
+    "facility": Problem(
         "Open sites between sources and plants",
-        "facility",
-        "flows:check_facility",
-        "flows:facility",
+        "instances.facility.location",
+        "instances.facility.checks:check_facility",
+        "experiments.views.flows:facility",
+        "models.facility:build",
     ),
-    "transport": _problem(
+    "transport": Problem(
         "Send supplies to sinks at least cost",
-        "transport",
-        "flows:check_transport",
-        "flows:transport",
+        "instances.facility.transport",
+        "instances.facility.checks:check_transport",
+        "experiments.views.flows:transport",
+        "models.transport:build",
     ),
-    "gap": _problem(
-        "Assign jobs to agents within capacities", "gap", "assignments:check_gap", "assignments:gap"
+    "gap": Problem(
+        "Assign jobs to agents within capacities",
+        "instances.assignment.gap",
+        "instances.assignment.checks:check_gap",
+        "experiments.views.assignments:gap",
+        "models.gap:build",
     ),
-    "roster": _problem(
-        "Form one day's crews fairly", "roster", "crews:check_roster", "crews:roster"
+    "roster": Problem(
+        "Form one day's crews fairly",
+        "instances.roster.day",
+        "instances.roster.checks:check_roster",
+        "experiments.views.crews:roster",
+        "models.roster:build",
     ),
-    "roster-season": _problem(
-        "Form crews day after day", "season", "crews:check_season", "crews:season", model=False
+    "roster-season": Problem(
+        "Form crews day after day",
+        "instances.roster.season",
+        "instances.roster.checks:check_season",
+        "experiments.views.crews:season",
+        random=True,
     ),
-    "routing": _problem("Route trucks between stops", "routing", "routes:check", "routes:plan"),
-    "balance": _problem(
+    "routing": Problem(
+        "Route trucks between stops",
+        "instances.routing.stops",
+        "instances.routing.checks:check",
+        "experiments.views.routes:plan",
+        "models.routing:build",
+    ),
+    "balance": Problem(
         "Share trips evenly among trucks",
-        "balance",
-        "assignments:check_balance",
-        "assignments:balance",
+        "instances.assignment.balance",
+        "instances.assignment.checks:check_balance",
+        "experiments.views.assignments:balance",
+        "models.balance:build",
     ),
-    "arc-routing": _problem(
-        "Route trucks along streets", "arc_routing", "routes:check", "routes:plan"
+    "arc-routing": Problem(
+        "Route trucks along streets",
+        "instances.routing.streets",
+        "instances.routing.checks:check",
+        "experiments.views.routes:plan",
+        "models.arc_routing:build",
     ),
-    "adaptive-routing": _problem(
-        "Drive a day whose amounts are uncertain", "adaptive", "day:check", "day:day", model=False
+    "adaptive-routing": Problem(
+        "Drive a day whose amounts are uncertain",
+        "instances.routing.adaptive",
+        "instances.routing.adaptive_checks:check",
+        "experiments.views.day:day",
+        random=True,
     ),
-    "custom": _problem("Your own Pyomo model", "custom", "custom:check", "assignments:custom"),
+    "custom": Problem(
+        "Your own Pyomo model",
+        "instances.custom.model",
+        "instances.custom.checks:check",
+        "experiments.views.assignments:custom",
+        "models.custom:build",
+    ),
 }
 
 SEARCH = ("heuristics.ruin_recreate:warm_up",)

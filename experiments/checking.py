@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from wasteopt.experiments.results import check
-from wasteopt.instances.checks.verdict import Verdict
 from wasteopt.instances.errors import InputError, figure
 from wasteopt.instances.files.text import read_text
 from wasteopt.instances.problem import Instance
+from wasteopt.instances.verdict import Verdict
 
 
 def check_file(instance: Instance, path: Path) -> Verdict:

@@ -12,10 +12,10 @@ from wasteopt.instances import limits
 from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
 from wasteopt.instances.files import cells
 from wasteopt.instances.files.tables import read_table
-from wasteopt.instances.history import Entry, Tally, teams_of, usual_teams, warn_of_strangers
-from wasteopt.instances.logbook import Logbook
 from wasteopt.instances.problem import Instance
-from wasteopt.instances.roster import Roster
+from wasteopt.instances.roster.day import Roster
+from wasteopt.instances.roster.history import Entry, Tally, teams_of, usual_teams, warn_of_strangers
+from wasteopt.instances.roster.logbook import Logbook
 from wasteopt.models.lineup import Staff, line_up
 from wasteopt.models.repair import repair
 

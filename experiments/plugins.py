@@ -12,9 +12,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, cast
 
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.errors import InputError, listing
 from wasteopt.instances.files.code import Code, read_code
-from wasteopt.models.contract import Answer, Budget
 
 GROUP = "wasteopt.solvers"
 

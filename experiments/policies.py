@@ -12,10 +12,10 @@ from wasteopt.experiments.results import judge
 from wasteopt.heuristics import reassign as cycles
 from wasteopt.heuristics.replan import Replan
 from wasteopt.heuristics.simulation import Policy, simulate
-from wasteopt.instances.adaptive import Adaptive
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Count, Schema, Whole
-from wasteopt.instances.tasks import Tasks
-from wasteopt.models.contract import Answer, Budget
+from wasteopt.instances.routing.adaptive import Adaptive
+from wasteopt.instances.routing.tasks import Tasks
 
 PLAN_ITERATIONS = 100_000
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from wasteopt.experiments.catalogue import PROBLEMS, resolve
-from wasteopt.instances.checks.verdict import Verdict
+from wasteopt.instances.contract import Answer, Mark, Status
 from wasteopt.instances.errors import InputError, listing
 from wasteopt.instances.problem import Solution
-from wasteopt.models.contract import Answer, Mark, Status
+from wasteopt.instances.verdict import Verdict
 from wasteopt.models.fronts import nondominated
 
 MESSAGES = {

@@ -13,12 +13,12 @@ from wasteopt.experiments.results import judge
 from wasteopt.ga import roster_nsga2
 from wasteopt.ga import two_stage as paper
 from wasteopt.ga.nsga2 import Nsga2Params
+from wasteopt.instances.contract import Answer, Budget, Limited, NoParams
 from wasteopt.instances.files.schema import Count
-from wasteopt.instances.history import Entry
-from wasteopt.instances.roster import Roster
-from wasteopt.instances.season import Season
+from wasteopt.instances.roster.day import Roster
+from wasteopt.instances.roster.history import Entry
+from wasteopt.instances.roster.season import Season
 from wasteopt.models import roster
-from wasteopt.models.contract import Answer, Budget, Limited, NoParams
 from wasteopt.models.epsilon import FrontParams
 from wasteopt.models.lineup import Staff, line_up
 

@@ -12,11 +12,11 @@ from typing import Any, get_type_hints
 from wasteopt.experiments import plugins
 from wasteopt.experiments.catalogue import PROBLEMS, SOLVERS, Solver, resolve
 from wasteopt.experiments.results import Result, judge, settled_trace
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.errors import InputError, unknown
 from wasteopt.instances.files.code import Code
 from wasteopt.instances.files.schema import Schema, validate
 from wasteopt.instances.problem import Instance
-from wasteopt.models.contract import Answer, Budget
 
 PLUGIN_SECONDS = 300
 """The time limit of a user's solver that is given none, so that one that hangs can be stopped."""

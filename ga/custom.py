@@ -7,10 +7,10 @@ from wasteopt.ga.hybrid import Hybrid
 from wasteopt.ga.hybrid_solvers import MemeticParams, SgaParams
 from wasteopt.ga.layout import genome_for
 from wasteopt.ga.nsga2 import Nsga2Params
-from wasteopt.instances.custom import Custom
+from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.custom.model import Custom
 from wasteopt.models import custom
 from wasteopt.models.compiled import UnboundedError
-from wasteopt.models.contract import Answer, Budget
 
 
 def wrapped(data: Custom, budget: Budget | None = None) -> Hybrid:

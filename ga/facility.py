@@ -7,9 +7,9 @@ from wasteopt.ga.genome import Arrangement, Gene, Genome
 from wasteopt.ga.hybrid import Hybrid
 from wasteopt.ga.hybrid_solvers import SgaParams
 from wasteopt.ga.nsga2 import Nsga2Params
-from wasteopt.instances.facility import Facility
+from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.facility.location import Facility
 from wasteopt.models import facility
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.linear import compile_model
 
 

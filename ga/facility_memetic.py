@@ -11,9 +11,9 @@ from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.instances.arrays import Flags, Floats
-from wasteopt.instances.facility import Facility
+from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.facility.location import Facility
 from wasteopt.models import facility
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.exact import solve_form
 from wasteopt.models.linear import compile_model
 

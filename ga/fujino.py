@@ -12,11 +12,11 @@ from wasteopt.ga.population import Genes, Score, seeded
 from wasteopt.ga.selection import play_twice
 from wasteopt.ga.sga import Evolved, Generations, Sga, Size
 from wasteopt.instances import limits
-from wasteopt.instances.balance import Balance
+from wasteopt.instances.assignment.balance import Balance
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Rate, Schema, Whole
-from wasteopt.instances.routing import Routing
-from wasteopt.instances.tasks import Tasks
-from wasteopt.models.contract import Answer, Budget
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.tasks import Tasks
 
 OPERATORS = Operators(shortest=2, longest=10)
 CROSSOVERS = (OPERATORS.pmx, OPERATORS.double_pmx, OPERATORS.ordinal)

@@ -14,10 +14,10 @@ from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.heuristics.gap_beliefs import Beliefs
 from wasteopt.heuristics.gap_prices import capacity_prices
 from wasteopt.heuristics.gap_search import GapSearch
+from wasteopt.instances.assignment.gap import Gap
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Rate
-from wasteopt.instances.gap import Gap
 from wasteopt.models import gap
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.linear import compile_model
 
 CHAINS_PER_JOB = 150

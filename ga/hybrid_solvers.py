@@ -12,8 +12,8 @@ from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
 from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.ga.selection import roulette
 from wasteopt.ga.sga import Generations, Sga, Size
+from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.files.schema import Rate, Schema, Whole
-from wasteopt.models.contract import Answer, Budget, Limited
 from wasteopt.models.exact import solve_form
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from deap import tools
 
 from wasteopt.ga.population import Genes, Individual, Population, Score, merit
-from wasteopt.models.contract import Budget
+from wasteopt.instances.contract import Budget
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from pydantic import AliasChoices, Field
 
 from wasteopt.ga.population import Genes, Individual, Mate, Mutate, Population, merit
 from wasteopt.ga.sga import Size
+from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.files.schema import Count, Rate
 from wasteopt.instances.problem import Solution
 from wasteopt.models.compiled import Evaluation
-from wasteopt.models.contract import Answer, Budget, Limited
 from wasteopt.models.fronts import nondominated
 
 

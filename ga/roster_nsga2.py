@@ -9,10 +9,10 @@ from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
 from wasteopt.ga.permutations import Operators
 from wasteopt.ga.population import Genes, seeded
 from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.roster import Roster
+from wasteopt.instances.roster.day import Roster
 from wasteopt.models.compiled import Evaluation
-from wasteopt.models.contract import Answer, Budget
 
 
 class Pairings:

@@ -11,8 +11,8 @@ from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.ga.sga import Size
 from wasteopt.heuristics.ruin_recreate import first_plan, shortfall, solution_of
 from wasteopt.heuristics.search import COLD, HOT, Search
-from wasteopt.instances.tasks import Plan, Routed, Tasks, Trip
-from wasteopt.models.contract import Answer, Budget, Limited
+from wasteopt.instances.contract import Answer, Budget, Limited
+from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
 from wasteopt.models.partition import Partition
 from wasteopt.models.short_trips import obstacle
 

@@ -12,12 +12,12 @@ from wasteopt.ga.route_memetic import exchange_days
 from wasteopt.ga.sga import Size
 from wasteopt.heuristics.ruin_recreate import first_plan, shortfall
 from wasteopt.heuristics.search import COLD, HOT, Search
-from wasteopt.instances.balance import share_evenly
+from wasteopt.instances.assignment.balance import share_evenly
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Rate
-from wasteopt.instances.routing import Routing
-from wasteopt.instances.tasks import Plan, Tasks
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.tasks import Plan, Tasks
 from wasteopt.models.compiled import Evaluation
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.short_trips import obstacle
 
 

@@ -8,8 +8,8 @@ from typing import Annotated
 from pydantic import AliasChoices, Field
 
 from wasteopt.ga.population import Genes, Individual, Mate, Mutate, Population, Score, merit
+from wasteopt.instances.contract import Budget
 from wasteopt.instances.files.schema import Whole
-from wasteopt.models.contract import Budget
 
 Size = Annotated[int, Field(ge=2, le=100_000)]
 Generations = Annotated[Whole, Field(validation_alias=AliasChoices("generations", "iterations"))]

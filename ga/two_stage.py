@@ -13,9 +13,9 @@ from wasteopt.ga.population import Genes, seeded
 from wasteopt.ga.selection import the_rest, the_rest_by_rank
 from wasteopt.ga.sga import Evolved, Sga, Size
 from wasteopt.instances.arrays import Floats
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Rate, Schema, Whole
-from wasteopt.instances.roster import Roster
-from wasteopt.models.contract import Answer, Budget
+from wasteopt.instances.roster.day import Roster
 
 Selection = Literal["rank", "elite"]
 TABLE_1 = {"pairing": (150, 200, 0.5), "team": (150, 300, 0.1)}

@@ -9,9 +9,9 @@ import numpy as np
 from wasteopt.heuristics.cycle_kernel import light_cycles
 from wasteopt.heuristics.euler import bridges, directed, empty_drives
 from wasteopt.heuristics.savings import within_limits
-from wasteopt.instances.arc_routing import ArcRouting
-from wasteopt.instances.tasks import Tasks
-from wasteopt.models.contract import Answer, Budget, NoParams
+from wasteopt.instances.contract import Answer, Budget, NoParams
+from wasteopt.instances.routing.streets import ArcRouting
+from wasteopt.instances.routing.tasks import Tasks
 
 EMPTY = -1
 

@@ -8,10 +8,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from wasteopt.instances.arrays import Floats, Ints
-from wasteopt.instances.tasks import Tasks
-from wasteopt.instances.transport import Transport
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.facility.transport import Transport
+from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.models import transport
-from wasteopt.models.contract import Budget
 from wasteopt.models.exact import solve_form
 from wasteopt.models.linear import compile_model
 

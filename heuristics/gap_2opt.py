@@ -6,12 +6,12 @@ import numpy as np
 
 from wasteopt.heuristics.savings import within_limits
 from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.assignment.gap import Gap
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Count, Schema
-from wasteopt.instances.gap import Gap
-from wasteopt.instances.routing import Routing
-from wasteopt.instances.tasks import Tasks
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.models import gap
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.exact import solve_form
 from wasteopt.models.linear import compile_model
 

@@ -5,7 +5,7 @@ import numpy as np
 from wasteopt.heuristics.belief_kernel import Graph, sweep
 from wasteopt.heuristics.gap_search import GapSearch
 from wasteopt.instances.arrays import Floats, Ints
-from wasteopt.models.contract import Budget
+from wasteopt.instances.contract import Budget
 
 SPARE_OPTIONS = 1200, 60
 """Options kept besides each job's first choice: at least this many, and this many an agent."""

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from wasteopt.instances.arrays import Floats
-from wasteopt.instances.gap import Gap
-from wasteopt.models.contract import Budget
+from wasteopt.instances.assignment.gap import Gap
+from wasteopt.instances.contract import Budget
 from wasteopt.models.gap import allowed
 
 SOFTNESS = np.geomspace(0.1, 1e-4, 4)

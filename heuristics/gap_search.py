@@ -4,7 +4,7 @@ import numpy as np
 
 from wasteopt.heuristics import gap_kernel
 from wasteopt.instances.arrays import Floats, Ints
-from wasteopt.instances.gap import Gap
+from wasteopt.instances.assignment.gap import Gap
 from wasteopt.models.gap import allowed
 
 OPTIONS_PER_JOB = 2.5

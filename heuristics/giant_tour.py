@@ -6,7 +6,7 @@ import numpy as np
 
 from wasteopt.heuristics.euler import directed, empty_drives
 from wasteopt.instances.arrays import Ints
-from wasteopt.instances.tasks import Tasks
+from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.models.tours import euler_tour
 
 ROTATIONS = 12

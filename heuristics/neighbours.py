@@ -4,7 +4,7 @@ import numpy as np
 
 from wasteopt.heuristics.jit import compiled
 from wasteopt.instances.arrays import Floats, Ints
-from wasteopt.instances.tasks import Tasks
+from wasteopt.instances.routing.tasks import Tasks
 
 
 @compiled

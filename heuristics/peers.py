@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wasteopt.instances.arrays import Floats, Ints
-from wasteopt.instances.routing import Routing
-from wasteopt.instances.tasks import Tasks
-from wasteopt.models.contract import Answer, Budget, Limited
+from wasteopt.instances.contract import Answer, Budget, Limited
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.tasks import Tasks
 
 
 class Whole(NamedTuple):

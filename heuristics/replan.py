@@ -5,9 +5,9 @@ import numpy as np
 from wasteopt.heuristics.route_state import Start
 from wasteopt.heuristics.search import Search
 from wasteopt.heuristics.simulation import NO_STREET, Dispatch, Move, Truck, Walk
-from wasteopt.instances.balance import share_evenly
-from wasteopt.instances.tasks import Plan, Tasks, Trip
-from wasteopt.models.contract import Budget
+from wasteopt.instances.assignment.balance import share_evenly
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.routing.tasks import Plan, Tasks, Trip
 
 HOT, COLD = 0.3, 0.02
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wasteopt.instances.arrays import Floats, Ints
-from wasteopt.instances.tasks import Plan, Tasks, Trip
+from wasteopt.instances.routing.tasks import Plan, Tasks, Trip
 
 NODE = np.dtype(
     [

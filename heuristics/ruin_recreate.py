@@ -8,16 +8,16 @@ import numpy as np
 from wasteopt.heuristics.giant_tour import giant_tour, split
 from wasteopt.heuristics.savings import savings_trips
 from wasteopt.heuristics.search import COLD, HOT, Search
-from wasteopt.instances.balance import share_evenly
+from wasteopt.instances.assignment.balance import share_evenly
+from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.errors import figure
 from wasteopt.instances.files.schema import Positive
-from wasteopt.instances.fleet import Rules
 from wasteopt.instances.geometry import Positions
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.routing import Routing
-from wasteopt.instances.tasks import Plan, Routed, Tasks, Trip
-from wasteopt.instances.travel import Straight
-from wasteopt.models.contract import Answer, Budget, Limited
+from wasteopt.instances.routing.fleet import Rules
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
+from wasteopt.instances.routing.travel import Straight
 from wasteopt.models.short_trips import obstacle
 
 FEW_TASKS = 60

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wasteopt.instances.routing import Routing
-from wasteopt.instances.tasks import Tasks
-from wasteopt.models.contract import Answer, Budget, NoParams
+from wasteopt.instances.contract import Answer, Budget, NoParams
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.tasks import Tasks
 
 ALL_PAIRS = 1500
 """Past this many stops, only each stop's nearest are tried as its successor."""

@@ -10,8 +10,8 @@ import numpy as np
 from wasteopt.heuristics import route_kernel
 from wasteopt.heuristics.neighbours import nearest_tasks, transposed
 from wasteopt.heuristics.route_state import TIME_SLACK, Start, decode, encode, new_state
-from wasteopt.instances.tasks import Plan, Tasks
-from wasteopt.models.contract import Budget
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.routing.tasks import Plan, Tasks
 
 NEIGHBOURS = 100
 NEAR = 20

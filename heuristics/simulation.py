@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
-from wasteopt.instances.adaptive import Adaptive
-from wasteopt.instances.arc_routing import ArcRouting
-from wasteopt.instances.balance import share_evenly
+from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.problem import Solution
+from wasteopt.instances.routing.adaptive import Adaptive
+from wasteopt.instances.routing.streets import ArcRouting
 
 NO_STREET = -1
 

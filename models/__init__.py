@@ -1,1 +1,1 @@
-"""One Pyomo model per problem, and exact solving: single optima, Pareto fronts, compiled LPs."""
+"""One Pyomo model for each problem, with the function that binds its data."""

@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition as Ended
 
+from wasteopt.instances.contract import Budget
 from wasteopt.instances.errors import InputError
-from wasteopt.models.contract import Budget
 from wasteopt.models.highs import Outcome
 from wasteopt.models.linear import LinearForm
 

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from wasteopt.instances.balance import Balance, share_evenly
+from wasteopt.instances.assignment.balance import Balance, share_evenly
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.models import highs
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.exact import ExactParams, solve_form
 from wasteopt.models.linear import by_index, compile_model, instantiate, require_size
 

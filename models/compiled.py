@@ -9,8 +9,8 @@ from highspy import HighsModelStatus as Ended
 from scipy.sparse import diags_array, hstack
 
 from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.contract import Budget
 from wasteopt.models import highs
-from wasteopt.models.contract import Budget
 from wasteopt.models.exact import solve_form
 from wasteopt.models.linear import LinearForm
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from wasteopt.instances.arrays import Floats
-from wasteopt.instances.custom import Custom, objectives_of
+from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.custom.model import Custom, objectives_of
 from wasteopt.instances.problem import Solution
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.epsilon import FrontParams, solve_front
 from wasteopt.models.exact import answer_of, solve_form
 from wasteopt.models.linear import LinearForm, compile_model

@@ -13,10 +13,10 @@ from fractions import Fraction
 import numpy as np
 
 from wasteopt.instances.arrays import Floats
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Positive
 from wasteopt.instances.problem import Solution
 from wasteopt.models import highs
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.exact import HIGHS, ExactParams, solve_form
 from wasteopt.models.fronts import nondominated
 from wasteopt.models.linear import LinearForm

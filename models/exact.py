@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import AfterValidator
 
 from wasteopt.instances.arrays import Floats
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Schema
 from wasteopt.instances.problem import Solution
 from wasteopt.models import backends, highs
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.highs import Outcome
 from wasteopt.models.linear import LinearForm
 

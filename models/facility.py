@@ -15,10 +15,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from wasteopt.instances.arrays import Flags, Floats
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.errors import figure, listing
-from wasteopt.instances.facility import Facility
+from wasteopt.instances.facility.location import Facility
 from wasteopt.instances.problem import Solution
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.epsilon import FrontParams, solve_front
 from wasteopt.models.exact import answer_of, solve_form
 from wasteopt.models.linear import (

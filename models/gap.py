@@ -11,10 +11,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from wasteopt.instances.arrays import Flags, Floats
+from wasteopt.instances.assignment.gap import Gap
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.errors import listing
-from wasteopt.instances.gap import Gap
 from wasteopt.instances.problem import Solution
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.exact import ExactParams, answer_of, solve_form
 from wasteopt.models.linear import by_index, compile_model, holds, instantiate, require_size
 

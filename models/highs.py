@@ -12,7 +12,7 @@ import numpy as np
 from highspy import HighsModelStatus as Ended
 
 from wasteopt.instances.arrays import Floats
-from wasteopt.models.contract import Budget, Status
+from wasteopt.instances.contract import Budget, Status
 from wasteopt.models.linear import SMALLEST, LinearForm
 
 OPTIONS = {

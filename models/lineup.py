@@ -13,9 +13,9 @@ import numpy as np
 import pyomo.environ as pyo
 from scipy.stats import rankdata
 
-from wasteopt.instances.history import Tally
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.roster.history import Tally
 from wasteopt.models import highs
-from wasteopt.models.contract import Budget
 from wasteopt.models.exact import solve_form
 from wasteopt.models.linear import compile_model, instantiate
 

@@ -14,9 +14,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from wasteopt.instances.arrays import Floats, Ints
-from wasteopt.instances.tasks import Tasks
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.models import highs
-from wasteopt.models.contract import Budget
 from wasteopt.models.exact import HIGHS, solve_form
 from wasteopt.models.highs import Outcome
 from wasteopt.models.linear import by_index, compile_model, instantiate

@@ -10,8 +10,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from wasteopt.instances.history import Entry, Tally
-from wasteopt.models.contract import Budget
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.roster.history import Entry, Tally
 from wasteopt.models.exact import solve_form
 from wasteopt.models.linear import compile_model, instantiate
 from wasteopt.models.lineup import Staff, claims_to_work

@@ -13,9 +13,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from wasteopt.instances.arrays import Floats
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.roster import Roster
-from wasteopt.models.contract import Answer, Budget
+from wasteopt.instances.roster.day import Roster
 from wasteopt.models.epsilon import FrontParams, solve_front
 from wasteopt.models.linear import by_index, compile_model, holds, instantiate, require_size
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.errors import listing
-from wasteopt.instances.routing import Routing
-from wasteopt.instances.tasks import Tasks
-from wasteopt.instances.travel import Matrix, Straight
-from wasteopt.models.contract import Answer, Budget
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.tasks import Tasks
+from wasteopt.instances.routing.travel import Matrix, Straight
 from wasteopt.models.exact import ExactParams
 from wasteopt.models.partition import Partition
 from wasteopt.models.trips import AllTrips, feasible_sets

@@ -12,10 +12,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from wasteopt.instances.arrays import Floats
+from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.errors import figure, listing
+from wasteopt.instances.facility.transport import Transport
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.transport import Transport
-from wasteopt.models.contract import Answer, Budget
 from wasteopt.models.exact import ExactParams, answer_of, solve_form
 from wasteopt.models.linear import by_index, compile_model, holds, instantiate, require_size
 

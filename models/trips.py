@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from wasteopt.instances.arrays import Floats, Ints
-from wasteopt.instances.tasks import Tasks
+from wasteopt.instances.routing.tasks import Tasks
 
 MOST_CELLS = 6_000_000
 """The most tasks, counted over all sets, that are worth listing."""

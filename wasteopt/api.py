@@ -8,9 +8,9 @@ from wasteopt.experiments import loading, results, solving
 from wasteopt.experiments.loading import Source
 from wasteopt.experiments.results import Result
 from wasteopt.experiments.spec import Seed
-from wasteopt.instances.checks.verdict import Verdict
 from wasteopt.instances.files.schema import Count, Positive, Schema, validate
 from wasteopt.instances.problem import Instance, Solution
+from wasteopt.instances.verdict import Verdict
 
 if TYPE_CHECKING:
     from wasteopt.experiments.report.build import Study

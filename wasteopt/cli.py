@@ -239,7 +239,7 @@ def generate(
     """Write a seeded town for routing, or streets for arc routing."""
     with reporting_faults():
         from wasteopt.experiments.scaffold import require_unused
-        from wasteopt.instances import generators
+        from wasteopt.instances.routing import generators
 
         tables = ["nodes.csv", "roads.csv", "stops.csv", "streets.csv", "households.csv"]
         require_unused(folder, ["instance.yaml", *tables])

@@ -52,8 +52,8 @@ def roster(
         from wasteopt.experiments.office import NoRosterError, Office, read_staff
         from wasteopt.experiments.store import exclusive
         from wasteopt.instances.files.yamlfile import parse_yaml
-        from wasteopt.instances.history import Entry
-        from wasteopt.instances.logbook import Logbook, parse_date
+        from wasteopt.instances.roster.history import Entry
+        from wasteopt.instances.roster.logbook import Logbook, parse_date
 
         if repair and (replace or pick):
             raise InputError(

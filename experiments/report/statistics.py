@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from wasteopt.instances.arrays import Floats
-from wasteopt.models.contract import Mark
+from wasteopt.instances.contract import Mark
 
 FEWEST_PAIRS = 6
 """With fewer, a two-sided signed-rank test cannot reach 0.05 however the pairs fall."""

@@ -1,8 +1,8 @@
 """Gap, balance and custom solutions."""
 
 from wasteopt.experiments.views.shapes import Bars, View
-from wasteopt.instances.balance import Balance
-from wasteopt.instances.gap import Gap
+from wasteopt.instances.assignment.balance import Balance
+from wasteopt.instances.assignment.gap import Gap
 from wasteopt.instances.problem import Data, Solution
 
 MOST_BARS = 40

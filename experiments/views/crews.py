@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 
 from wasteopt.experiments.views.shapes import Bars, Curves, Heat, Picture, Series, View, rows_of
-from wasteopt.instances.checks.crews import Days, daily_objectives
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.roster import Roster
-from wasteopt.instances.season import Season
+from wasteopt.instances.roster.checks import Days, daily_objectives
+from wasteopt.instances.roster.day import Roster
+from wasteopt.instances.roster.season import Season
 
 CREW = ("team", "leader", "member")
 

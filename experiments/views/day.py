@@ -2,8 +2,8 @@
 
 from wasteopt.experiments.views.roads import Drawing
 from wasteopt.experiments.views.shapes import Layer, Map, Picture, Rows, View
-from wasteopt.instances.adaptive import Adaptive
 from wasteopt.instances.problem import Solution
+from wasteopt.instances.routing.adaptive import Adaptive
 
 COLUMNS = ("do", "street", "from", "to")
 

@@ -5,9 +5,9 @@ from math import inf
 from typing import Any
 
 from wasteopt.experiments.views.shapes import Bars, Layer, Map, Picture, Rows, View, rows_of
-from wasteopt.instances.facility import Facility, Tier
+from wasteopt.instances.facility.location import Facility, Tier
+from wasteopt.instances.facility.transport import Transport
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.transport import Transport
 
 FLOW = ("from", "to", "amount")
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from wasteopt.experiments.views.shapes import Layer, Point
 from wasteopt.instances.arrays import Floats
-from wasteopt.instances.network import Network, Step
-from wasteopt.instances.travel import Matrix, Travel
+from wasteopt.instances.routing.network import Network, Step
+from wasteopt.instances.routing.travel import Matrix, Travel
 
 SCHEMATIC_PLACES = 1000
 

@@ -8,14 +8,14 @@ import numpy as np
 from wasteopt.experiments.views import geofiles
 from wasteopt.experiments.views.roads import Drawing
 from wasteopt.experiments.views.shapes import Bars, Layer, Map, Picture, Rows, View
-from wasteopt.instances.arc_routing import ArcRouting
-from wasteopt.instances.checks.routes import Event, drive
 from wasteopt.instances.errors import listing
 from wasteopt.instances.formats.vrplib import sol_text
-from wasteopt.instances.network import Network
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.routing import Routing
-from wasteopt.instances.tasks import Routed
+from wasteopt.instances.routing.checks import Event, drive
+from wasteopt.instances.routing.network import Network
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.streets import ArcRouting
+from wasteopt.instances.routing.tasks import Routed
 
 
 def plan(data: Routed, solution: Solution) -> View:

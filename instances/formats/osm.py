@@ -15,7 +15,7 @@ from wasteopt.instances.errors import InputError, listing, warn
 from wasteopt.instances.files.schema import Id, OneOrMore, Positive, Schema, validate
 from wasteopt.instances.formats.osm_ways import Point, Segment, read_building_centres, read_segments
 from wasteopt.instances.geometry import EARTH_KM, Positions, require_same_area
-from wasteopt.instances.network import Network
+from wasteopt.instances.routing.network import Network
 
 SUFFIXES = (".osm", ".pbf", ".osm.gz", ".osm.bz2")
 OFF_THE_MAP_KM = 50

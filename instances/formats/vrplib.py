@@ -12,7 +12,7 @@ from wasteopt.instances.arrays import Floats
 from wasteopt.instances.errors import InputError, listing, unknown
 from wasteopt.instances.formats.orlib import Tokens
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.routing import Routing
+from wasteopt.instances.routing.stops import Routing
 
 FIELDS = {
     "CAPACITY": "capacity",

@@ -13,9 +13,9 @@ import wasteopt
 from wasteopt.ga.facility import wrapped
 from wasteopt.ga.fujino import Cutter
 from wasteopt.ga.roster_nsga2 import Pairings
-from wasteopt.instances.tasks import Tasks
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.models import facility, roster, routing
-from wasteopt.models.contract import Budget
 from wasteopt.models.exact import solve_form
 from wasteopt.models.linear import compile_model
 

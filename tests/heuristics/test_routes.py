@@ -14,8 +14,8 @@ from wasteopt.heuristics.giant_tour import giant_tour, split
 from wasteopt.heuristics.reassign import reassign
 from wasteopt.heuristics.search import Search
 from wasteopt.heuristics.simulation import NO_STREET, simulate, start_day
-from wasteopt.instances.tasks import Tasks
-from wasteopt.models.contract import Budget
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.routing.tasks import Tasks
 
 seeds = st.integers(0, 10**6)
 FLEETS = [

@@ -7,8 +7,8 @@ import pytest
 from support import custom, rows, write
 
 import wasteopt
+from wasteopt.instances.contract import Budget
 from wasteopt.models.compiled import CompiledLp
-from wasteopt.models.contract import Budget
 from wasteopt.models.custom import compiled
 
 BINARIES = (

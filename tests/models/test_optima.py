@@ -11,10 +11,10 @@ from support import STARTERS, random_roster, random_routing, random_streets, ref
 
 import wasteopt
 from wasteopt.experiments.results import judge
+from wasteopt.instances.contract import Budget
 from wasteopt.instances.files.yamlfile import scalar
-from wasteopt.instances.tasks import Tasks
+from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.models import arc_routing, routing
-from wasteopt.models.contract import Budget
 from wasteopt.models.exact import ExactParams
 
 seeds = st.integers(0, 10**6)

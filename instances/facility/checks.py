@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from wasteopt.instances.arrays import Floats
-from wasteopt.instances.checks.verdict import Decisions, Flow, Verdict
 from wasteopt.instances.errors import figure
-from wasteopt.instances.facility import Facility, Tier
+from wasteopt.instances.facility.location import Facility, Tier
+from wasteopt.instances.facility.transport import Transport
 from wasteopt.instances.files.schema import Id, validate
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.transport import Transport
+from wasteopt.instances.verdict import Decisions, Flow, Verdict
 
 
 class Siting(Decisions):

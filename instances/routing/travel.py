@@ -13,8 +13,8 @@ from wasteopt.instances.errors import InputError, listing, reject
 from wasteopt.instances.files import cells
 from wasteopt.instances.files.tables import LARGEST, Table, read_table
 from wasteopt.instances.geometry import Positions
-from wasteopt.instances.network import Network
 from wasteopt.instances.pairs import pair_matrix
+from wasteopt.instances.routing.network import Network
 
 
 @dataclass(frozen=True, eq=False)

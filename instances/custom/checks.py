@@ -2,11 +2,11 @@
 
 import pyomo.environ as pyo
 
-from wasteopt.instances.checks.verdict import Decisions, Verdict
-from wasteopt.instances.custom import Custom, objectives_of
+from wasteopt.instances.custom.model import Custom, objectives_of
 from wasteopt.instances.errors import figure
 from wasteopt.instances.files.schema import validate
 from wasteopt.instances.problem import Solution
+from wasteopt.instances.verdict import Decisions, Verdict
 
 
 class Values(Decisions):

@@ -2,12 +2,12 @@
 
 import math
 
-from wasteopt.instances.balance import Balance
-from wasteopt.instances.checks.verdict import Decisions, Verdict, once_each, over
+from wasteopt.instances.assignment.balance import Balance
+from wasteopt.instances.assignment.gap import Gap
 from wasteopt.instances.errors import figure
 from wasteopt.instances.files.schema import Id, validate
-from wasteopt.instances.gap import Gap
 from wasteopt.instances.problem import Solution
+from wasteopt.instances.verdict import Decisions, Verdict, once_each, over
 
 
 class Assignment(Decisions):

@@ -12,8 +12,8 @@ from wasteopt.instances.arrays import Flags, Floats
 from wasteopt.instances.errors import InputError, listing, reject, unknown
 from wasteopt.instances.files.schema import Id
 from wasteopt.instances.files.tables import TableSource, read_table
-from wasteopt.instances.history import Tally, read_history, warn_of_strangers
 from wasteopt.instances.problem import Goal, InstanceFields, Solution
+from wasteopt.instances.roster.history import Tally, read_history, warn_of_strangers
 
 GOALS = (Goal("pair"), Goal("team"))
 

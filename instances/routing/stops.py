@@ -10,12 +10,12 @@ from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.errors import InputError, reject, unknown, warn
 from wasteopt.instances.files.schema import Amount, Id, Positive
 from wasteopt.instances.files.tables import Table, TableSource, read_table
-from wasteopt.instances.fleet import FleetFields, Place, Rules, require_light
 from wasteopt.instances.formats import osm
 from wasteopt.instances.geometry import Positions
-from wasteopt.instances.network import Network, read_network
 from wasteopt.instances.problem import Goal
-from wasteopt.instances.travel import Matrix, Straight, Travel, read_matrix
+from wasteopt.instances.routing.fleet import FleetFields, Place, Rules, require_light
+from wasteopt.instances.routing.network import Network, read_network
+from wasteopt.instances.routing.travel import Matrix, Straight, Travel, read_matrix
 
 
 class Fields(FleetFields):

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from wasteopt.instances.arc_routing import ArcRouting
-from wasteopt.instances.checks.verdict import Decisions, Verdict, once_each, over
 from wasteopt.instances.errors import figure
 from wasteopt.instances.files.schema import Id, validate
-from wasteopt.instances.fleet import Rules
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.routing import Routing
+from wasteopt.instances.routing.fleet import Rules
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.streets import ArcRouting
+from wasteopt.instances.verdict import Decisions, Verdict, once_each, over
 
 TIME_TOLERANCE = 2e-7  # the searches hold costs in single precision
 

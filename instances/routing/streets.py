@@ -9,11 +9,11 @@ from wasteopt.instances import limits
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.errors import InputError, reject
 from wasteopt.instances.files.tables import TableSource, read_table
-from wasteopt.instances.fleet import FleetFields, Rules, require_light
 from wasteopt.instances.formats import osm
 from wasteopt.instances.geometry import Positions, require_same_area
-from wasteopt.instances.network import Network, read_network
 from wasteopt.instances.problem import Goal
+from wasteopt.instances.routing.fleet import FleetFields, Rules, require_light
+from wasteopt.instances.routing.network import Network, read_network
 
 
 class Fields(FleetFields):

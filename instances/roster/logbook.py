@@ -8,7 +8,7 @@ from wasteopt.instances.files import cells
 from wasteopt.instances.files.grids import Grid
 from wasteopt.instances.files.tables import Table, TableFile, column_names
 from wasteopt.instances.files.writing import csv_text, write_atomically
-from wasteopt.instances.history import COLUMNS, Entry, read_history
+from wasteopt.instances.roster.history import COLUMNS, Entry, read_history
 
 
 class Logbook:

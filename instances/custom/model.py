@@ -12,12 +12,12 @@ from pydantic import BeforeValidator, ConfigDict
 from pyomo.common.log import LoggingIntercept
 from pyomo.core.base.constraint import ConstraintData
 
+from wasteopt.instances.custom.binding import ModelData
 from wasteopt.instances.errors import InputError, listing, reject, unknown
 from wasteopt.instances.files.code import Code, read_code
 from wasteopt.instances.files.schema import Id, OneOrMore
 from wasteopt.instances.files.text import read_text
 from wasteopt.instances.files.yamlfile import read_mapping
-from wasteopt.instances.model_data import ModelData
 from wasteopt.instances.problem import Goal, InstanceFields, fingerprint
 
 Kind = Literal["auto", "binary", "integer", "assignment", "permutation"]

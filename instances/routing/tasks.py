@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from wasteopt.instances.arc_routing import ArcRouting
 from wasteopt.instances.arrays import Flags, Floats, Ints
-from wasteopt.instances.balance import share_evenly
-from wasteopt.instances.fleet import Rules
+from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.routing import Routing
+from wasteopt.instances.routing.fleet import Rules
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.streets import ArcRouting
 
 Routed = Routing | ArcRouting
 LOAD_SLACK = 1 + 1e-10

@@ -7,14 +7,15 @@ from statistics import NormalDist
 
 import numpy as np
 
-from wasteopt.instances import arc_routing, limits
-from wasteopt.instances.arc_routing import ArcRouting
+from wasteopt.instances import limits
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.errors import InputError, figure
 from wasteopt.instances.files.schema import Amount, Count, Positive
 from wasteopt.instances.files.tables import TableSource
-from wasteopt.instances.fleet import TripFields
 from wasteopt.instances.problem import Goal
+from wasteopt.instances.routing import streets as arc_routing
+from wasteopt.instances.routing.fleet import TripFields
+from wasteopt.instances.routing.streets import ArcRouting
 
 DEVIATIONS = 3
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pydantic import Field
 
-from wasteopt.instances import roster
 from wasteopt.instances.files.schema import Rate
-from wasteopt.instances.history import Tally
+from wasteopt.instances.roster import day as roster
+from wasteopt.instances.roster.history import Tally
 
 
 class Fields(roster.Fields):

@@ -1,0 +1,1 @@
+"""From a model to its linear form to HiGHS: proofs, fronts and the compiled LP."""

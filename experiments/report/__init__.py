@@ -1,1 +1,0 @@
-"""From stored runs to tables, figures and a page."""

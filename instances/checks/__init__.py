@@ -1,1 +1,0 @@
-"""One checker per problem: plain code that shares nothing with any solver."""

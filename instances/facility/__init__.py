@@ -1,0 +1,1 @@
+"""Data and checkers for facility location and transport."""

@@ -1,0 +1,1 @@
+"""Data and checkers for crew rostering."""

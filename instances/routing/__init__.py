@@ -1,0 +1,1 @@
+"""Data and checkers for routing between stops and along streets."""

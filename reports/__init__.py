@@ -1,0 +1,1 @@
+"""From runs, or one solution, to tables, figures, pages and sheets."""

@@ -1,0 +1,1 @@
+"""The catalogue of problems and solvers, and one run: load, solve, check."""
