@@ -12,7 +12,7 @@ import wasteopt
 from wasteopt.ga.facility import wrapped
 from wasteopt.ga.hybrid_solvers import SgaParams, sga
 from wasteopt.instances.contract import Budget
-from wasteopt.models.facility import build_plain
+from wasteopt.models.facility.location import build_plain
 
 
 def main() -> None:

@@ -6,9 +6,10 @@ import numpy as np
 from highspy import HighsModelStatus
 
 import wasteopt
-from wasteopt.models import highs, roster
-from wasteopt.models.fronts import nondominated
-from wasteopt.models.linear import compile_model
+from wasteopt.exact import highs
+from wasteopt.exact.dominance import nondominated
+from wasteopt.exact.linear import compile_model
+from wasteopt.models.roster import day as roster
 
 
 def main() -> None:

@@ -6,6 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from wasteopt.exact.custom import solver as custom_model
+from wasteopt.exact.fronts import FrontParams
+from wasteopt.exact.optimum import ExactParams
+from wasteopt.exact.routing.short_trips import solve_short_trips
 from wasteopt.experiments.requirements import depot_only
 from wasteopt.experiments.results import check
 from wasteopt.ga import custom as custom_ga
@@ -24,14 +28,10 @@ from wasteopt.instances.facility.location import Facility
 from wasteopt.instances.roster.day import Roster
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Routed, Tasks
-from wasteopt.models import balance as balance_model
-from wasteopt.models import custom as custom_model
-from wasteopt.models import facility as facility_model
-from wasteopt.models import gap as gap_model
-from wasteopt.models import roster as roster_model
-from wasteopt.models.epsilon import FrontParams
-from wasteopt.models.exact import ExactParams
-from wasteopt.models.short_trips import solve_short_trips
+from wasteopt.models.assignment import balance as balance_model
+from wasteopt.models.assignment import gap as gap_model
+from wasteopt.models.facility import location as facility_model
+from wasteopt.models.roster import day as roster_model
 
 EXACT_SECONDS = 30
 """What the exact attempt gets when no time limit is given."""

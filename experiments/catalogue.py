@@ -56,28 +56,28 @@ PROBLEMS = {
         "instances.facility.location",
         "instances.facility.checks:check_facility",
         "experiments.views.flows:facility",
-        "models.facility:build",
+        "models.facility.location:build",
     ),
     "transport": Problem(
         "Send supplies to sinks at least cost",
         "instances.facility.transport",
         "instances.facility.checks:check_transport",
         "experiments.views.flows:transport",
-        "models.transport:build",
+        "models.facility.transport:build",
     ),
     "gap": Problem(
         "Assign jobs to agents within capacities",
         "instances.assignment.gap",
         "instances.assignment.checks:check_gap",
         "experiments.views.assignments:gap",
-        "models.gap:build",
+        "models.assignment.gap:build",
     ),
     "roster": Problem(
         "Form one day's crews fairly",
         "instances.roster.day",
         "instances.roster.checks:check_roster",
         "experiments.views.crews:roster",
-        "models.roster:build",
+        "models.roster.day:build",
     ),
     "roster-season": Problem(
         "Form crews day after day",
@@ -91,21 +91,21 @@ PROBLEMS = {
         "instances.routing.stops",
         "instances.routing.checks:check",
         "experiments.views.routes:plan",
-        "models.routing:build",
+        "models.routing.stops:build",
     ),
     "balance": Problem(
         "Share trips evenly among trucks",
         "instances.assignment.balance",
         "instances.assignment.checks:check_balance",
         "experiments.views.assignments:balance",
-        "models.balance:build",
+        "models.assignment.balance:build",
     ),
     "arc-routing": Problem(
         "Route trucks along streets",
         "instances.routing.streets",
         "instances.routing.checks:check",
         "experiments.views.routes:plan",
-        "models.arc_routing:build",
+        "models.routing.streets:build",
     ),
     "adaptive-routing": Problem(
         "Drive a day whose amounts are uncertain",
@@ -119,7 +119,7 @@ PROBLEMS = {
         "instances.custom.model",
         "instances.custom.checks:check",
         "experiments.views.assignments:custom",
-        "models.custom:build",
+        "exact.custom.solver:build",
     ),
 }
 
@@ -137,7 +137,7 @@ ROUTE_MEMETIC = Solver(
 SOLVERS: dict[str, dict[str, Solver]] = {
     "facility": {
         "auto": Solver(AUTO, "experiments.auto:facility"),
-        "exact": Solver("The MIP, or its Pareto front", "models.facility:solve", False),
+        "exact": Solver("The MIP, or its Pareto front", "models.facility.location:solve", False),
         "sga": Solver(
             "Arai et al.'s GA over the compiled LP", "ga.facility:sga", refuses=one_objective
         ),
@@ -149,12 +149,12 @@ SOLVERS: dict[str, dict[str, Solver]] = {
         ),
     },
     "transport": {
-        "auto": Solver("The same as exact", "models.transport:solve", False),
-        "exact": Solver("The LP, with shadow prices", "models.transport:solve", False),
+        "auto": Solver("The same as exact", "models.facility.transport:solve", False),
+        "exact": Solver("The LP, with shadow prices", "models.facility.transport:solve", False),
     },
     "gap": {
         "auto": Solver(AUTO, "experiments.auto:gap", warm_up=GAP_SEARCH),
-        "exact": Solver("The MIP", "models.gap:solve", False),
+        "exact": Solver("The MIP", "models.assignment.gap:solve", False),
         "sga": Solver("A simple GA with a gene for each job", "ga.gap:sga"),
         "memetic": Solver(
             "Belief propagation and ejection chains, at Lagrangian prices",
@@ -164,7 +164,7 @@ SOLVERS: dict[str, dict[str, Solver]] = {
     },
     "roster": {
         "auto": Solver(AUTO, "experiments.auto:roster"),
-        "exact": Solver("The whole front, by epsilon-constraint", "models.roster:solve", False),
+        "exact": Solver("The whole front, by epsilon-constraint", "models.roster.day:solve", False),
         "two-stage": Solver("Yasukura et al.'s two GAs", "ga.two_stage:solve"),
         "nsga2": Solver("NSGA-II over pairings, with exact teams", "ga.roster_nsga2:solve"),
     },
@@ -178,7 +178,10 @@ SOLVERS: dict[str, dict[str, Solver]] = {
     "routing": {
         "auto": Solver(AUTO, "experiments.auto:routes", warm_up=SEARCH),
         "exact": Solver(
-            "Set partitioning, or a compact flow model", "models.routing:solve", False, depot_only
+            "Set partitioning, or a compact flow model",
+            "models.routing.stops:solve",
+            False,
+            depot_only,
         ),
         "sga": Solver("Fujino's GA, RUN1 to RUN7", "ga.fujino:routing", refuses=depot_only),
         "savings": Solver(
@@ -207,13 +210,15 @@ SOLVERS: dict[str, dict[str, Solver]] = {
         "auto": Solver(
             "Exact, keeping its best if time runs out", "experiments.auto:balance", False
         ),
-        "exact": Solver("The quadratic objective, by chords", "models.balance:solve", False),
+        "exact": Solver(
+            "The quadratic objective, by chords", "models.assignment.balance:solve", False
+        ),
         "sga": Solver("Fujino's GA, RUN1 to RUN7", "ga.fujino:balance"),
     },
     "arc-routing": {
         "auto": Solver(AUTO, "experiments.auto:routes", warm_up=SEARCH),
         "exact": Solver(
-            "Set partitioning, or a flow model", "models.arc_routing:solve", False, depot_only
+            "Set partitioning, or a flow model", "models.routing.streets:solve", False, depot_only
         ),
         "cycles": Solver(
             "Yamamoto and Watanabe's construction",
@@ -246,12 +251,12 @@ SOLVERS: dict[str, dict[str, Solver]] = {
         ),
     },
     "custom": {
-        "auto": Solver(AUTO, "experiments.auto:custom", rehearsal="models.custom:compiled"),
+        "auto": Solver(AUTO, "experiments.auto:custom", rehearsal="exact.custom.solver:compiled"),
         "exact": Solver(
             "The model, or its Pareto front",
-            "models.custom:solve",
+            "exact.custom.solver:solve",
             False,
-            rehearsal="models.custom:compiled",
+            rehearsal="exact.custom.solver:compiled",
         ),
         "sga": Solver(
             "A simple GA over the compiled model",

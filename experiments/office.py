@@ -16,8 +16,8 @@ from wasteopt.instances.problem import Instance
 from wasteopt.instances.roster.day import Roster
 from wasteopt.instances.roster.history import Entry, Tally, teams_of, usual_teams, warn_of_strangers
 from wasteopt.instances.roster.logbook import Logbook
-from wasteopt.models.lineup import Staff, line_up
-from wasteopt.models.repair import repair
+from wasteopt.models.roster.lineup import Staff, line_up
+from wasteopt.models.roster.repair import repair
 
 
 class NoRosterError(Exception):

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from wasteopt.exact.dominance import nondominated
 from wasteopt.experiments.catalogue import PROBLEMS, resolve
 from wasteopt.instances.contract import Answer, Mark, Status
 from wasteopt.instances.errors import InputError, listing
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.verdict import Verdict
-from wasteopt.models.fronts import nondominated
 
 MESSAGES = {
     "infeasible": "no solution exists",

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import AliasChoices, Field
 from scipy.optimize import linear_sum_assignment
 
+from wasteopt.exact.fronts import FrontParams
 from wasteopt.experiments import auto as automatic
 from wasteopt.experiments.results import judge
 from wasteopt.ga import roster_nsga2
@@ -18,9 +19,8 @@ from wasteopt.instances.files.schema import Count
 from wasteopt.instances.roster.day import Roster
 from wasteopt.instances.roster.history import Entry
 from wasteopt.instances.roster.season import Season
-from wasteopt.models import roster
-from wasteopt.models.epsilon import FrontParams
-from wasteopt.models.lineup import Staff, line_up
+from wasteopt.models.roster import day as roster
+from wasteopt.models.roster.lineup import Staff, line_up
 
 DaySolver = Callable[[Roster, Any, Budget], Answer]
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from wasteopt.exact.compiled import UnboundedError
+from wasteopt.exact.custom import solver as custom
 from wasteopt.ga import hybrid_solvers
 from wasteopt.ga.hybrid import Hybrid
 from wasteopt.ga.hybrid_solvers import MemeticParams, SgaParams
@@ -9,8 +11,6 @@ from wasteopt.ga.layout import genome_for
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.custom.model import Custom
-from wasteopt.models import custom
-from wasteopt.models.compiled import UnboundedError
 
 
 def wrapped(data: Custom, budget: Budget | None = None) -> Hybrid:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from wasteopt.exact.linear import compile_model
 from wasteopt.ga import hybrid_solvers
 from wasteopt.ga.genome import Arrangement, Gene, Genome
 from wasteopt.ga.hybrid import Hybrid
@@ -9,8 +10,7 @@ from wasteopt.ga.hybrid_solvers import SgaParams
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.facility.location import Facility
-from wasteopt.models import facility
-from wasteopt.models.linear import compile_model
+from wasteopt.models.facility import location as facility
 
 
 def wrapped(data: Facility, budget: Budget, keep_count: bool = False) -> tuple[Any, Hybrid]:

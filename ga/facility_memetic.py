@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from wasteopt.exact.linear import compile_model
+from wasteopt.exact.optimum import solve_form
 from wasteopt.ga.facility import wrapped
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.memetic import Memetic
@@ -13,9 +15,7 @@ from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.instances.arrays import Flags, Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.facility.location import Facility
-from wasteopt.models import facility
-from wasteopt.models.exact import solve_form
-from wasteopt.models.linear import compile_model
+from wasteopt.models.facility import location as facility
 
 SMALL = 10_000
 OPEN_CHOICES = 8

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from wasteopt.exact.linear import compile_model
 from wasteopt.ga import hybrid_solvers
 from wasteopt.ga.genome import Gene, Genome
 from wasteopt.ga.hybrid import Hybrid
@@ -17,8 +18,7 @@ from wasteopt.heuristics.gap_search import GapSearch
 from wasteopt.instances.assignment.gap import Gap
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Rate
-from wasteopt.models import gap
-from wasteopt.models.linear import compile_model
+from wasteopt.models.assignment import gap
 
 CHAINS_PER_JOB = 150
 SLICE = 3000

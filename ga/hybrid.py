@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
+from wasteopt.exact.compiled import CompiledLp, Evaluation
+from wasteopt.exact.linear import LinearForm
 from wasteopt.ga.genome import Genome
 from wasteopt.ga.population import Genes, Score
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.problem import Solution
-from wasteopt.models.compiled import CompiledLp, Evaluation
-from wasteopt.models.linear import LinearForm
 
 CACHED_GENES = 20_000_000
 MIXES = 64

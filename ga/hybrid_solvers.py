@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from wasteopt.exact.optimum import solve_form
 from wasteopt.ga.hybrid import MIXES, Hybrid
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
@@ -14,7 +15,6 @@ from wasteopt.ga.selection import roulette
 from wasteopt.ga.sga import Generations, Sga, Size
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.files.schema import Rate, Schema, Whole
-from wasteopt.models.exact import solve_form
 
 
 class SgaParams(Schema):

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from wasteopt.exact.linear import LinearForm
 from wasteopt.ga.genome import Arrangement, Gene, Genome
 from wasteopt.instances.custom.model import Kind, variables_named
 from wasteopt.instances.errors import InputError
-from wasteopt.models.linear import LinearForm
 
 Part = Gene | Arrangement
 

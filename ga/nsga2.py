@@ -8,13 +8,13 @@ import numpy as np
 from deap import tools
 from pydantic import AliasChoices, Field
 
+from wasteopt.exact.compiled import Evaluation
+from wasteopt.exact.dominance import nondominated
 from wasteopt.ga.population import Genes, Individual, Mate, Mutate, Population, merit
 from wasteopt.ga.sga import Size
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.files.schema import Count, Rate
 from wasteopt.instances.problem import Solution
-from wasteopt.models.compiled import Evaluation
-from wasteopt.models.fronts import nondominated
 
 
 class Nsga2Params(Limited):

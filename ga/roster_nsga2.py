@@ -5,6 +5,7 @@ import random
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from wasteopt.exact.compiled import Evaluation
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
 from wasteopt.ga.permutations import Operators
 from wasteopt.ga.population import Genes, seeded
@@ -12,7 +13,6 @@ from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.roster.day import Roster
-from wasteopt.models.compiled import Evaluation
 
 
 class Pairings:

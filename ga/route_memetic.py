@@ -6,6 +6,7 @@ import random
 import numpy as np
 from scipy.sparse import csr_array
 
+from wasteopt.exact.routing.short_trips import obstacle
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.ga.sga import Size
@@ -13,8 +14,7 @@ from wasteopt.heuristics.ruin_recreate import first_plan, shortfall, solution_of
 from wasteopt.heuristics.search import COLD, HOT, Search
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
-from wasteopt.models.partition import Partition
-from wasteopt.models.short_trips import obstacle
+from wasteopt.models.routing.partition import Partition
 
 POOLED_VISITS = 80_000
 PARTITIONED_TRIPS = 1200

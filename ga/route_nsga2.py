@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from wasteopt.exact.compiled import Evaluation
+from wasteopt.exact.routing.short_trips import obstacle
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
 from wasteopt.ga.population import Genes, seeded
 from wasteopt.ga.route_memetic import exchange_days
@@ -17,8 +19,6 @@ from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Rate
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Plan, Tasks
-from wasteopt.models.compiled import Evaluation
-from wasteopt.models.short_trips import obstacle
 
 
 class FairParams(Nsga2Params):

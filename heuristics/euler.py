@@ -7,13 +7,13 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from wasteopt.exact.linear import compile_model
+from wasteopt.exact.optimum import solve_form
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.facility.transport import Transport
 from wasteopt.instances.routing.tasks import Tasks
-from wasteopt.models import transport
-from wasteopt.models.exact import solve_form
-from wasteopt.models.linear import compile_model
+from wasteopt.models.facility import transport
 
 NEAREST = 8
 

@@ -4,6 +4,8 @@ import random
 
 import numpy as np
 
+from wasteopt.exact.linear import compile_model
+from wasteopt.exact.optimum import solve_form
 from wasteopt.heuristics.savings import within_limits
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.assignment.gap import Gap
@@ -11,9 +13,7 @@ from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Count, Schema
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
-from wasteopt.models import gap
-from wasteopt.models.exact import solve_form
-from wasteopt.models.linear import compile_model
+from wasteopt.models.assignment import gap
 
 DEFAULT_SECONDS = 30
 GOOD_ENOUGH = 0.005

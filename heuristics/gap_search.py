@@ -5,7 +5,7 @@ import numpy as np
 from wasteopt.heuristics import gap_kernel
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.assignment.gap import Gap
-from wasteopt.models.gap import allowed
+from wasteopt.models.assignment.gap import allowed
 
 OPTIONS_PER_JOB = 2.5
 DRIFT = 0.003

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wasteopt.exact.routing.short_trips import obstacle
 from wasteopt.heuristics.giant_tour import giant_tour, split
 from wasteopt.heuristics.savings import savings_trips
 from wasteopt.heuristics.search import COLD, HOT, Search
@@ -18,7 +19,6 @@ from wasteopt.instances.routing.fleet import Rules
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
 from wasteopt.instances.routing.travel import Straight
-from wasteopt.models.short_trips import obstacle
 
 FEW_TASKS = 60
 MANY_STREETS = 1500

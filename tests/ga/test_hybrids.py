@@ -10,14 +10,16 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from support import random_facility, random_roster, random_routing
 
 import wasteopt
+from wasteopt.exact.linear import compile_model
+from wasteopt.exact.optimum import solve_form
 from wasteopt.ga.facility import wrapped
 from wasteopt.ga.fujino import Cutter
 from wasteopt.ga.roster_nsga2 import Pairings
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Tasks
-from wasteopt.models import facility, roster, routing
-from wasteopt.models.exact import solve_form
-from wasteopt.models.linear import compile_model
+from wasteopt.models.facility import location as facility
+from wasteopt.models.roster import day as roster
+from wasteopt.models.routing import stops as routing
 
 seeds = st.integers(0, 10**6)
 

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 from support import STARTERS, random_roster, random_routing, random_streets, reference, rows
 
 import wasteopt
+from wasteopt.exact.optimum import ExactParams
 from wasteopt.experiments.results import judge
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.files.yamlfile import scalar
 from wasteopt.instances.routing.tasks import Tasks
-from wasteopt.models import arc_routing, routing
-from wasteopt.models.exact import ExactParams
+from wasteopt.models.routing import stops as routing
+from wasteopt.models.routing import streets as arc_routing
 
 seeds = st.integers(0, 10**6)
 

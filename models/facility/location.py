@@ -14,14 +14,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from wasteopt.instances.arrays import Flags, Floats
-from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.errors import figure, listing
-from wasteopt.instances.facility.location import Facility
-from wasteopt.instances.problem import Solution
-from wasteopt.models.epsilon import FrontParams, solve_front
-from wasteopt.models.exact import answer_of, solve_form
-from wasteopt.models.linear import (
+from wasteopt.exact.fronts import FrontParams, solve_front
+from wasteopt.exact.linear import (
     LinearForm,
     by_index,
     compile_model,
@@ -29,7 +23,13 @@ from wasteopt.models.linear import (
     instantiate,
     require_size,
 )
-from wasteopt.models.transport import flows_of
+from wasteopt.exact.optimum import answer_of, solve_form
+from wasteopt.instances.arrays import Flags, Floats
+from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.errors import figure, listing
+from wasteopt.instances.facility.location import Facility
+from wasteopt.instances.problem import Solution
+from wasteopt.models.facility.transport import flows_of
 
 model = pyo.AbstractModel("facility")
 model.sources = pyo.Set()

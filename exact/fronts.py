@@ -12,14 +12,14 @@ from fractions import Fraction
 
 import numpy as np
 
+from wasteopt.exact import highs
+from wasteopt.exact.dominance import nondominated
+from wasteopt.exact.linear import LinearForm
+from wasteopt.exact.optimum import HIGHS, ExactParams, solve_form
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Positive
 from wasteopt.instances.problem import Solution
-from wasteopt.models import highs
-from wasteopt.models.exact import HIGHS, ExactParams, solve_form
-from wasteopt.models.fronts import nondominated
-from wasteopt.models.linear import LinearForm
 
 FINEST = 1e-6
 """As a share of the largest coefficient: a smaller step drowns in the solver's tolerances."""

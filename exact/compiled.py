@@ -8,11 +8,11 @@ import numpy as np
 from highspy import HighsModelStatus as Ended
 from scipy.sparse import diags_array, hstack
 
+from wasteopt.exact import highs
+from wasteopt.exact.linear import LinearForm
+from wasteopt.exact.optimum import solve_form
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Budget
-from wasteopt.models import highs
-from wasteopt.models.exact import solve_form
-from wasteopt.models.linear import LinearForm
 
 TOLERANCE = 1e-7
 

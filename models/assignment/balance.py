@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from wasteopt.exact import highs
+from wasteopt.exact.linear import by_index, compile_model, instantiate, require_size
+from wasteopt.exact.optimum import ExactParams, solve_form
 from wasteopt.instances.assignment.balance import Balance, share_evenly
 from wasteopt.instances.contract import Answer, Budget
-from wasteopt.models import highs
-from wasteopt.models.exact import ExactParams, solve_form
-from wasteopt.models.linear import by_index, compile_model, instantiate, require_size
 
 model = pyo.AbstractModel("balance")
 model.trips = pyo.Set()

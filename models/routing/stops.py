@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from wasteopt.exact.linear import by_index, compile_model, instantiate, require_size
+from wasteopt.exact.optimum import ExactParams, answer_of, solve_form
+from wasteopt.exact.routing.short_trips import obstacle, solve_short_trips
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
-from wasteopt.models.exact import ExactParams, answer_of, solve_form
-from wasteopt.models.linear import by_index, compile_model, instantiate, require_size
-from wasteopt.models.short_trips import obstacle, solve_short_trips
 
 DEPOT = -1
 

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from wasteopt.exact.fronts import FrontParams, solve_front
+from wasteopt.exact.linear import LinearForm, compile_model
+from wasteopt.exact.optimum import answer_of, solve_form
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.custom.model import Custom, objectives_of
 from wasteopt.instances.problem import Solution
-from wasteopt.models.epsilon import FrontParams, solve_front
-from wasteopt.models.exact import answer_of, solve_form
-from wasteopt.models.linear import LinearForm, compile_model
 
 
 def build(data: Custom) -> Any:

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from wasteopt.exact import highs
+from wasteopt.exact.highs import Outcome
+from wasteopt.exact.linear import by_index, compile_model, instantiate
+from wasteopt.exact.optimum import HIGHS, solve_form
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Tasks
-from wasteopt.models import highs
-from wasteopt.models.exact import HIGHS, solve_form
-from wasteopt.models.highs import Outcome
-from wasteopt.models.linear import by_index, compile_model, instantiate
 
 model = pyo.AbstractModel("partition")
 model.tasks = pyo.Set()

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from wasteopt.exact.optimum import ExactParams
+from wasteopt.exact.routing.trips import AllTrips, feasible_sets
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.errors import listing
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.instances.routing.travel import Matrix, Straight
-from wasteopt.models.exact import ExactParams
-from wasteopt.models.partition import Partition
-from wasteopt.models.trips import AllTrips, feasible_sets
+from wasteopt.models.routing.partition import Partition
 
 
 def obstacle(tasks: Tasks) -> str:

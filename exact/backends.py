@@ -10,10 +10,10 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition as Ended
 
+from wasteopt.exact.highs import Outcome
+from wasteopt.exact.linear import LinearForm
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.errors import InputError
-from wasteopt.models.highs import Outcome
-from wasteopt.models.linear import LinearForm
 
 # The option that sets the relative gap. With any other solver, its own bound decides the status.
 GAP_OPTIONS = {

@@ -8,13 +8,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator
 
+from wasteopt.exact import backends, highs
+from wasteopt.exact.highs import Outcome
+from wasteopt.exact.linear import LinearForm
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Schema
 from wasteopt.instances.problem import Solution
-from wasteopt.models import backends, highs
-from wasteopt.models.highs import Outcome
-from wasteopt.models.linear import LinearForm
 
 HIGHS = "highs"
 CAREFUL = {"presolve": "off", "mip_feasibility_tolerance": 1e-9}

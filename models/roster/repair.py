@@ -10,11 +10,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from wasteopt.exact.linear import compile_model, instantiate
+from wasteopt.exact.optimum import solve_form
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.roster.history import Entry, Tally
-from wasteopt.models.exact import solve_form
-from wasteopt.models.linear import compile_model, instantiate
-from wasteopt.models.lineup import Staff, claims_to_work
+from wasteopt.models.roster.lineup import Staff, claims_to_work
 
 ROLES = ("leader", "member")
 

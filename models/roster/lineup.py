@@ -13,11 +13,11 @@ import numpy as np
 import pyomo.environ as pyo
 from scipy.stats import rankdata
 
+from wasteopt.exact import highs
+from wasteopt.exact.linear import compile_model, instantiate
+from wasteopt.exact.optimum import solve_form
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.roster.history import Tally
-from wasteopt.models import highs
-from wasteopt.models.exact import solve_form
-from wasteopt.models.linear import compile_model, instantiate
 
 model = pyo.AbstractModel("lineup")
 model.people = pyo.Set()

@@ -17,16 +17,16 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from wasteopt.exact.linear import by_index, compile_model, holds, instantiate, require_size
+from wasteopt.exact.optimum import ExactParams, answer_of, solve_form
+from wasteopt.exact.routing.short_trips import obstacle, solve_short_trips
+from wasteopt.exact.routing.tours import euler_tour
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.limits import TooLargeError
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Tasks
-from wasteopt.models.exact import ExactParams, answer_of, solve_form
-from wasteopt.models.linear import by_index, compile_model, holds, instantiate, require_size
-from wasteopt.models.short_trips import obstacle, solve_short_trips
-from wasteopt.models.tours import euler_tour
 
 model = pyo.AbstractModel("arc-routing")
 model.trips = pyo.Set()

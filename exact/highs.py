@@ -11,9 +11,9 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus as Ended
 
+from wasteopt.exact.linear import SMALLEST, LinearForm
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Budget, Status
-from wasteopt.models.linear import SMALLEST, LinearForm
 
 OPTIONS = {
     "output_flag": False,

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from wasteopt.exact.linear import by_index, compile_model, holds, instantiate, require_size
+from wasteopt.exact.optimum import ExactParams, answer_of, solve_form
 from wasteopt.instances.arrays import Flags, Floats
 from wasteopt.instances.assignment.gap import Gap
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.errors import listing
 from wasteopt.instances.problem import Solution
-from wasteopt.models.exact import ExactParams, answer_of, solve_form
-from wasteopt.models.linear import by_index, compile_model, holds, instantiate, require_size
 
 model = pyo.AbstractModel("gap")
 model.jobs = pyo.Set()

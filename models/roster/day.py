@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from wasteopt.exact.fronts import FrontParams, solve_front
+from wasteopt.exact.linear import by_index, compile_model, holds, instantiate, require_size
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.roster.day import Roster
-from wasteopt.models.epsilon import FrontParams, solve_front
-from wasteopt.models.linear import by_index, compile_model, holds, instantiate, require_size
 
 model = pyo.AbstractModel("roster")
 model.leaders = pyo.Set()

@@ -1,0 +1,1 @@
+"""Exact solving of a user's own model."""

@@ -1,0 +1,1 @@
+"""Exact solving of routing between stops and along streets."""

@@ -1,0 +1,1 @@
+"""The models of generalised assignment and balancing."""

@@ -1,0 +1,1 @@
+"""The models of routing between stops and along streets."""
