@@ -12,13 +12,15 @@ from wasteopt.exact.optimum import ExactParams
 from wasteopt.exact.routing.short_trips import solve_short_trips
 from wasteopt.experiments.requirements import depot_only
 from wasteopt.experiments.results import check
-from wasteopt.ga import custom as custom_ga
-from wasteopt.ga import facility as facility_ga
-from wasteopt.ga import facility_memetic, roster_nsga2, route_memetic
-from wasteopt.ga import gap as gap_ga
+from wasteopt.ga.assignment import gap as gap_ga
+from wasteopt.ga.custom import solvers as custom_ga
+from wasteopt.ga.facility import memetic as facility_memetic
+from wasteopt.ga.facility import solvers as facility_ga
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.nsga2 import Nsga2Params
-from wasteopt.heuristics import ruin_recreate
+from wasteopt.ga.roster import nsga2 as roster_nsga2
+from wasteopt.ga.routing import memetic as route_memetic
+from wasteopt.heuristics.routing import ruin_recreate
 from wasteopt.instances.assignment.balance import Balance
 from wasteopt.instances.assignment.gap import Gap
 from wasteopt.instances.contract import Answer, Budget, Limited, NoParams

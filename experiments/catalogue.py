@@ -123,15 +123,17 @@ PROBLEMS = {
     ),
 }
 
-SEARCH = ("heuristics.ruin_recreate:warm_up",)
-CYCLES = ("heuristics.cycles:warm_up",)
-GAP_SEARCH = ("ga.gap:warm_up",)
+SEARCH = ("heuristics.routing.ruin_recreate:warm_up",)
+CYCLES = ("heuristics.routing.cycles:warm_up",)
+GAP_SEARCH = ("ga.assignment.gap:warm_up",)
 AUTO = "Exact where that finishes in time, else the best search"
 RUIN_RECREATE = Solver(
-    "String removal with annealing, compiled", "heuristics.ruin_recreate:solve", warm_up=SEARCH
+    "String removal with annealing, compiled",
+    "heuristics.routing.ruin_recreate:solve",
+    warm_up=SEARCH,
 )
 ROUTE_MEMETIC = Solver(
-    "Annealed plans, crossover and set partitioning", "ga.route_memetic:solve", warm_up=SEARCH
+    "Annealed plans, crossover and set partitioning", "ga.routing.memetic:solve", warm_up=SEARCH
 )
 
 SOLVERS: dict[str, dict[str, Solver]] = {
@@ -139,12 +141,14 @@ SOLVERS: dict[str, dict[str, Solver]] = {
         "auto": Solver(AUTO, "experiments.auto:facility"),
         "exact": Solver("The MIP, or its Pareto front", "models.facility.location:solve", False),
         "sga": Solver(
-            "Arai et al.'s GA over the compiled LP", "ga.facility:sga", refuses=one_objective
+            "Arai et al.'s GA over the compiled LP",
+            "ga.facility.solvers:sga",
+            refuses=one_objective,
         ),
-        "nsga2": Solver("NSGA-II over the compiled LP", "ga.facility:nsga2"),
+        "nsga2": Solver("NSGA-II over the compiled LP", "ga.facility.solvers:nsga2"),
         "memetic": Solver(
             "LP-guided starts, and moves ranked by duals",
-            "ga.facility_memetic:solve",
+            "ga.facility.memetic:solve",
             refuses=one_objective,
         ),
     },
@@ -155,18 +159,18 @@ SOLVERS: dict[str, dict[str, Solver]] = {
     "gap": {
         "auto": Solver(AUTO, "experiments.auto:gap", warm_up=GAP_SEARCH),
         "exact": Solver("The MIP", "models.assignment.gap:solve", False),
-        "sga": Solver("A simple GA with a gene for each job", "ga.gap:sga"),
+        "sga": Solver("A simple GA with a gene for each job", "ga.assignment.gap:sga"),
         "memetic": Solver(
             "Belief propagation and ejection chains, at Lagrangian prices",
-            "ga.gap:memetic",
+            "ga.assignment.gap:memetic",
             warm_up=GAP_SEARCH,
         ),
     },
     "roster": {
         "auto": Solver(AUTO, "experiments.auto:roster"),
         "exact": Solver("The whole front, by epsilon-constraint", "models.roster.day:solve", False),
-        "two-stage": Solver("Yasukura et al.'s two GAs", "ga.two_stage:solve"),
-        "nsga2": Solver("NSGA-II over pairings, with exact teams", "ga.roster_nsga2:solve"),
+        "two-stage": Solver("Yasukura et al.'s two GAs", "ga.roster.two_stage:solve"),
+        "nsga2": Solver("NSGA-II over pairings, with exact teams", "ga.roster.nsga2:solve"),
     },
     "roster-season": {
         "auto": Solver("Each day by the roster's auto", "experiments.seasons:auto"),
@@ -183,24 +187,30 @@ SOLVERS: dict[str, dict[str, Solver]] = {
             False,
             depot_only,
         ),
-        "sga": Solver("Fujino's GA, RUN1 to RUN7", "ga.fujino:routing", refuses=depot_only),
+        "sga": Solver("Fujino's GA, RUN1 to RUN7", "ga.routing.fujino:routing", refuses=depot_only),
         "savings": Solver(
-            "Clarke and Wright's savings", "heuristics.savings:solve", False, depot_only
+            "Clarke and Wright's savings", "heuristics.routing.savings:solve", False, depot_only
         ),
         "gap-2opt": Solver(
-            "Kawanago's assignment and 2-opt", "heuristics.gap_2opt:solve", refuses=depot_only
+            "Kawanago's assignment and 2-opt",
+            "heuristics.routing.gap_2opt:solve",
+            refuses=depot_only,
         ),
         "ruin-recreate": RUIN_RECREATE,
         "memetic": ROUTE_MEMETIC,
         "nsga2": Solver(
-            "Total cost against the longest day", "ga.route_nsga2:solve", True, given_trucks, SEARCH
+            "Total cost against the longest day",
+            "ga.routing.nsga2:solve",
+            True,
+            given_trucks,
+            SEARCH,
         ),
         "pyvrp": Solver(
-            "PyVRP, as a peer", "heuristics.peers:pyvrp", True, depot_only, extra="pyvrp"
+            "PyVRP, as a peer", "solving.routing.peers:pyvrp", True, depot_only, extra="pyvrp"
         ),
         "ortools": Solver(
             "OR-Tools' guided local search, as a peer",
-            "heuristics.peers:ortools",
+            "solving.routing.peers:ortools",
             False,
             depot_only,
             extra="ortools",
@@ -213,7 +223,7 @@ SOLVERS: dict[str, dict[str, Solver]] = {
         "exact": Solver(
             "The quadratic objective, by chords", "models.assignment.balance:solve", False
         ),
-        "sga": Solver("Fujino's GA, RUN1 to RUN7", "ga.fujino:balance"),
+        "sga": Solver("Fujino's GA, RUN1 to RUN7", "ga.routing.fujino:balance"),
     },
     "arc-routing": {
         "auto": Solver(AUTO, "experiments.auto:routes", warm_up=SEARCH),
@@ -222,7 +232,7 @@ SOLVERS: dict[str, dict[str, Solver]] = {
         ),
         "cycles": Solver(
             "Yamamoto and Watanabe's construction",
-            "heuristics.cycles:solve",
+            "heuristics.routing.cycles:solve",
             False,
             depot_only,
             CYCLES,
@@ -260,17 +270,19 @@ SOLVERS: dict[str, dict[str, Solver]] = {
         ),
         "sga": Solver(
             "A simple GA over the compiled model",
-            "ga.custom:sga",
-            rehearsal="ga.custom:wrapped",
+            "ga.custom.solvers:sga",
+            rehearsal="ga.custom.solvers:wrapped",
             refuses=one_objective,
         ),
         "nsga2": Solver(
-            "NSGA-II over the compiled model", "ga.custom:nsga2", rehearsal="ga.custom:wrapped"
+            "NSGA-II over the compiled model",
+            "ga.custom.solvers:nsga2",
+            rehearsal="ga.custom.solvers:wrapped",
         ),
         "memetic": Solver(
             "LP-guided starts, climbing and sub-MIPs",
-            "ga.custom:memetic",
-            rehearsal="ga.custom:wrapped",
+            "ga.custom.solvers:memetic",
+            rehearsal="ga.custom.solvers:wrapped",
             refuses=one_objective,
         ),
     },

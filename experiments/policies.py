@@ -9,9 +9,9 @@ from pydantic import model_validator
 from wasteopt.experiments import solving
 from wasteopt.experiments.catalogue import SOLVERS
 from wasteopt.experiments.results import judge
-from wasteopt.heuristics import reassign as cycles
-from wasteopt.heuristics.replan import Replan
-from wasteopt.heuristics.simulation import Policy, simulate
+from wasteopt.heuristics.routing import reassign as cycles
+from wasteopt.heuristics.routing.replan import Replan
+from wasteopt.heuristics.routing.simulation import Policy, simulate
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Count, Schema, Whole
 from wasteopt.instances.routing.adaptive import Adaptive

@@ -11,9 +11,9 @@ from scipy.optimize import linear_sum_assignment
 from wasteopt.exact.fronts import FrontParams
 from wasteopt.experiments import auto as automatic
 from wasteopt.experiments.results import judge
-from wasteopt.ga import roster_nsga2
-from wasteopt.ga import two_stage as paper
 from wasteopt.ga.nsga2 import Nsga2Params
+from wasteopt.ga.roster import nsga2 as roster_nsga2
+from wasteopt.ga.roster import two_stage as paper
 from wasteopt.instances.contract import Answer, Budget, Limited, NoParams
 from wasteopt.instances.files.schema import Count
 from wasteopt.instances.roster.day import Roster

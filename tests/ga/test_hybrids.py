@@ -12,9 +12,9 @@ from support import random_facility, random_roster, random_routing
 import wasteopt
 from wasteopt.exact.linear import compile_model
 from wasteopt.exact.optimum import solve_form
-from wasteopt.ga.facility import wrapped
-from wasteopt.ga.fujino import Cutter
-from wasteopt.ga.roster_nsga2 import Pairings
+from wasteopt.ga.facility.solvers import wrapped
+from wasteopt.ga.roster.nsga2 import Pairings
+from wasteopt.ga.routing.fujino import Cutter
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.models.facility import location as facility

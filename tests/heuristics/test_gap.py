@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wasteopt
-from wasteopt.heuristics.belief_kernel import DAMPING, Graph, sweep
+from wasteopt.heuristics.assignment.belief_kernel import DAMPING, Graph, sweep
 
 
 @settings(max_examples=60)

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from support import random_routing, random_streets
 
 import wasteopt
-from wasteopt.heuristics.gap_2opt import two_opt
-from wasteopt.heuristics.giant_tour import giant_tour, split
-from wasteopt.heuristics.reassign import reassign
-from wasteopt.heuristics.search import Search
-from wasteopt.heuristics.simulation import NO_STREET, simulate, start_day
+from wasteopt.heuristics.routing.gap_2opt import two_opt
+from wasteopt.heuristics.routing.giant_tour import giant_tour, split
+from wasteopt.heuristics.routing.reassign import reassign
+from wasteopt.heuristics.routing.search import Search
+from wasteopt.heuristics.routing.simulation import NO_STREET, simulate, start_day
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Tasks
 

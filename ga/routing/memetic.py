@@ -10,8 +10,8 @@ from wasteopt.exact.routing.short_trips import obstacle
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.ga.sga import Size
-from wasteopt.heuristics.ruin_recreate import first_plan, shortfall, solution_of
-from wasteopt.heuristics.search import COLD, HOT, Search
+from wasteopt.heuristics.routing.ruin_recreate import first_plan, shortfall, solution_of
+from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
 from wasteopt.models.routing.partition import Partition

@@ -12,9 +12,9 @@ from wasteopt.ga.hybrid import Hybrid
 from wasteopt.ga.hybrid_solvers import MemeticParams, SgaParams
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded
-from wasteopt.heuristics.gap_beliefs import Beliefs
-from wasteopt.heuristics.gap_prices import capacity_prices
-from wasteopt.heuristics.gap_search import GapSearch
+from wasteopt.heuristics.assignment.beliefs import Beliefs
+from wasteopt.heuristics.assignment.prices import capacity_prices
+from wasteopt.heuristics.assignment.search import GapSearch
 from wasteopt.instances.assignment.gap import Gap
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Rate

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wasteopt.heuristics import route_kernel
-from wasteopt.heuristics.neighbours import nearest_tasks, transposed
-from wasteopt.heuristics.route_state import TIME_SLACK, Start, decode, encode, new_state
+from wasteopt.heuristics.routing import route_kernel
+from wasteopt.heuristics.routing.neighbours import nearest_tasks, transposed
+from wasteopt.heuristics.routing.route_state import TIME_SLACK, Start, decode, encode, new_state
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Plan, Tasks
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from wasteopt.exact.linear import compile_model
 from wasteopt.exact.optimum import solve_form
-from wasteopt.ga.facility import wrapped
+from wasteopt.ga.facility.solvers import wrapped
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded

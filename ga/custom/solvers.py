@@ -5,9 +5,9 @@ from collections.abc import Callable
 from wasteopt.exact.compiled import UnboundedError
 from wasteopt.exact.custom import solver as custom
 from wasteopt.ga import hybrid_solvers
+from wasteopt.ga.custom.layout import genome_for
 from wasteopt.ga.hybrid import Hybrid
 from wasteopt.ga.hybrid_solvers import MemeticParams, SgaParams
-from wasteopt.ga.layout import genome_for
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.custom.model import Custom

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wasteopt.heuristics.cycle_kernel import light_cycles
-from wasteopt.heuristics.euler import bridges, directed, empty_drives
-from wasteopt.heuristics.savings import within_limits
+from wasteopt.heuristics.routing.cycle_kernel import light_cycles
+from wasteopt.heuristics.routing.euler import bridges, directed, empty_drives
+from wasteopt.heuristics.routing.savings import within_limits
 from wasteopt.instances.contract import Answer, Budget, NoParams
 from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Tasks

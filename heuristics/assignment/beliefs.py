@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wasteopt.heuristics.belief_kernel import Graph, sweep
-from wasteopt.heuristics.gap_search import GapSearch
+from wasteopt.heuristics.assignment.belief_kernel import Graph, sweep
+from wasteopt.heuristics.assignment.search import GapSearch
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Budget
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from wasteopt.exact.linear import compile_model
 from wasteopt.exact.optimum import solve_form
-from wasteopt.heuristics.savings import within_limits
+from wasteopt.heuristics.routing.savings import within_limits
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.assignment.gap import Gap
 from wasteopt.instances.contract import Answer, Budget

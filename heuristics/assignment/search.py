@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wasteopt.heuristics import gap_kernel
+from wasteopt.heuristics.assignment import chain_kernel as gap_kernel
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.assignment.gap import Gap
 from wasteopt.models.assignment.gap import allowed

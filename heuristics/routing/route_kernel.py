@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from wasteopt.heuristics.jit import inlined, kernel
-from wasteopt.heuristics.route_state import END_OF_DAY, State
+from wasteopt.heuristics.routing.route_state import END_OF_DAY, State
 from wasteopt.instances.arrays import Ints
 
 Node = Any

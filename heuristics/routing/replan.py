@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wasteopt.heuristics.route_state import Start
-from wasteopt.heuristics.search import Search
-from wasteopt.heuristics.simulation import NO_STREET, Dispatch, Move, Truck, Walk
+from wasteopt.heuristics.routing.route_state import Start
+from wasteopt.heuristics.routing.search import Search
+from wasteopt.heuristics.routing.simulation import NO_STREET, Dispatch, Move, Truck, Walk
 from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Plan, Tasks, Trip

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from wasteopt.exact.routing.short_trips import obstacle
-from wasteopt.heuristics.giant_tour import giant_tour, split
-from wasteopt.heuristics.savings import savings_trips
-from wasteopt.heuristics.search import COLD, HOT, Search
+from wasteopt.heuristics.routing.giant_tour import giant_tour, split
+from wasteopt.heuristics.routing.savings import savings_trips
+from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.errors import figure

@@ -10,10 +10,10 @@ from wasteopt.exact.compiled import Evaluation
 from wasteopt.exact.routing.short_trips import obstacle
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
 from wasteopt.ga.population import Genes, seeded
-from wasteopt.ga.route_memetic import exchange_days
+from wasteopt.ga.routing.memetic import exchange_days
 from wasteopt.ga.sga import Size
-from wasteopt.heuristics.ruin_recreate import first_plan, shortfall
-from wasteopt.heuristics.search import COLD, HOT, Search
+from wasteopt.heuristics.routing.ruin_recreate import first_plan, shortfall
+from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Rate

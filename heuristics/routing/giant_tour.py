@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from wasteopt.exact.routing.tours import euler_tour
-from wasteopt.heuristics.euler import directed, empty_drives
+from wasteopt.heuristics.routing.euler import directed, empty_drives
 from wasteopt.instances.arrays import Ints
 from wasteopt.instances.routing.tasks import Tasks
 

@@ -1,0 +1,1 @@
+"""Genetic solvers for generalised assignment and balancing."""

@@ -1,0 +1,1 @@
+"""Genetic solvers for a user's own model."""

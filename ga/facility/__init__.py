@@ -1,0 +1,1 @@
+"""Genetic solvers for facility location and transport."""

@@ -1,0 +1,1 @@
+"""Genetic solvers for routing between stops and along streets."""

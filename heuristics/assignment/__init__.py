@@ -1,0 +1,1 @@
+"""Constructions and searches for generalised assignment and balancing."""

@@ -1,0 +1,1 @@
+"""Constructions and searches for routing between stops and along streets."""

@@ -1,0 +1,1 @@
+"""Solvers made of solvers, for routing between stops and along streets."""
