@@ -6,10 +6,10 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from wasteopt.experiments import spec
-from wasteopt.experiments.catalogue import PROBLEMS, SOLVERS, resolve
-from wasteopt.experiments.solving import params_of
 from wasteopt.instances.files.tables import TableFile
 from wasteopt.instances.formats.osm import MapFile
+from wasteopt.solving.catalogue import PROBLEMS, SOLVERS, resolve
+from wasteopt.solving.methods import params_of
 
 PARTS: dict[str, type[BaseModel]] = {
     "An experiment": spec.Experiment,

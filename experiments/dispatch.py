@@ -6,9 +6,9 @@ from collections import Counter, deque
 from collections.abc import Generator, Iterable
 from typing import Any
 
-from wasteopt.experiments import solving
-from wasteopt.experiments.worker import Job, Worker
 from wasteopt.instances.errors import InputError
+from wasteopt.solving import methods as solving
+from wasteopt.solving.worker import Job, Worker
 
 Jobs = Iterable[tuple[str, Job]]
 Results = Generator[tuple[str, dict[str, Any]], None, None]

@@ -12,11 +12,6 @@ from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
 from wasteopt import __version__
-from wasteopt.experiments import solving
-from wasteopt.experiments.catalogue import bundled_experiments
-from wasteopt.experiments.loading import load, locate
-from wasteopt.experiments.plugins import plain
-from wasteopt.experiments.solving import Method
 from wasteopt.experiments.spec import Experiment, InstanceEntry, SolverEntry, Varied
 from wasteopt.instances import limits
 from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
@@ -24,6 +19,11 @@ from wasteopt.instances.files.schema import validate
 from wasteopt.instances.files.tables import read_table
 from wasteopt.instances.files.yamlfile import read_mapping, scalar
 from wasteopt.instances.problem import Instance, fingerprint
+from wasteopt.solving import methods as solving
+from wasteopt.solving.catalogue import bundled_experiments
+from wasteopt.solving.loading import load, locate
+from wasteopt.solving.methods import Method
+from wasteopt.solving.plugins import plain
 
 Q = TypeVar("Q", Experiment, InstanceEntry, SolverEntry)
 

@@ -1,14 +1,14 @@
 """What `wasteopt list` shows."""
 
-from wasteopt.experiments import catalogue
 from wasteopt.instances.files.yamlfile import read_mapping
+from wasteopt.solving import catalogue
 
 
 def listing_of(kind: str) -> list[list[str]]:
     if kind == "problems":
         return [[name, problem.summary] for name, problem in catalogue.PROBLEMS.items()]
     if kind == "solvers":
-        from wasteopt.experiments.plugins import installed
+        from wasteopt.solving.plugins import installed
 
         own = [
             [p, name, s.summary]

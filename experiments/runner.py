@@ -12,15 +12,15 @@ from typing import Any
 
 from wasteopt import __version__
 from wasteopt.experiments import dispatch
-from wasteopt.experiments.catalogue import PROBLEMS, resolve
 from wasteopt.experiments.grid import Plan, Run
-from wasteopt.experiments.report.build import Study, write_outputs
-from wasteopt.experiments.report.declarations import require_valid
-from wasteopt.experiments.report.frame import frame_of, pictured
-from wasteopt.experiments.report.selections import best_run
 from wasteopt.experiments.store import FILE, Store, exclusive, open_store
-from wasteopt.experiments.worker import Job
 from wasteopt.instances.files.writing import file_name
+from wasteopt.reports.study.build import Study, write_outputs
+from wasteopt.reports.study.declarations import require_valid
+from wasteopt.reports.study.frame import frame_of, pictured
+from wasteopt.reports.study.selections import best_run
+from wasteopt.solving.catalogue import PROBLEMS, resolve
+from wasteopt.solving.worker import Job
 
 LIBRARIES = ("pyomo", "highspy", "deap", "numpy", "scipy", "numba", "pandas", "moocore")
 Progress = Callable[[int, int], None]

@@ -14,7 +14,7 @@ import wasteopt
 from wasteopt.cli import app
 
 ROOT = Path(__file__).parents[1]
-STARTERS = ROOT / "experiments" / "starters"
+STARTERS = ROOT / "solving" / "starters"
 COMMAND = [sys.executable, "-P", "-m", "wasteopt"]
 
 

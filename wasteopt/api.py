@@ -4,16 +4,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wasteopt.experiments import loading, results, solving
-from wasteopt.experiments.loading import Source
-from wasteopt.experiments.results import Result
 from wasteopt.experiments.spec import Seed
 from wasteopt.instances.files.schema import Count, Positive, Schema, validate
 from wasteopt.instances.problem import Instance, Solution
 from wasteopt.instances.verdict import Verdict
+from wasteopt.solving import loading, results
+from wasteopt.solving import methods as solving
+from wasteopt.solving.loading import Source
+from wasteopt.solving.results import Result
 
 if TYPE_CHECKING:
-    from wasteopt.experiments.report.build import Study
+    from wasteopt.reports.study.build import Study
 
 
 class _Options(Schema):

@@ -56,7 +56,7 @@ def _top(
 
 
 def _load(source: str, overrides: list[str] | None, format: str | None) -> Any:
-    from wasteopt.experiments.loading import load
+    from wasteopt.solving.loading import load
 
     return load(source, settings(overrides, "--with"), format)
 
@@ -126,15 +126,15 @@ def solve(
         else:
             _print_result(instance, result)
         if out:
-            from wasteopt.experiments.handout import write_handout
+            from wasteopt.reports.handout import write_handout
 
             (say if as_json else print)(str(write_handout(instance, result, out)))
     raise Exit(NO_SOLUTION if result.solution is None else 0)
 
 
 def _print_result(instance: Any, result: Any) -> None:
-    from wasteopt.experiments.report.parts import shown
     from wasteopt.instances.errors import listing
+    from wasteopt.reports.parts import shown
 
     facts = {
         "status": f"{result.status} ({result.solver}, {result.seconds:.2f} s)",
@@ -164,7 +164,7 @@ def check(
 ) -> None:
     """Recompute a solution's cost, and name whatever it violates."""
     with reporting_faults():
-        from wasteopt.experiments.checking import check_file
+        from wasteopt.solving.checking import check_file
 
         instance = _load(source, overrides, format)
         verdict = check_file(instance, solution)
@@ -181,8 +181,8 @@ def check(
 def report(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
     """Rebuild an experiment's outputs from the runs stored so far."""
     with reporting_faults():
-        from wasteopt.experiments.report.build import write_outputs
         from wasteopt.experiments.store import open_store
+        from wasteopt.reports.study.build import write_outputs
 
         with open_store(folder) as store:
             print(write_outputs(store, folder).report)
@@ -192,7 +192,7 @@ def report(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
 def export(source: Source, file: Path, overrides: With = None, format: Format = None) -> None:
     """Write an instance's model as .lp or .mps."""
     with reporting_faults():
-        from wasteopt.experiments.exporting import export_model
+        from wasteopt.solving.exporting import export_model
 
         export_model(_load(source, overrides, format), file)
         print(file)
@@ -212,7 +212,7 @@ def list_(kind: Annotated[Kind | None, Argument()] = None) -> None:
 def new(problem: str, folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
     """Write a small working instance and experiment to edit."""
     with reporting_faults():
-        from wasteopt.experiments.scaffold import write_starter
+        from wasteopt.solving.scaffold import write_starter
 
         print(*write_starter(problem, folder), sep="\n")
         say(f"Next: wasteopt run {folder / 'experiment.yaml'}")
@@ -224,7 +224,7 @@ def schema(
 ) -> None:
     """Print a JSON Schema, for an editor to complete and check files with."""
     with reporting_faults():
-        from wasteopt.experiments.scaffold import json_schema
+        from wasteopt.solving.scaffold import json_schema
 
         print(json.dumps(json_schema(kind), indent=1))
 
@@ -238,8 +238,8 @@ def generate(
 ) -> None:
     """Write a seeded town for routing, or streets for arc routing."""
     with reporting_faults():
-        from wasteopt.experiments.scaffold import require_unused
         from wasteopt.instances.routing import generators
+        from wasteopt.solving.scaffold import require_unused
 
         tables = ["nodes.csv", "roads.csv", "stops.csv", "streets.csv", "households.csv"]
         require_unused(folder, ["instance.yaml", *tables])

@@ -49,11 +49,11 @@ def roster(
 ) -> None:
     """Form today's crews from a staff list, and add them to the log."""
     with reporting_faults():
-        from wasteopt.experiments.office import NoRosterError, Office, read_staff
         from wasteopt.experiments.store import exclusive
         from wasteopt.instances.files.yamlfile import parse_yaml
         from wasteopt.instances.roster.history import Entry
         from wasteopt.instances.roster.logbook import Logbook, parse_date
+        from wasteopt.solving.roster.office import NoRosterError, Office, read_staff
 
         if repair and (replace or pick):
             raise InputError(

@@ -11,7 +11,7 @@ import highspy
 import pytest
 from support import ROOT, STARTERS, cli, process
 
-from wasteopt.experiments.catalogue import PROBLEMS
+from wasteopt.solving.catalogue import PROBLEMS
 
 FOLDERS = ("experiments", "ga", "heuristics", "models", "instances")
 

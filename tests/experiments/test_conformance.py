@@ -10,8 +10,8 @@ import pytest
 from support import STARTERS
 
 import wasteopt
-from wasteopt.experiments.catalogue import PROBLEMS, SOLVERS
-from wasteopt.experiments.solving import params_of
+from wasteopt.solving.catalogue import PROBLEMS, SOLVERS
+from wasteopt.solving.methods import params_of
 
 SHORT = {
     "iterations": 8,

@@ -11,7 +11,7 @@ from scipy import stats
 from support import cli, rows, write
 
 import wasteopt
-from wasteopt.experiments.report import statistics
+from wasteopt.reports.study import statistics
 
 NAME = "=<script>$x_1$&森岡"
 

@@ -132,7 +132,7 @@ def test_routes_on_real_extracts_never_drive_the_wrong_way(benchmarks, name, pro
     """The drawn route is held against the file's own tags, read here without our reader."""
     import osmium
 
-    from wasteopt.experiments.views.routes import plan
+    from wasteopt.reports.views.routing.plan import plan
 
     path, wrong, homes = benchmarks / "places" / f"{name}.osm.pbf", set(), []
     for way in osmium.FileProcessor(str(path)).with_locations():

@@ -1,0 +1,234 @@
+"""Draw a picture with matplotlib, as SVG for pages and PDF for papers."""
+
+import io
+import math
+import warnings
+from functools import cache
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from wasteopt.reports.shapes import Bars, Curves, Heat, Layer, Map, Picture
+
+PALETTE = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#7b3294",
+    "#8c6d31",
+    "#a6c10f",
+    "#e7298a",
+)
+JAPANESE = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic", "IPAGothic")
+MARKERS = "os^Dv<>ph*"
+STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "text.parse_math": False,  # users' text stays text
+    "svg.fonttype": "none",  # so that the browser finds a font for every script
+    "svg.hashsalt": "wasteopt",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+}
+
+
+def colour_of(number: int) -> str:
+    return "#444444" if number < 0 else PALETTE[number % len(PALETTE)]
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in JAPANESE if name in installed), "sans-serif"]
+
+
+def draw(picture: Picture, formats: tuple[str, ...] = ("svg",)) -> dict[str, bytes]:
+    """A PDF is left out if no installed font has all of its characters."""
+    files = {}
+    with (
+        mpl.rc_context(STYLE | {"font.family": _fonts()}),
+        warnings.catch_warnings(record=True) as caught,
+    ):
+        warnings.simplefilter("always")
+        figure = Figure(figsize=(6.4, 3.9), layout="constrained")
+        axes = figure.add_subplot(title=picture.title)
+        painters: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
+        painters[type(picture)](axes, picture)
+        for kind in formats:
+            figure.savefig(
+                file := io.BytesIO(),
+                format=kind,
+                metadata={"Date" if kind == "svg" else "CreationDate": None},
+            )
+            figure.set_layout_engine("none")
+            if kind == "svg" or not any("Glyph" in str(warning.message) for warning in caught):
+                files[kind] = file.getvalue()
+    return files
+
+
+def _number(value: float, _: Any = None) -> str:
+    return f"{value / 1e6:,.6g}M" if abs(value) >= 1e6 else f"{value:,.6g}"
+
+
+def _legend(axes: Any, handles: dict[str, Any]) -> None:
+    if 0 < len(handles) <= 14:
+        columns = max(1, min(4, 75 // (max(map(len, handles)) + 8)))
+        axes.figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns)
+
+
+def _curves(axes: Any, picture: Curves) -> None:
+    handles = {}
+    for number, series in enumerate(picture.series):
+        x, y = np.array(series.points).reshape(-1, 2).T
+        marked = len(x) == 1 or not series.joined or (not picture.steps and len(x) <= 40)
+        (handles[series.name],) = axes.plot(
+            x,
+            y,
+            color=colour_of(number),
+            linestyle="-" if series.joined else "",
+            drawstyle="steps-post" if picture.steps else "default",
+            marker=MARKERS[number % len(MARKERS)] if marked else "",
+            markersize=4 if series.joined else 7,
+            fillstyle="full" if series.joined else "none",
+        )
+        if any(series.spread):
+            axes.errorbar(x, y, series.spread, fmt="none", color=colour_of(number), alpha=0.4)
+    if picture.level is not None:
+        handles["optimum"] = axes.axhline(
+            picture.level, color="#444444", linestyle=":", linewidth=1
+        )
+    axes.set(xlabel=picture.axes[0], ylabel=picture.axes[1])
+    if picture.log_x and picture.series:
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_formatter("")
+    elif all(x == round(x) for series in picture.series for x, _ in series.points):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=8))
+    if picture.log_y:
+        axes.set_yscale("symlog", linthresh=0.1)
+        axes.set_ylim(bottom=min(0, axes.dataLim.ymin))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FuncFormatter(_number))
+    if picture.ticks:
+        axes.set_xticks(range(len(picture.ticks)), picture.ticks, rotation=20, ha="right")
+    axes.grid()
+    _legend(axes, handles)
+
+
+def _heat(axes: Any, picture: Heat) -> None:
+    values = np.array(picture.values, dtype=float)
+    if not np.isfinite(values).any():
+        return
+    mesh = axes.pcolormesh(
+        np.ma.masked_invalid(values), cmap="Blues", edgecolors="white", linewidth=0.3
+    )
+    axes.figure.colorbar(mesh, label=picture.axes[2], format=FuncFormatter(_number))
+    for axis, names in ((axes.xaxis, picture.columns), (axes.yaxis, picture.rows)):
+        every = math.ceil(len(names) / 20)
+        axis.set_ticks(np.arange(len(names))[::every] + 0.5, names[::every])
+    axes.set(xlabel=picture.axes[0], ylabel=picture.axes[1], ylim=(len(values), 0))
+    for (row, at), value in np.ndenumerate(
+        values if max(values.shape) <= 20 and values.shape[1] <= 11 else []
+    ):
+        if np.isfinite(value):
+            ink = "white" if mesh.norm(value) > 0.6 else "black"
+            text = _number(float(f"{value:.4g}"))
+            axes.text(at + 0.5, row + 0.5, text, color=ink, ha="center", va="center", size=7)
+
+
+def _bars(axes: Any, picture: Bars) -> None:
+    axes.figure.set_figheight(min(9, max(2.4, 1.2 + 0.2 * len(picture.parts))))
+    shown = {
+        name: parts if len(parts) <= 12 else [sum(parts)] for name, parts in picture.parts.items()
+    }
+    done = np.zeros(len(shown))
+    for level in range(max(map(len, shown.values()), default=0)):
+        widths = [parts[level] if level < len(parts) else 0 for parts in shown.values()]
+        colour = ("#0072b2", "#56b4e9", "#a9d6f2")[level % 3]
+        axes.barh(
+            range(len(shown)), widths, left=done, color=colour, edgecolor="white", linewidth=0.5
+        )
+        done += widths
+    every = math.ceil(len(shown) / 45) or 1
+    axes.set_yticks(range(0, len(shown), every), list(shown)[::every])
+    if picture.limit:
+        _legend(axes, {"shift": axes.axvline(picture.limit, color="#d55e00", linestyle="--")})
+    axes.set(xlabel=picture.axis, ylim=(max(len(shown), 1) - 0.4, -0.6))
+    axes.xaxis.set_major_formatter(FuncFormatter(_number))
+    axes.grid(axis="x")
+
+
+def line_widths(layer: Layer) -> list[float]:
+    plain = [0.5 if layer.style == "faint" else 1.3] * len(layer.lines)
+    return [0.5 + 4 * weight**0.7 for weight in layer.weights] or plain
+
+
+def extent(picture: Map) -> tuple[Any, Any, float]:
+    """The corners of what matters, which is not the background roads, and the stretch of y."""
+    shown = [layer for layer in picture.layers if layer.style != "faint" or layer.points]
+    points = np.array(
+        [p for layer in shown for line in (layer.points, *layer.lines) for p in line] or [(0, 0)]
+    )
+    low, high = points.min(axis=0), points.max(axis=0)
+    margin = 0.06 * ((high - low).max() or 1e-3)
+    stretch = (
+        1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))) if picture.geographic else 1
+    )
+    return low - margin, high + margin, stretch
+
+
+def _map(axes: Any, picture: Map) -> None:
+    handles, named = {}, set()
+    for layer in picture.layers:
+        faint = layer.style == "faint"
+        colour = "#b9bec4" if faint else colour_of(layer.colour)
+        if layer.lines:
+            axes.add_collection(
+                LineCollection(
+                    layer.lines,
+                    colors=colour,
+                    linewidths=line_widths(layer),
+                    alpha=0.85,
+                    capstyle="round",
+                )
+            )
+            (handles[layer.name],) = axes.plot([], [], color=colour)
+        if layer.points:
+            size, marker = {"base": (70, "s"), "hub": (30, "o")}.get(layer.style, (7, "o"))
+            fill = "white" if layer.style == "hub" and layer.colour < 0 else colour
+            mark = axes.scatter(
+                *np.array(layer.points).T,
+                size,
+                fill,
+                marker,
+                edgecolors=colour,
+                linewidths=0.7,
+                zorder=3,
+            )
+            handles.setdefault(layer.name, mark)
+        if (layer.style == "base" or (layer.style == "hub" and layer.colour >= 0)) and len(
+            layer.labels
+        ) <= 20:
+            for label, point in zip(layer.labels, layer.points):
+                if point not in named:
+                    axes.annotate(label, point, (4, 5), textcoords="offset points", size=7)
+                named.add(point)
+    low, high, stretch = extent(picture)
+    axes.figure.set_figheight(
+        float(np.clip(1.1 + 6.2 * stretch * (high - low)[1] / (high - low)[0], 3, 6.4))
+    )
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=stretch)
+    axes.set_axis_off()
+    _legend(axes, handles)

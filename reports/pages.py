@@ -1,0 +1,31 @@
+"""Fill the HTML templates. Everything is escaped, and pictures are embedded as images."""
+
+import base64
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from wasteopt.reports.parts import is_number, shown
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["shown"] = shown
+    environment.filters["svg"] = lambda svg: (
+        "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+    )
+    environment.tests["numeric"] = is_number
+    return environment
+
+
+def page(template: str, **content: Any) -> bytes:
+    return _environment().get_template(template).render(**content).encode(errors="replace")

@@ -1,0 +1,123 @@
+"""Write an experiment's outputs from its store: runs.csv, tables, figures and the page."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wasteopt.experiments.spec import DetailSpec
+from wasteopt.experiments.store import Store
+from wasteopt.instances.errors import InputError
+from wasteopt.instances.files.writing import file_name, write_atomically, write_csv
+from wasteopt.reports.drawing import draw
+from wasteopt.reports.pages import page
+from wasteopt.reports.parts import Figure, Section, Table, latex
+from wasteopt.reports.shapes import PICTURES, data_of
+from wasteopt.reports.study import declared, plots
+from wasteopt.reports.study.comparison import comparison
+from wasteopt.reports.study.declarations import declarations
+from wasteopt.reports.study.frame import frame_of, pictured, public
+from wasteopt.reports.study.selections import best_run
+from wasteopt.reports.study.summary import summary
+
+
+@dataclass(frozen=True)
+class Study:
+    """A finished experiment: its runs, its report's path, and how many runs are new."""
+
+    runs: pd.DataFrame
+    report: Path
+    performed: int = 0
+
+
+def _caption(run: Any, note: str = "") -> str:
+    return f"{note} {run['_case']}: {run['_setting']}, seed {run['seed']}. {run['note']}".strip()
+
+
+def _pictures(run: Any, store: Store, note: str = "") -> list[Table | Figure]:
+    pictures = PICTURES.validate_python(store.get(f"pictures {run['run']}") or [])
+    name = f"{run['instance']}-{run['label']}"
+    return [Figure(f"{picture.kind}-{name}", picture, _caption(run, note)) for picture in pictures]
+
+
+def _detail(frame: pd.DataFrame, spec: DetailSpec, store: Store) -> list[Table | Figure]:
+    for run in best_run(frame, spec.where).to_dict("records"):
+        if spec.table is None:
+            return _pictures(run, store, f"{spec.title} {spec.note}")
+        if tables := store.get(f"tables {run['run']}"):
+            rows = tables.get(spec.table) or [[f"no such table; there are: {', '.join(tables)}"]]
+            return [Table(spec.name, spec.title or spec.name, rows, _caption(run, spec.note))]
+    return []
+
+
+def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list[Section]:
+    report, published = declarations(record)
+    findings: list[Table | Figure] = (
+        [declared.claims(frame, report.claims)] if report.claims else []
+    )
+    findings += [declared.table(frame, table, published.get(table.name)) for table in report.tables]
+    findings += [part for detail in report.details for part in _detail(frame, detail, store)]
+    findings += [declared.paired(frame, paired) for paired in report.paired]
+    findings += [plots.declared(frame, figure) for figure in report.figures]
+    sections = [Section("Findings", findings), summary(frame)]
+    if "comparison" in report.automatic and (compared := comparison(frame)):
+        sections.append(compared)
+    for kind in ("convergence", "fronts"):
+        if kind in report.automatic:
+            sections.append(Section(kind.title(), [*plots.by_instance(frame, kind)]))
+    if "sensitivity" in report.automatic:
+        sections.append(Section("Sensitivity", [*plots.sensitivity(frame, record)]))
+    if "pictures" in report.automatic:
+        best = pictured(frame).to_dict("records")
+        pictures = [figure for run in best for figure in _pictures(run, store)]
+        sections.append(Section("Best solutions", pictures))
+    return [section for section in sections if section.parts]
+
+
+def write_outputs(store: Store, folder: Path, performed: int = 0) -> Study:
+    if (record := store.get("grid")) is None:
+        raise InputError(f"{folder} holds no experiment yet")
+    frame = frame_of(record, store.results())
+    runs = public(frame)
+    cells = runs.astype(object).where(runs.notna(), None).to_numpy().tolist()
+    write_csv(folder / "runs.csv", [runs.columns, *cells])
+    sections = _sections(frame, record, store) if len(frame) else []
+
+    written: list[str] = []
+    images = {}
+    for part in (part for section in sections for part in section.parts):
+        stem = f"{'tables' if isinstance(part, Table) else 'figures'}/{file_name(part.name)}"
+        while f"{stem}.csv".lower() in map(str.lower, written):
+            stem += "-"
+        (folder / stem).parent.mkdir(exist_ok=True)
+        write_csv(
+            folder / f"{stem}.csv", part.rows if isinstance(part, Table) else data_of(part.picture)
+        )
+        files = (
+            {"tex": latex(part).encode()}
+            if isinstance(part, Table)
+            else draw(part.picture, ("svg", "pdf"))
+        )
+        for suffix, content in files.items():
+            (folder / f"{stem}.{suffix}").write_bytes(content)
+        written += [f"{stem}.{suffix}" for suffix in ("csv", *files)]
+        images[id(part)] = files.get("svg")
+    # Only what an earlier report wrote is cleared away; the user's own files stay.
+    stale = set(store.get("outputs") or []) - set(written)
+    for path in (*folder.glob("tables/*"), *folder.glob("figures/*")):
+        if f"{path.parent.name}/{path.name}" in stale:
+            path.unlink()
+    store.put("outputs", written)
+
+    html = page(
+        "report.html",
+        title=record["name"],
+        record=record,
+        sections=sections,
+        image=lambda part: images[id(part)],
+        statuses=frame["status"].value_counts().to_dict(),
+        waiting=len(record["runs"]) - len(frame),
+    )
+    write_atomically(folder / "report.html", html)
+    return Study(runs, folder / "report.html", performed)

@@ -1,0 +1,143 @@
+"""Pictures of runs: convergence, fronts, and the sensitivity of a result to a grid."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wasteopt.experiments.spec import FigureSpec, Value
+from wasteopt.reports.parts import Figure, is_number
+from wasteopt.reports.shapes import Bars, Curves, Heat, Picture, Series
+from wasteopt.reports.study.frame import varied_columns
+from wasteopt.reports.study.selections import groups, select, sum_up
+from wasteopt.reports.study.summary import notes_of, remarks
+
+MOST_FIGURES = 8
+MOST_LINES = 10
+
+
+def _name(key: list[Any]) -> str:
+    return " ".join(str(part) for part in key if part is not None)
+
+
+def _levels(runs: pd.DataFrame, name: str) -> list[Any]:
+    levels = [key[0] for key, _ in groups(runs, [name])]
+    return sorted(levels) if all(map(is_number, levels)) else levels
+
+
+def _axis(value: Value) -> str:
+    return f"{value.take} {value.of}" + f" × {value.scale:g}" * (value.scale != 1)
+
+
+def convergence(runs: pd.DataFrame, title: str, by: list[str], x: str = "seconds") -> Curves:
+    """The median over seeds of the best so far, from when every seed has a solution."""
+    series, at = [], int(x == "evaluations")
+    for key, own in groups(runs[runs["_trace"].notna()], by):
+        traces = [np.array([(m[at], m[2]) for m in t if m[at] is not None]) for t in own["_trace"]]
+        if traces := [trace for trace in traces if len(trace)]:
+            first = max(1e-4, *(trace[0, 0] for trace in traces))
+            grid = (np.linspace if at else np.geomspace)(first, max(first, own[x].max()), 120)
+            values = [
+                t[np.searchsorted(t[:, 0], grid * (1 + 1e-9), side="right") - 1, 1] for t in traces
+            ]
+            points = dict(zip(grid.tolist(), np.median(values, axis=0).tolist()))
+            series.append(Series(name=_name(key), points=list(points.items())))
+    proved = runs.loc[
+        runs["status"].eq("optimal") | runs["_basis"].eq("optimum"), "reference"
+    ].dropna()
+    level = float(proved.iloc[0]) if proved.nunique() == 1 else None
+    axes = x, "best so far (median of seeds)"
+    return Curves(title=title, axes=axes, series=series, steps=True, log_x=not at, level=level)
+
+
+def fronts(runs: pd.DataFrame, title: str, by: list[str]) -> Curves:
+    """Each solver's median run by hypervolume."""
+    series, axes = [], ("", "")
+    for key, own in groups(runs[runs["_front"].notna()], by):
+        middle = own.sort_values("hypervolume", kind="stable").iloc[(len(own) - 1) // 2]
+        axes = middle["_goals"][0][0], middle["_goals"][1][0]
+        series.append(
+            Series(name=_name(key), points=middle["_front"], joined=middle["status"] == "optimal")
+        )
+    return Curves(title=title, axes=axes, series=series)
+
+
+def curve(runs: pd.DataFrame, title: str, x: str, by: list[str], value: Value) -> Curves:
+    levels, series = _levels(runs, x), []
+    ticks = [] if all(map(is_number, levels)) else list(map(str, levels))
+    deviation = value.model_copy(update={"take": "sd"})
+    for key, own in groups(runs, by):
+        found = sorted(
+            (ticks.index(str(level)) if ticks else level, mean, sum_up(part, deviation) or 0)
+            for (level,), part in groups(own, [x])
+            if is_number(mean := sum_up(part, value))
+        )
+        spread = [sd for _, _, sd in found] * (value.take == "mean")
+        series.append(Series(name=_name(key), points=[point[:2] for point in found], spread=spread))
+    return Curves(title=title, axes=(x, _axis(value)), series=series, ticks=ticks)
+
+
+def heatmap(runs: pd.DataFrame, title: str, x: str, y: str, value: Value) -> Heat:
+    cells = {tuple(key): sum_up(part, value) for key, part in groups(runs, [x, y])}
+    across, down = _levels(runs, x), _levels(runs, y)[::-1]
+    values = [[v if is_number(v := cells.get((a, b))) else None for a in across] for b in down]
+    names: dict[str, Any] = {"columns": list(map(str, across)), "rows": list(map(str, down))}
+    return Heat(title=title, axes=(x, y, _axis(value)), values=values, **names)
+
+
+def declared(frame: pd.DataFrame, spec: FigureSpec) -> Figure:
+    runs, title, x = select(frame, spec.where), spec.title or spec.name, spec.x or "seconds"
+    picture: Picture
+    if spec.kind == "convergence":
+        picture = convergence(runs, title, spec.by, x if x == "evaluations" else "seconds")
+    elif spec.kind == "fronts":
+        picture = fronts(runs, title, spec.by)
+    elif spec.kind == "heatmap":
+        picture = heatmap(runs, title, x, str(spec.y), spec.value)
+    elif spec.kind == "curve":
+        picture = curve(runs, title, x, spec.by, spec.value)
+    else:
+        found = (
+            (f"{x.removeprefix('param.')} {key[0]}", sum_up(part, spec.value))
+            for key, part in groups(runs, [x])
+        )
+        picture = Bars(
+            title=title, axis=_axis(spec.value), parts={k: [v] for k, v in found if is_number(v)}
+        )
+    return Figure(spec.name, picture, remarks(runs, spec.note))
+
+
+def by_instance(frame: pd.DataFrame, kind: str) -> list[Figure]:
+    """Convergence or fronts, for the first instances that have any to show."""
+    figures: list[Figure] = []
+    for (case,), runs in groups(frame, ["_case"]):
+        by = ["_setting" if runs["_setting"].nunique() <= MOST_LINES else "label"]
+        if kind == "fronts" and runs["_front"].notna().any():
+            figures.append(Figure(f"fronts-{case}", fronts(runs, case, by), notes_of(runs)))
+        elif kind == "convergence" and any(len(trace or ()) > 2 for trace in runs["_trace"]):
+            figures.append(
+                Figure(f"convergence-{case}", convergence(runs, case, by), notes_of(runs))
+            )
+        if len(figures) == MOST_FIGURES:
+            break
+    return figures
+
+
+def sensitivity(frame: pd.DataFrame, record: dict[str, Any]) -> list[Figure]:
+    """A curve for one varied parameter, a heat map for two, and main effects for more."""
+    fields, params = varied_columns(record)
+    figures: list[Figure] = []
+    for (instance, label), runs in groups(frame, ["instance", "label"]):
+        varied = [name for name in (*fields.values(), *params.values()) if runs[name].nunique() > 1]
+        value = Value(of="hypervolume_percent" if runs["_front"].notna().any() else "objective")
+        name, note = f"sensitivity-{instance}-{label}", remarks(runs)
+        title = f"{label} on {instance}"
+        if len(figures) >= 2 * MOST_FIGURES:
+            break
+        if len(varied) == 2:
+            figures.append(Figure(name, heatmap(runs, title, varied[0], varied[1], value), note))
+        for x in varied if len(varied) != 2 else ():
+            effect = title + f": main effect of {x}" * (len(varied) > 2)
+            picture = curve(runs[runs[x].notna()], effect, x, ["label"], value)
+            figures.append(Figure(f"{name}-{x}", picture, note))
+    return figures

@@ -1,0 +1,72 @@
+"""Choose runs by a `where`, and sum them up by a `Value`."""
+
+from fnmatch import fnmatchcase
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wasteopt.experiments.spec import Value
+from wasteopt.reports.study.frame import cell
+
+
+def matches(value: Any, wanted: Any) -> bool:
+    if isinstance(wanted, list):
+        return value == cell(wanted) or any(matches(value, one) for one in wanted)
+    if isinstance(wanted, dict):
+        low, high = wanted.get("from", -np.inf), wanted.get("to", np.inf)
+        return isinstance(value, int | float) and bool(low <= value <= high)
+    if wanted is None:
+        return bool(pd.isna(value))
+    return bool(value == wanted) or fnmatchcase(str(value), str(wanted))
+
+
+def select(frame: pd.DataFrame, where: list[dict[str, Any]]) -> pd.DataFrame:
+    chosen = np.full(len(frame), not where)
+    for terms in where:
+        meets = np.ones(len(frame), dtype=bool)
+        for name, wanted in terms.items():
+            meets &= np.array(
+                [matches(v, wanted) for v in column(frame, name).tolist()], dtype=bool
+            )
+        chosen |= meets
+    return frame[chosen]
+
+
+def best_run(frame: pd.DataFrame, where: list[dict[str, Any]]) -> pd.DataFrame:
+    """One row, or none."""
+    return (
+        select(frame, where).dropna(subset="objective").sort_values("_loss", kind="stable").head(1)
+    )
+
+
+def column(frame: pd.DataFrame, name: str) -> pd.Series:
+    """A metric that no run has yet is empty, not an error."""
+    return frame[name] if name in frame else pd.Series(np.nan, frame.index)
+
+
+def numbers(frame: pd.DataFrame, name: str) -> pd.Series:
+    return pd.to_numeric(column(frame, name), errors="coerce").dropna()
+
+
+def sum_up(runs: pd.DataFrame, value: Value) -> Any:
+    runs = select(runs, value.where)
+    if value.take == "best":
+        ranked = runs.sort_values("_loss", kind="stable")
+        found = column(ranked, value.of).iloc[0] if len(runs) else np.nan
+    else:
+        own = numbers(runs, value.of)
+        found = own.agg({"sd": "std"}.get(value.take, value.take)) if len(own) else np.nan
+    if isinstance(found, str) or pd.isna(found):
+        return found if isinstance(found, str) else None
+    return float(
+        found * value.scale if value.digits is None else round(found * value.scale, value.digits)
+    )
+
+
+def groups(frame: pd.DataFrame, names: list[str]) -> list[tuple[list[Any], pd.DataFrame]]:
+    """In order of first appearance, with each key as it was written."""
+    parts = frame.groupby([frame[name].astype(str).fillna("") for name in names], sort=False)
+    return [
+        ([None if pd.isna(v := part[n].iloc[0]) else v for n in names], part) for _, part in parts
+    ]

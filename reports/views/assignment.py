@@ -1,0 +1,36 @@
+"""Gap, balance and custom solutions."""
+
+from wasteopt.instances.assignment.balance import Balance
+from wasteopt.instances.assignment.gap import Gap
+from wasteopt.instances.problem import Data, Solution
+from wasteopt.reports.shapes import Bars, View
+
+MOST_BARS = 40
+
+
+def gap(data: Gap, solution: Solution) -> View:
+    agent_of = {str(job): str(agent) for job, agent in solution["assignment"].items()}
+    rows, used = [], {agent: list[float]() for agent in data.agents}
+    for row, job in enumerate(data.jobs):
+        at = row, data.agents.index(agent_of[job])
+        rows.append([job, agent_of[job], float(data.cost[at]), float(data.use[at])])
+        used[agent_of[job]].append(float(data.use[at]))
+    picture = Bars(title="Each agent's use", axis="use", parts=used)
+    return View({"assignment": [["job", "agent", "cost", "use"], *rows]}, [picture])
+
+
+def balance(data: Balance, solution: Solution) -> View:
+    duration = dict(zip(data.trips, data.duration.tolist()))
+    shares = {f"truck {n}": list(map(str, trips)) for n, trips in enumerate(solution["trucks"], 1)}
+    rows = [[truck, trip, duration[trip]] for truck, trips in shares.items() for trip in trips]
+    parts = {truck: [duration[trip] for trip in trips] for truck, trips in shares.items()}
+    picture = Bars(title="Each truck's workload", axis="duration, by trip", parts=parts)
+    return View({"trucks": [["truck", "trip", "duration"], *rows]}, [picture])
+
+
+def custom(data: Data, solution: Solution) -> View:
+    values = solution["variables"]
+    largest = sorted(values, key=lambda name: -abs(values[name]))[:MOST_BARS]
+    parts = {name: [values[name]] for name in values if name in largest}
+    picture = Bars(title="The largest variables", axis="value", parts=parts)
+    return View({"variables": [["variable", "value"], *map(list, values.items())]}, [picture])

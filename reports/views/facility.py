@@ -1,0 +1,83 @@
+"""Facility and transport solutions."""
+
+from collections import defaultdict
+from math import inf
+from typing import Any
+
+from wasteopt.instances.facility.location import Facility, Tier
+from wasteopt.instances.facility.transport import Transport
+from wasteopt.instances.problem import Solution
+from wasteopt.reports.shapes import Bars, Layer, Map, Picture, Rows, View, rows_of
+
+FLOW = ("from", "to", "amount")
+
+
+def _intake(flows: list[dict[str, Any]], title: str) -> Bars:
+    parts = defaultdict(list)
+    for flow in flows:
+        parts[str(flow["to"])].append(flow["amount"])
+    return Bars(title=title, axis="amount", parts=parts)
+
+
+def _places(tier: Tier) -> dict[str, Any]:
+    return dict(zip(tier.ids, tier.positions.xy.tolist())) if tier.positions else {}
+
+
+def facility(data: Facility, solution: Solution) -> View:
+    opened, plants_open = (list(map(str, solution.get(key, []))) for key in ("open", "open_plants"))
+    collection, haul = solution["collection"], solution.get("haul", [])
+    intake = _intake(collection, "What each site takes in")
+    sites = [
+        [
+            s,
+            "yes" if s in opened else "no",
+            sum(intake.parts.get(s, [])),
+            room if room < inf else None,
+            cost,
+        ]
+        for s, room, cost in zip(
+            data.sites.ids, data.sites.amount.tolist(), data.sites.fixed_cost.tolist()
+        )
+    ]
+    tables: dict[str, Rows] = {
+        "sites": [["site", "open", "amount", "capacity", "fixed_cost"], *sites],
+        "collection": rows_of(collection, *FLOW),
+        "haul": rows_of(haul, *FLOW),
+    }
+    source, site, plant = map(_places, (data.sources, data.sites, data.plants))
+    if not (data.sites.positions and source and (plant or not data.plants.ids)):
+        return View(tables, [intake])
+    most = max((flow["amount"] for flow in collection + haul), default=1) or 1
+
+    def flows(name: str, colour: int, rows: list[Any], start: Any, end: Any) -> Layer:
+        lines = [[start[str(flow["from"])], end[str(flow["to"])]] for flow in rows]
+        weights = [flow["amount"] / most for flow in rows]
+        return Layer(name=name, style="flow", colour=colour, lines=lines, weights=weights)
+
+    def marks(name: str, style: Any, colour: int, places: Any, ids: Any) -> Layer:
+        return Layer(
+            name=name, style=style, colour=colour, points=[places[i] for i in ids], labels=ids
+        )
+
+    layers = [
+        flows("collection", 0, collection, source, site),
+        flows("haul", 1, haul, site, plant),
+        marks("sources", "faint", 0, source, list(source)),
+        marks("closed sites", "hub", -1, site, [s for s in site if s not in opened]),
+        marks("plants", "base", 1, plant, plants_open),
+        marks("open sites", "hub", 0, site, opened),
+    ]
+    picture: Picture = Map(
+        title="Sites and flows", geographic=data.sites.positions.geographic, layers=layers
+    )
+    return View(tables, [picture])
+
+
+def transport(data: Transport, solution: Solution) -> View:
+    tables = {"flows": rows_of(solution["flows"], *FLOW)}
+    if prices := solution.get("shadow_prices"):
+        rows = (
+            [kind[:-1], name, price] for kind, own in prices.items() for name, price in own.items()
+        )
+        tables["shadow-prices"] = [["kind", "id", "price"], *rows]
+    return View(tables, [_intake(solution["flows"], "What each sink takes in")])

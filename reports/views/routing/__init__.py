@@ -1,0 +1,1 @@
+"""Tables and pictures for routing between stops and along streets."""

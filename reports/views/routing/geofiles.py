@@ -1,0 +1,51 @@
+"""Routes as GeoJSON and GPX, for maps and navigators."""
+
+import json
+import re
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from wasteopt.reports.shapes import Layer, Point
+
+
+def geojson(layers: list[Layer]) -> str:
+    def feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
+        geometry = {"type": kind, "coordinates": coordinates}
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    features = []
+    for layer in layers:
+        lines = (line * 2 if len(line) == 1 else line for line in layer.lines)
+        features += [
+            feature("LineString", line, name=layer.name, detail=layer.detail) for line in lines
+        ]
+        marks = enumerate(zip(layer.points, layer.labels), 1)
+        features += [
+            feature("Point", p, name=label, of=layer.name, order=n) for n, (p, label) in marks
+        ]
+    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
+
+
+def gpx(layers: list[Layer]) -> str:
+    root = Element(
+        "gpx", version="1.1", creator="wasteopt", xmlns="http://www.topografix.com/GPX/1/1"
+    )
+
+    def at(parent: Element, tag: str, point: Point) -> Element:
+        return SubElement(parent, tag, lat=f"{point[1]:.7f}", lon=f"{point[0]:.7f}")
+
+    def named(element: Element, name: str) -> Element:
+        SubElement(element, "name").text = re.sub(
+            r"[\x00-\x1f]", " ", name
+        )  # XML cannot hold these
+        return element
+
+    for layer in layers:
+        for point, label in zip(layer.points, layer.labels):
+            named(at(root, "wpt", point), label)
+    for layer in layers:
+        for line in layer.lines:
+            segment = SubElement(named(SubElement(root, "trk"), layer.name), "trkseg")
+            for point in line:
+                at(segment, "trkpt", point)
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode")

@@ -1,0 +1,58 @@
+"""Check a solution that comes as a file."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from wasteopt.instances.errors import InputError, figure
+from wasteopt.instances.files.text import read_text
+from wasteopt.instances.problem import Instance
+from wasteopt.instances.verdict import Verdict
+from wasteopt.solving.results import check
+
+
+def check_file(instance: Instance, path: Path) -> Verdict:
+    """Check a result's JSON, a bare solution or a .sol file, and any objective that it states."""
+    text, front = read_text(path), list[Any]()
+    try:
+        if text.lstrip().startswith("{") or instance.problem != "routing":
+            content = json.loads(text)
+            if (
+                not isinstance(content, dict)
+                or (solution := content.get("solution", content)) is None
+            ):
+                raise InputError("it holds no solution")
+            if content.get("problem", instance.problem) != instance.problem:
+                raise InputError(
+                    f"it solves {content['problem']}, but the instance is {instance.problem}"
+                )
+            stated, front = content.get("objective"), content.get("front") or []
+        else:
+            from wasteopt.instances.formats.vrplib import read_sol
+
+            solution, stated = read_sol(text, instance.data)
+        verdict = _against(instance, solution, [stated])
+        for number, point in enumerate(front, 1):
+            faults = _against(instance, point["solution"], point["objectives"]).violations
+            verdict.violations.extend(f"point {number} of the front: {fault}" for fault in faults)
+    except InputError as error:
+        raise error.within(path.name) from None
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        raise InputError(f"{path.name}: not a result's JSON: {error}") from None
+    return verdict
+
+
+def _against(instance: Instance, solution: Any, stated: list[Any]) -> Verdict:
+    verdict = check(instance.problem, instance.data, solution)
+    for given, found in zip(stated, verdict.objectives) if not verdict.violations else ():
+        # A stated value may be rounded to the digits that it shows.
+        digits = len(re.sub(r"^[^.]*\.?|0*$", "", f"{given or 0:.9f}"))
+        slack = max(
+            1e-6 * abs(found), 1e-9, 0.5 * 10.0**-digits if digits or abs(found) >= 100 else 0
+        )
+        if given is not None and abs(given - found) > slack:
+            verdict.violations.append(
+                f"the stated cost is {figure(given)}, but it comes to {figure(found)}"
+            )
+    return verdict

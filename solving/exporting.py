@@ -1,0 +1,27 @@
+"""Write an instance's model for other solvers."""
+
+from pathlib import Path
+
+from wasteopt.instances.errors import InputError
+from wasteopt.instances.problem import Instance
+from wasteopt.solving.catalogue import PROBLEMS, resolve
+
+
+def export_model(instance: Instance, path: Path) -> None:
+    """With two objectives, the file has the first."""
+    import pyomo.environ as pyo
+    from pyomo.common.log import LoggingIntercept
+
+    from wasteopt.solving.requirements import depot_only
+
+    if path.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"{path.name}: the name must end in .lp or .mps")
+    if (target := PROBLEMS[instance.problem].model) is None:
+        raise InputError(f"{instance.problem} is a simulation, and has no single model")
+    if hasattr(instance.data, "rules") and (reason := depot_only(instance.data)):
+        raise InputError(f"the model {reason}")
+    model = resolve(target)(instance.data)
+    for objective in list(model.component_data_objects(pyo.Objective, active=True))[1:]:
+        objective.deactivate()
+    with LoggingIntercept():
+        model.write(str(path), path.suffix.lower()[1:], io_options={"symbolic_solver_labels": True})

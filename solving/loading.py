@@ -1,0 +1,110 @@
+"""Load an instance from a path, a bundled name or a mapping, with overrides."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from wasteopt.instances.errors import InputError, listing, noting_warnings, unknown
+from wasteopt.instances.files.schema import validate
+from wasteopt.instances.files.text import read_text
+from wasteopt.instances.files.yamlfile import Lined, Patch, read_mapping
+from wasteopt.instances.problem import Instance
+from wasteopt.solving.catalogue import PROBLEMS, bundled_instances, problem_named, resolve
+
+Source = str | Path | Mapping[str, Any]
+PARTS = dict.fromkeys((".csv", ".tsv", ".xlsx", ".xls"), "`problem: routing` and `stops:`, say") | {
+    ".py": "`problem: custom` and `model:`",
+    ".osm": "`roads:` or `streets:`",
+    ".pbf": "`roads:` or `streets:`",
+}
+
+
+def locate(source: str | Path, folder: Path, bundled: dict[str, Path], kind: str) -> Path:
+    """A file wins over a bundled name. A folder stands for the `KIND.yaml` in it."""
+    path = folder / Path(source).expanduser()
+    for candidate in (path, bundled.get(str(source)), path / f"{kind}.yaml"):
+        if candidate and candidate.is_file():
+            return candidate
+    if Path(source).suffix or len(Path(source).parts) > 1:
+        raise InputError(f"there is no {kind} file {str(source)!r}")
+    raise InputError(unknown(kind, str(source), bundled))
+
+
+def load(
+    source: Source,
+    overrides: Mapping[str, Any] = {},
+    format: str | None = None,
+    folder: Path = Path(),
+) -> Instance:
+    """`folder` is where a relative source, and any file named in the overrides, is looked for."""
+    overrides = {key: _anchored(value, folder) for key, value in overrides.items()}
+    if isinstance(source, Mapping):
+        return _build(dict(source), overrides, folder, "instance", "instance")
+    if not isinstance(source, str | Path):
+        raise InputError(
+            f"an instance is a path, a bundled name or a mapping, not a {type(source).__name__}; "
+            "a Pyomo model goes in a file, as {'problem': 'custom', 'model': 'file.py'}"
+        )
+    path = locate(source, folder, bundled_instances(), "instance")
+    if format is None and (keys := PARTS.get(path.suffix.lower())):
+        raise InputError(
+            f"{path.name} is only a part of an instance. Name it in a YAML file, with {keys}; "
+            "`wasteopt new PROBLEM DIR` writes an example"
+        )
+    if format is None and _is_yaml(path):
+        return _build(read_mapping(path)[0], overrides, path.parent, path.stem, path.name)
+    from wasteopt.instances.formats.benchmark import read_benchmark
+
+    try:
+        content = read_benchmark(path, format, overrides)
+    except InputError as error:
+        raise error.within(path.name) from None
+    return _build(content, overrides, path.parent, path.stem, path.name)
+
+
+def _is_yaml(path: Path) -> bool:
+    named = path.suffix.lower() in (".yaml", ".yml", ".json")
+    return named or bool(re.search(r"(?m)^problem\s*:", read_text(path)))
+
+
+def _anchored(value: Any, folder: Path) -> Any:
+    """A file named in an override is the user's, wherever the instance itself lives."""
+    if isinstance(value, dict) and "file" in value:
+        return value | {"file": _anchored(value["file"], folder)}
+    named = isinstance(value, Path) or (isinstance(value, str) and re.search(r"\.\w+$", value))
+    return str((folder / value).absolute()) if named and (folder / value).is_file() else value
+
+
+def _overridden(content: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """A dotted key reaches inside a mapping, or adds an option to a file name."""
+    result = Patch(content) if isinstance(content, Patch) else Lined(content)
+    head, dot, rest = key.partition(".")
+    result.lines = {k: line for k, line in getattr(content, "lines", {}).items() if k != head}
+    inner = content.get(head) or Patch()
+    if dot and not isinstance(inner, str | dict):
+        raise InputError(f"cannot set {key}: {head} holds no keys")
+    if dot and head == "data" and isinstance(inner, str):
+        raise InputError(f"cannot set {key}: data is a file; set {rest} itself")
+    inner = {"file": inner} if isinstance(inner, str) else inner
+    result[head] = _overridden(inner, rest, value) if dot else value
+    return result
+
+
+def _build(
+    content: dict[str, Any], overrides: dict[str, Any], folder: Path, name: str, place: str
+) -> Instance:
+    try:
+        for key, value in overrides.items():
+            content = _overridden(content, key, value)
+        if "problem" not in content:
+            hint = "this looks like an experiment, which `wasteopt run` takes"
+            hint = hint if "solvers" in content else f"it is one of {listing(PROBLEMS)}"
+            raise InputError(f"the key 'problem' is missing; {hint}")
+        module = resolve(problem_named(content["problem"]).data)
+        fields = validate(module.Fields, content, place)
+        with noting_warnings() as noted:
+            data = module.build(fields, folder)
+        return Instance(fields.problem, data, name, fields.note, tuple(noted))
+    except InputError as error:
+        raise error.within(place) from None

@@ -1,0 +1,144 @@
+"""The office's daily roster: from a staff list, the log and the absences to a day's crews."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from wasteopt.instances import limits
+from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
+from wasteopt.instances.files import cells
+from wasteopt.instances.files.tables import read_table
+from wasteopt.instances.problem import Instance
+from wasteopt.instances.roster.day import Roster
+from wasteopt.instances.roster.history import Entry, Tally, teams_of, usual_teams, warn_of_strangers
+from wasteopt.instances.roster.logbook import Logbook
+from wasteopt.models.roster.lineup import Staff, line_up
+from wasteopt.models.roster.repair import repair
+from wasteopt.solving import methods as solving
+from wasteopt.solving.results import Result
+
+
+class NoRosterError(Exception):
+    """The people at work cannot form the crews that their number would allow."""
+
+
+def read_staff(source: Any) -> Staff:
+    table = read_table(source, "staff", Path(), ("name", "leader"), ("avoid",))
+    people, forbidden = list(table.ids("name")), []
+    limits.within(len(people), 2 * limits.TEAMS, "people")
+    for column, own in (table.unused or {}).items() if not table.has("avoid") else ():
+        if named := set(split_names(list(map(cells.name, own)), people)) & set(people):
+            warn(
+                f"{table.label} has no column 'avoid', so no pair is kept apart, but {column!r} "
+                f"names {listing(sorted(named))}; if those must not be paired, head it avoid"
+            )
+    for row, (name, avoided) in enumerate(zip(people, table.names("avoid", ""))):
+        others = split_names([avoided], people)
+        reject(
+            f"{table.place(row)}: {unknown('name', o, people)}" for o in others if o not in people
+        )
+        forbidden += [(name, other) for other in others if other != name]
+    return Staff(
+        people, [n for n, leads in zip(people, table.flags("leader", False)) if leads], forbidden
+    )
+
+
+def split_names(texts: list[str], known: list[str]) -> list[str]:
+    """Names parted by semicolons or commas, unless the comma is part of a known name."""
+    names: list[str] = []
+    for part in (cells.name(part) for text in texts for part in re.split("[;；、]", text)):
+        names += [part] if part in known else map(cells.name, part.split(","))
+    return list(filter(None, names))
+
+
+@dataclass(frozen=True)
+class Office:
+    """`staff` is those at work, and `tally` counts the days before this one."""
+
+    date: dt.date
+    staff: Staff
+    teams: list[str]
+    tally: Tally
+    logged: list[Entry]
+
+    @classmethod
+    def open(
+        cls,
+        staff: Staff,
+        log: Logbook,
+        date: dt.date,
+        absent: list[str],
+        teams: list[str],
+        afresh: bool,
+    ) -> "Office":
+        absent = split_names(absent, staff.people)
+        reject(
+            f"--absent: {unknown('name', n, staff.people)}" for n in absent if n not in staff.people
+        )
+        if log.table:
+            warn_of_strangers(log.table, log.entries[-4 * len(staff.people) :], staff.people)
+        logged = [entry for entry in log.entries if entry.date == date]
+        if logged and not afresh:  # whoever was away when the day was planned still is
+            absent += [n for n in staff.people if not any(n in entry.people for entry in logged)]
+        teams = split_names(teams, [])
+        if len(teams) == 1 and teams[0].isdecimal():
+            limits.within(int(teams[0]), limits.TEAMS, "teams")
+            teams = [f"T{number:02}" for number in range(1, int(teams[0]) + 1)]
+        reject(f"--teams: {team!r} stands twice" for team in set(teams) if teams.count(team) > 1)
+        known = teams_of(log.entries)
+        if known and (new := [team for team in teams if team not in known]):
+            logs = f"{log.path.name}, which has {listing(dict.fromkeys(known))}"
+            warn(f"the teams {listing(new)} have no history in {logs}")
+        teams = teams or teams_of(logged) or usual_teams(log.entries)
+        if not teams:
+            raise InputError("name the teams, as in --teams North,South, or count them: --teams 7")
+        present = (
+            [name for name in names if name not in absent]
+            for names in (staff.people, staff.leaders)
+        )
+        earlier = Tally.of([entry for entry in log.entries if entry.date and entry.date < date])
+        return cls(
+            date, Staff(next(present), next(present), staff.forbidden), teams, earlier, logged
+        )
+
+    def options(self, solver: str, seed: int, time_limit: float) -> Result:
+        """The day's trade-offs. With too few people, the teams listed last go unstaffed."""
+        pairs = line_up(self.staff, len(self.teams), self.tally)
+        self._require_enough([name for pair in pairs for name in pair])
+        leaders, members = ([n for n in self.staff.people if n in side] for side in zip(*pairs))
+        data = Roster.of(
+            leaders, members, self.teams[: len(pairs)], self.tally, self.staff.forbidden
+        )
+        method = solving.choose("roster", solver, {})
+        result = solving.perform(Instance("roster", data, "today"), method, seed, time_limit)
+        if not result.front:
+            raise NoRosterError(result.message)
+        return result
+
+    def repaired(self) -> list[Entry]:
+        crews = repair(self.staff, self.teams, [e for e in self.logged if e.team], self.tally)
+        self._require_enough([name for crew in crews for name in crew.people])
+        return self.day_of(crews)
+
+    def day_of(self, crews: list[Entry]) -> list[Entry]:
+        """The day's rows for the log: the crews, those who stand by, and the teams left empty."""
+        working = {name for crew in crews for name in crew.people}
+        waiting = [Entry(standby=name) for name in self.staff.people if name not in working]
+        staffed = {crew.team for crew in crews}
+        empty = [Entry(unstaffed=team) for team in self.teams if team not in staffed]
+        return [entry._replace(date=self.date) for entry in crews + waiting + empty]
+
+    def _require_enough(self, working: list[str]) -> None:
+        if not (possible := self.staff.most_crews(len(self.teams))):
+            raise NoRosterError("no crew can be formed: it takes two people, one of whom can lead")
+        if len(working) < 2 * possible:
+            idle = [name for name in self.staff.people if name not in working]
+            barred = [
+                f"{a} and {b}" for a, b in self.staff.forbidden if {a, b} <= set(self.staff.people)
+            ]
+            raise NoRosterError(
+                f"no roster of {possible} crews avoids the forbidden pairs ({listing(barred)}): "
+                f"{listing(idle)} would be left over. Name fewer --teams, or lift a restriction"
+            )

@@ -1,0 +1,86 @@
+"""Solvers for an uncertain day: each is the same simulation, handed a first plan and a policy."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pydantic import model_validator
+
+from wasteopt.heuristics.routing import reassign as cycles
+from wasteopt.heuristics.routing.replan import Replan
+from wasteopt.heuristics.routing.simulation import Policy, simulate
+from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.files.schema import Count, Schema, Whole
+from wasteopt.instances.routing.adaptive import Adaptive
+from wasteopt.instances.routing.tasks import Tasks
+from wasteopt.solving import methods as solving
+from wasteopt.solving.catalogue import SOLVERS
+from wasteopt.solving.results import judge
+
+PLAN_ITERATIONS = 100_000
+
+
+class Params(Schema):
+    plan: str = "cycles"
+    """The `arc-routing` solver that makes the first plan."""
+    plan_params: dict[str, Any] = {}
+    """Its parameters. A search gets 100,000 iterations, so that every policy has the same plan."""
+    plan_seed: Whole = 1
+    """Its seed, which stays the same from day to day."""
+
+    @model_validator(mode="after")
+    def _has_planner(self) -> "Params":
+        self.planner()
+        return self
+
+    def planner(self) -> solving.Method:
+        solver = SOLVERS["arc-routing"].get(self.plan)
+        searches = solver and "iterations" in solving.params_of(solver.target).model_fields
+        limit = {"iterations": PLAN_ITERATIONS} if searches else {}
+        return solving.choose("arc-routing", self.plan, limit | self.plan_params)
+
+
+class ReassignParams(Params):
+    max_moves: Whole = 10
+    """The most moves after any one street."""
+    only_gains: bool = False
+    """Move a cycle only if that lessens the overflow. The paper has no such test."""
+
+
+class ReplanParams(Params):
+    iterations: Count = 10_000
+    """The search's iterations at each replanning."""
+
+
+class AutoParams(ReplanParams):
+    plan: str = "ruin-recreate"
+    """The `arc-routing` solver that makes the first plan."""
+
+
+def _day(data: Adaptive, params: Params, policy: Policy, budget: Budget) -> Answer:
+    planning = Budget(params.plan_seed, budget.share(0.5).deadline)
+    answer = solving.prepare(params.planner())(data.forecast, planning)
+    plan = judge("arc-routing", data.forecast, answer, params.plan_seed)
+    if "solution" not in plan:
+        return Answer(message=f"{params.plan} made no first plan: {plan['message']}")
+    day = simulate(data, plan["solution"], policy, budget.seed)
+    return Answer(day, metrics={"planned_cost": plan["objective"]})
+
+
+def static(data: Adaptive, params: Params, budget: Budget) -> Answer:
+    return _day(data, params, lambda dispatch: None, budget)
+
+
+def reassign(data: Adaptive, params: ReassignParams, budget: Budget) -> Answer:
+    policy = partial(cycles.reassign, max_moves=params.max_moves, only_gains=params.only_gains)
+    return _day(data, params, policy, budget)
+
+
+def replan(data: Adaptive, params: ReplanParams, budget: Budget) -> Answer:
+    anywhere = range(len(data.forecast.travel.nodes))
+    tasks = Tasks.of(data.forecast, np.float32, also=anywhere)
+    return _day(data, params, Replan(tasks, params.iterations, budget), budget)
+
+
+def auto(data: Adaptive, params: AutoParams, budget: Budget) -> Answer:
+    return replan(data, params, budget)
