@@ -25,3 +25,9 @@ def within(count: float, limit: int, what: str, advice: str = "") -> None:
         shown = f"{count:,.0f}" if count < 1e18 else "too many"
         tail = f"; {advice}" if advice else ""
         raise TooLargeError(f"{shown} {what} is past the limit of {limit:,}{tail}")
+
+
+def require_size(variables: float) -> None:
+    """Refuse to build a Pyomo model of so many variables that it would not fit in memory."""
+    advice = "the solver `auto` turns to a search at this size"
+    within(variables, MODEL_VARIABLES, "variables in the model", advice)

@@ -6,9 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from wasteopt.exact.assignment import balance as balance_model
+from wasteopt.exact.assignment import gap as gap_model
 from wasteopt.exact.custom import solver as custom_model
+from wasteopt.exact.facility import location as facility_model
 from wasteopt.exact.fronts import FrontParams
 from wasteopt.exact.optimum import ExactParams
+from wasteopt.exact.roster import day as roster_model
 from wasteopt.exact.routing.short_trips import solve_short_trips
 from wasteopt.ga.assignment import gap as gap_ga
 from wasteopt.ga.custom import solvers as custom_ga
@@ -28,10 +32,6 @@ from wasteopt.instances.facility.location import Facility
 from wasteopt.instances.roster.day import Roster
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Routed, Tasks
-from wasteopt.models.assignment import balance as balance_model
-from wasteopt.models.assignment import gap as gap_model
-from wasteopt.models.facility import location as facility_model
-from wasteopt.models.roster import day as roster_model
 from wasteopt.solving.requirements import depot_only
 from wasteopt.solving.results import check
 

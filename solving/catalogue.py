@@ -139,7 +139,7 @@ ROUTE_MEMETIC = Solver(
 SOLVERS: dict[str, dict[str, Solver]] = {
     "facility": {
         "auto": Solver(AUTO, "solving.auto:facility"),
-        "exact": Solver("The MIP, or its Pareto front", "models.facility.location:solve", False),
+        "exact": Solver("The MIP, or its Pareto front", "exact.facility.location:solve", False),
         "sga": Solver(
             "Arai et al.'s GA over the compiled LP",
             "ga.facility.solvers:sga",
@@ -153,12 +153,12 @@ SOLVERS: dict[str, dict[str, Solver]] = {
         ),
     },
     "transport": {
-        "auto": Solver("The same as exact", "models.facility.transport:solve", False),
-        "exact": Solver("The LP, with shadow prices", "models.facility.transport:solve", False),
+        "auto": Solver("The same as exact", "exact.facility.transport:solve", False),
+        "exact": Solver("The LP, with shadow prices", "exact.facility.transport:solve", False),
     },
     "gap": {
         "auto": Solver(AUTO, "solving.auto:gap", warm_up=GAP_SEARCH),
-        "exact": Solver("The MIP", "models.assignment.gap:solve", False),
+        "exact": Solver("The MIP", "exact.assignment.gap:solve", False),
         "sga": Solver("A simple GA with a gene for each job", "ga.assignment.gap:sga"),
         "memetic": Solver(
             "Belief propagation and ejection chains, at Lagrangian prices",
@@ -168,7 +168,7 @@ SOLVERS: dict[str, dict[str, Solver]] = {
     },
     "roster": {
         "auto": Solver(AUTO, "solving.auto:roster"),
-        "exact": Solver("The whole front, by epsilon-constraint", "models.roster.day:solve", False),
+        "exact": Solver("The whole front, by epsilon-constraint", "exact.roster.day:solve", False),
         "two-stage": Solver("Yasukura et al.'s two GAs", "ga.roster.two_stage:solve"),
         "nsga2": Solver("NSGA-II over pairings, with exact teams", "ga.roster.nsga2:solve"),
     },
@@ -185,7 +185,7 @@ SOLVERS: dict[str, dict[str, Solver]] = {
         "auto": Solver(AUTO, "solving.auto:routes", warm_up=SEARCH),
         "exact": Solver(
             "Set partitioning, or a compact flow model",
-            "models.routing.stops:solve",
+            "exact.routing.stops:solve",
             False,
             depot_only,
         ),
@@ -221,14 +221,14 @@ SOLVERS: dict[str, dict[str, Solver]] = {
     "balance": {
         "auto": Solver("Exact, keeping its best if time runs out", "solving.auto:balance", False),
         "exact": Solver(
-            "The quadratic objective, by chords", "models.assignment.balance:solve", False
+            "The quadratic objective, by chords", "exact.assignment.balance:solve", False
         ),
         "sga": Solver("Fujino's GA, RUN1 to RUN7", "ga.routing.fujino:balance"),
     },
     "arc-routing": {
         "auto": Solver(AUTO, "solving.auto:routes", warm_up=SEARCH),
         "exact": Solver(
-            "Set partitioning, or a flow model", "models.routing.streets:solve", False, depot_only
+            "Set partitioning, or a flow model", "exact.routing.streets:solve", False, depot_only
         ),
         "cycles": Solver(
             "Yamamoto and Watanabe's construction",
@@ -301,4 +301,9 @@ def bundled_instances() -> dict[str, Path]:
 
 
 def bundled_experiments() -> dict[str, Path]:
-    return dict(sorted((p.stem, p) for p in (Path(__file__).parents[1] / "experiments" / "studies").glob("*.yaml")))
+    return dict(
+        sorted(
+            (p.stem, p)
+            for p in (Path(__file__).parents[1] / "experiments" / "studies").glob("*.yaml")
+        )
+    )

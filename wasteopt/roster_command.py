@@ -53,7 +53,8 @@ def roster(
         from wasteopt.instances.files.yamlfile import parse_yaml
         from wasteopt.instances.roster.history import Entry
         from wasteopt.instances.roster.logbook import Logbook, parse_date
-        from wasteopt.solving.roster.office import NoRosterError, Office, read_staff
+        from wasteopt.instances.roster.staff import read_staff
+        from wasteopt.solving.roster.office import NoRosterError, Office
 
         if repair and (replace or pick):
             raise InputError(

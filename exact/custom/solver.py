@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.fronts import FrontParams, solve_front
-from wasteopt.exact.linear import LinearForm, compile_model
+from wasteopt.exact.linear import LinearForm
 from wasteopt.exact.optimum import answer_of, solve_form
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget

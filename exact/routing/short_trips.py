@@ -1,41 +1,14 @@
-"""What exact routing between stops and along streets share: plain obstacles, and listed trips."""
+"""Exact routing, of stops or streets, where the trips are few enough to list them all."""
 
 import math
 
 import numpy as np
 
 from wasteopt.exact.optimum import ExactParams
+from wasteopt.exact.routing.partition import Partition
 from wasteopt.exact.routing.trips import AllTrips, feasible_sets
 from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.errors import listing
-from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
-from wasteopt.instances.routing.travel import Matrix, Straight
-from wasteopt.models.routing.partition import Partition
-
-
-def obstacle(tasks: Tasks) -> str:
-    """A plain reason why no plan can exist, where there is one."""
-    rules, data = tasks.rules, tasks.data
-    if rules.max_trips is not None and tasks.fewest_trips > rules.max_trips:
-        return f"the load needs {tasks.fewest_trips} trips, but max_trips is {rules.max_trips}"
-    travel = data.travel
-    if isinstance(travel, Matrix) or (isinstance(travel, Straight) and travel.rounded):
-        return ""  # a detour through another stop may be shorter than the direct leg
-    visits = tasks.visits()
-    work = tasks.time[visits // 2] + rules.dump_cost
-    to_tips = tasks.cost[np.ix_(tasks.end[visits], tasks.tips)]
-    starts = tasks.cost[np.ix_(np.append(tasks.depot, tasks.tips), tasks.start[visits])]
-    home = (to_tips + tasks.cost[tasks.tips, tasks.depot]).min(axis=1)
-    kind, ids = ("stops", data.stops) if isinstance(data, Routing) else ("streets", data.streets)
-    for name, limit, alone in (
-        ("trip_limit", rules.trip_limit, starts.min(axis=0) + work + to_tips.min(axis=1)),
-        ("shift", rules.shift, starts[0] + work + home),
-    ):
-        if len(stuck := np.setdiff1d(range(len(tasks)), visits[alone <= limit * (1 + 2e-7)] // 2)):
-            names = listing(ids[task] for task in stuck)
-            return f"even alone, the {kind} {names} do not fit the {name} of {rules.shown(limit)}"
-    return ""
 
 
 def solve_short_trips(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer | None:

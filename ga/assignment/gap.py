@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from wasteopt.exact.linear import compile_model
+from wasteopt.exact.assignment.gap import decode
+from wasteopt.exact.compiler import compile_model
 from wasteopt.ga import hybrid_solvers
 from wasteopt.ga.genome import Gene, Genome
 from wasteopt.ga.hybrid import Hybrid
@@ -15,7 +16,7 @@ from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.heuristics.assignment.beliefs import Beliefs
 from wasteopt.heuristics.assignment.prices import capacity_prices
 from wasteopt.heuristics.assignment.search import GapSearch
-from wasteopt.instances.assignment.gap import Gap
+from wasteopt.instances.assignment.gap import Gap, allowed, obstacle
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Rate
 from wasteopt.models.assignment import gap
@@ -32,12 +33,12 @@ class Params(SgaParams):
 
 
 def sga(data: Gap, params: Params, budget: Budget) -> Answer:
-    if reason := gap.obstacle(data):
+    if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
     form = compile_model(gap.build(data))
-    options = np.split(np.arange(len(form.lower)), np.cumsum(gap.allowed(data).sum(axis=1))[:-1])
+    options = np.split(np.arange(len(form.lower)), np.cumsum(allowed(data).sum(axis=1))[:-1])
     genome = Genome([Gene.among(own.tolist()) for own in options])
-    return hybrid_solvers.sga(Hybrid(form, genome, partial(gap.decode, data), budget), params)
+    return hybrid_solvers.sga(Hybrid(form, genome, partial(decode, data), budget), params)
 
 
 def warm_up() -> None:
@@ -47,13 +48,13 @@ def warm_up() -> None:
 
 
 def memetic(data: Gap, params: MemeticParams, budget: Budget) -> Answer:
-    if reason := gap.obstacle(data):
+    if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
     budget = params.budget(budget)
     price, floor = capacity_prices(data, budget.share(0.5))
     if np.isinf(floor):
         return Answer(status="infeasible", message="the agents' capacities cannot hold the jobs")
-    if not (data.cost[gap.allowed(data)] % 1).any():
+    if not (data.cost[allowed(data)] % 1).any():
         floor = float(np.ceil(floor - 1e-6 - 1e-12 * abs(floor)))
     search = GapSearch(data, price, budget.seed)
     beliefs, chains, children, solved = Beliefs(search), 0, 0, False

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wasteopt.exact.linear import compile_model
+from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.optimum import solve_form
 from wasteopt.ga.facility.solvers import wrapped
 from wasteopt.ga.hybrid_solvers import MemeticParams
@@ -14,7 +14,7 @@ from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.instances.arrays import Flags, Floats
 from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.facility.location import Facility
+from wasteopt.instances.facility.location import Facility, obstacle
 from wasteopt.models.facility import location as facility
 
 SMALL = 10_000
@@ -198,7 +198,7 @@ def core(data: Facility, guide: Floats, reduced: Floats) -> Facility:
 
 
 def solve(data: Facility, params: MemeticParams, budget: Budget) -> Answer:
-    if reason := facility.obstacle(data):
+    if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
     budget = params.budget(budget)
     large = np.isfinite(data.collection).sum() > SMALL and data.open_count is None

@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from wasteopt.exact.linear import compile_model
+from wasteopt.exact.compiler import compile_model
+from wasteopt.exact.facility.location import decode
 from wasteopt.ga import hybrid_solvers
 from wasteopt.ga.genome import Arrangement, Gene, Genome
 from wasteopt.ga.hybrid import Hybrid
 from wasteopt.ga.hybrid_solvers import SgaParams
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.facility.location import Facility
+from wasteopt.instances.facility.location import Facility, obstacle
 from wasteopt.models.facility import location as facility
 
 
@@ -25,16 +26,16 @@ def wrapped(data: Facility, budget: Budget, keep_count: bool = False) -> tuple[A
     if keep_count and data.open_count is not None:
         bits = (1,) * data.open_count + (0,) * (len(sites) - data.open_count)
         genome = Genome(plants, [Arrangement(tuple(sites), bits)])
-    return model, Hybrid(form, genome, lambda x: facility.decode(data, model, form, x), budget)
+    return model, Hybrid(form, genome, lambda x: decode(data, model, form, x), budget)
 
 
 def sga(data: Facility, params: SgaParams, budget: Budget) -> Answer:
-    if reason := facility.obstacle(data):
+    if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
     return hybrid_solvers.sga(wrapped(data, budget)[1], params)
 
 
 def nsga2(data: Facility, params: Nsga2Params, budget: Budget) -> Answer:
-    if reason := facility.obstacle(data):
+    if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
     return hybrid_solvers.nsga2(wrapped(data, budget, keep_count=True)[1], params)

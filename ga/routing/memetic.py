@@ -6,15 +6,15 @@ import random
 import numpy as np
 from scipy.sparse import csr_array
 
-from wasteopt.exact.routing.short_trips import obstacle
+from wasteopt.exact.routing.partition import Partition
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded
 from wasteopt.ga.sga import Size
 from wasteopt.heuristics.routing.ruin_recreate import first_plan, shortfall, solution_of
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.contract import Answer, Budget, Limited
+from wasteopt.instances.routing.obstacles import obstacle
 from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
-from wasteopt.models.routing.partition import Partition
 
 POOLED_VISITS = 80_000
 PARTITIONED_TRIPS = 1200

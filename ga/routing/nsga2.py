@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from wasteopt.exact.compiled import Evaluation
-from wasteopt.exact.routing.short_trips import obstacle
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
 from wasteopt.ga.population import Genes, seeded
 from wasteopt.ga.routing.memetic import exchange_days
@@ -17,6 +16,7 @@ from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Rate
+from wasteopt.instances.routing.obstacles import obstacle
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Plan, Tasks
 

@@ -4,8 +4,7 @@ import numpy as np
 
 from wasteopt.heuristics.assignment import chain_kernel as gap_kernel
 from wasteopt.instances.arrays import Floats, Ints
-from wasteopt.instances.assignment.gap import Gap
-from wasteopt.models.assignment.gap import allowed
+from wasteopt.instances.assignment.gap import Gap, allowed
 
 OPTIONS_PER_JOB = 2.5
 DRIFT = 0.003

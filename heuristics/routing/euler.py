@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from wasteopt.exact.linear import compile_model
+from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.optimum import solve_form
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Budget

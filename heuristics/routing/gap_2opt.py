@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from wasteopt.exact.linear import compile_model
+from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.optimum import solve_form
 from wasteopt.heuristics.routing.savings import within_limits
 from wasteopt.instances.arrays import Floats, Ints

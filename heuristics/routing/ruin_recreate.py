@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from wasteopt.exact.routing.short_trips import obstacle
 from wasteopt.heuristics.routing.giant_tour import giant_tour, split
 from wasteopt.heuristics.routing.savings import savings_trips
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
@@ -16,6 +15,7 @@ from wasteopt.instances.files.schema import Positive
 from wasteopt.instances.geometry import Positions
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing.fleet import Rules
+from wasteopt.instances.routing.obstacles import obstacle
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
 from wasteopt.instances.routing.travel import Straight

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from wasteopt.instances.arrays import Floats
-from wasteopt.instances.errors import InputError
+import numpy as np
+
+from wasteopt.instances.arrays import Flags, Floats
+from wasteopt.instances.errors import InputError, listing
 from wasteopt.instances.files.tables import TableSource, read_table
 from wasteopt.instances.pairs import pair_matrix
 from wasteopt.instances.problem import Goal, InstanceFields, Solution
@@ -51,3 +53,14 @@ def build(fields: Fields, folder: Path) -> Gap:
     use = pair_matrix(options, *axes, options.numbers("use"), math.inf)
     capacity = agents.numbers("capacity", math.inf)
     return Gap(jobs, ids, capacity, cost, use, fields.sense.startswith("max"))
+
+
+def allowed(data: Gap) -> Flags:
+    """By job and agent: whether the pair is listed, and the job alone fits the agent."""
+    return np.asarray(np.isfinite(data.use) & (data.use <= data.capacity))
+
+
+def obstacle(data: Gap) -> str:
+    """A plain reason why no assignment can exist, where there is one."""
+    stuck = np.array(data.jobs)[~allowed(data).any(axis=1)]
+    return f"no agent has the capacity for the jobs {listing(stuck)}" if len(stuck) else ""

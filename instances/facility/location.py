@@ -9,7 +9,7 @@ import numpy as np
 
 from wasteopt.instances import geometry, limits
 from wasteopt.instances.arrays import Floats
-from wasteopt.instances.errors import InputError
+from wasteopt.instances.errors import InputError, figure, listing
 from wasteopt.instances.files.schema import Amount, Schema, Whole
 from wasteopt.instances.files.tables import Table, TableSource, read_table
 from wasteopt.instances.geometry import Positions
@@ -125,3 +125,17 @@ def _unit_costs(
     rows, columns = np.array(a.groups)[:, None], np.array(b.groups)[None, :]
     costs[(rows != columns) & (rows != "") & (columns != "")] = np.inf
     return costs
+
+
+def obstacle(data: Facility) -> str:
+    """A plain reason why no plan can exist, where there is one."""
+    cut_off = (data.sources.amount > 0) & ~np.isfinite(data.collection).any(axis=1)
+    if cut_off.any():
+        return f"no site is linked to the sources {listing(np.array(data.sources.ids)[cut_off])}"
+    supply = data.sources.amount.sum()
+    sites = np.sort(data.sites.amount)[::-1][: data.open_count].sum()
+    plants = data.plants.amount.sum() if data.plants.ids else np.inf
+    for kind, capacity in (("sites that may open", sites), ("plants", plants)):
+        if capacity < supply * (1 - 1e-9):
+            return f"the {kind} hold {figure(capacity)}, but the supply is {figure(supply)}"
+    return ""

@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from wasteopt.instances.arrays import Floats
-from wasteopt.instances.errors import InputError
+from wasteopt.instances.errors import InputError, figure, listing
 from wasteopt.instances.files.tables import TableSource, read_table
 from wasteopt.instances.pairs import read_costs
 from wasteopt.instances.problem import Goal, InstanceFields
@@ -40,3 +42,14 @@ def build(fields: Fields, folder: Path) -> Transport:
     cost = read_costs(fields.costs, "costs", folder, (source_ids, "source"), (sink_ids, "sink"))
     capacity = sinks.numbers("capacity", math.inf)
     return Transport(source_ids, sources.numbers("supply"), sink_ids, capacity, cost)
+
+
+def obstacle(data: Transport) -> str:
+    """A plain reason why no plan can exist, where there is one."""
+    cut_off = (data.supply > 0) & ~np.isfinite(data.cost).any(axis=1)
+    if cut_off.any():
+        return f"no sink is linked to the sources {listing(np.array(data.sources)[cut_off])}"
+    supply, capacity = data.supply.sum(), data.capacity.sum()
+    if capacity < supply * (1 - 1e-9):
+        return f"the sinks hold {figure(capacity)}, but the supply is {figure(supply)}"
+    return ""

@@ -13,11 +13,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from wasteopt.exact import highs
-from wasteopt.exact.linear import by_index, compile_model, instantiate, require_size
-from wasteopt.exact.optimum import ExactParams, solve_form
 from wasteopt.instances.assignment.balance import Balance, share_evenly
-from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.limits import require_size
+from wasteopt.models.building import by_index, instantiate
 
 model = pyo.AbstractModel("balance")
 model.trips = pyo.Set()
@@ -77,7 +75,8 @@ def _chords(data: Balance, days: list[float]) -> set[tuple[float, float]]:
     return {(round(min(pair), 10), round(max(pair), 10)) for pair in ends}
 
 
-def _start(data: Balance) -> list[list[int]]:
+def first_shares(data: Balance) -> list[list[int]]:
+    """Each truck's trips in a quick, feasible sharing."""
     if data.sizes is None:
         return share_evenly(data.duration.tolist(), [0] * data.trucks)
     return [
@@ -85,7 +84,8 @@ def _start(data: Balance) -> list[list[int]]:
     ]
 
 
-def _days(data: Balance, shares: list[list[int]]) -> list[float]:
+def days_of(data: Balance, shares: list[list[int]]) -> list[float]:
+    """The length of each truck's day."""
     return [float(data.duration[share].sum()) for share in shares]
 
 
@@ -93,7 +93,7 @@ def build(data: Balance, days: list[float] | None = None) -> Any:
     """With lines near the mean, at doubling distances from it, and at these days."""
     require_size(len(data.trips) * data.trucks)
     mean = float(data.duration.sum() / data.trucks)
-    reach = max(abs(day - mean) for day in _days(data, _start(data)))
+    reach = max(abs(day - mean) for day in days_of(data, first_shares(data)))
     offsets = [0.0, *(reach / 1.5**k for k in range(16))]
     spread = [mean + side * offset for offset in offsets for side in (-1, 1)]
     # Trucks of one size are alike, so the r-th longest trip goes to one of the first r of them.
@@ -114,29 +114,3 @@ def build(data: Balance, days: list[float] | None = None) -> Any:
         mean=mean,
         home=barred,
     )
-
-
-def solve(data: Balance, params: ExactParams, budget: Budget) -> Answer:
-    def cost(shares: list[list[int]]) -> float:
-        return float(np.var(_days(data, shares))) * data.trucks
-
-    best, bound, seen = _start(data), 0.0, list[float]()
-    budget.found(cost(best))
-    while cost(best) > bound + 1e-6 + 1e-8 * bound and not budget.expired:
-        m = build(data, seen)
-        form = compile_model(m)
-        outcome = solve_form(form, budget.untraced(), params.backend, highs.LEAN)
-        bound = max(bound, outcome.bound)
-        if outcome.values is None:
-            break
-        drives = outcome.values[form.columns(m.drive)].reshape(-1, data.trucks) > 0.5
-        shares = [np.flatnonzero(column).tolist() for column in drives.T]
-        if cost(shares) < cost(best):
-            best = shares
-            budget.found(cost(best))
-        if set(days := _days(data, shares)) <= set(seen):
-            break
-        seen += days
-    proved = cost(best) <= bound + 1e-5 + 1e-7 * bound
-    bound = cost(best) if proved else bound
-    return Answer(data.solution(best), status="optimal" if proved else None, bound=bound)

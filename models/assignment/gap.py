@@ -10,13 +10,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from wasteopt.exact.linear import by_index, compile_model, holds, instantiate, require_size
-from wasteopt.exact.optimum import ExactParams, answer_of, solve_form
-from wasteopt.instances.arrays import Flags, Floats
-from wasteopt.instances.assignment.gap import Gap
-from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.errors import listing
-from wasteopt.instances.problem import Solution
+from wasteopt.instances.assignment.gap import Gap, allowed
+from wasteopt.instances.limits import require_size
+from wasteopt.models.building import by_index, holds, instantiate
 
 model = pyo.AbstractModel("gap")
 model.jobs = pyo.Set()
@@ -49,10 +45,6 @@ model.one_agent = pyo.Constraint(model.jobs, rule=one_agent)
 model.agent_capacity = pyo.Constraint(model.agents, rule=agent_capacity)
 
 
-def allowed(data: Gap) -> Flags:
-    return np.asarray(np.isfinite(data.use) & (data.use <= data.capacity))
-
-
 def build(data: Gap) -> Any:
     fits = allowed(data)
     require_size(fits.sum())
@@ -67,20 +59,3 @@ def build(data: Gap) -> Any:
         use=dict(zip(options, data.use[fits].tolist())),
         direction=pyo.maximize if data.maximise else pyo.minimize,
     )
-
-
-def decode(data: Gap, values: Floats) -> Solution:
-    return data.solution(np.nonzero(allowed(data))[1][values > 0.5].tolist())
-
-
-def obstacle(data: Gap) -> str:
-    stuck = np.array(data.jobs)[~allowed(data).any(axis=1)]
-    return f"no agent has the capacity for the jobs {listing(stuck)}" if len(stuck) else ""
-
-
-def solve(data: Gap, params: ExactParams, budget: Budget) -> Answer:
-    if reason := obstacle(data):
-        return Answer(status="infeasible", message=reason)
-    form = compile_model(build(data))
-    outcome = solve_form(form, budget, params.backend)
-    return answer_of(outcome, form, lambda values: decode(data, values))

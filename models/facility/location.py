@@ -14,22 +14,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from wasteopt.exact.fronts import FrontParams, solve_front
-from wasteopt.exact.linear import (
-    LinearForm,
-    by_index,
-    compile_model,
-    holds,
-    instantiate,
-    require_size,
-)
-from wasteopt.exact.optimum import answer_of, solve_form
 from wasteopt.instances.arrays import Flags, Floats
-from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.errors import figure, listing
 from wasteopt.instances.facility.location import Facility
-from wasteopt.instances.problem import Solution
-from wasteopt.models.facility.transport import flows_of
+from wasteopt.instances.limits import require_size
+from wasteopt.models.building import by_index, holds, instantiate
 
 model = pyo.AbstractModel("facility")
 model.sources = pyo.Set()
@@ -108,11 +96,6 @@ model.link_needs_site = pyo.Constraint(model.tight_links, rule=link_needs_site)
 TIGHT_LINKS = 10_000
 
 
-class Params(FrontParams):
-    tighten: bool = True
-    """Add the implied rows that tie each short link to its site. Off gives the paper's model."""
-
-
 def usable_capacity(data: Facility) -> tuple[Floats, Floats]:
     """Capacities no larger than the supply that can arrive, which keeps each big-M small."""
     supply = data.sources.amount
@@ -164,44 +147,3 @@ def build_plain(data: Facility) -> Any:
 
 def _links(chosen: Flags) -> list[tuple[int, int]]:
     return [(a, b) for a, b in np.argwhere(chosen).tolist()]
-
-
-def decode(data: Facility, m: Any, form: LinearForm, values: Floats) -> Solution:
-    haul = flows_of(m.haul, values[form.columns(m.haul)], data.sites.ids, data.plants.ids)
-    opened = np.array(list(m.optional_plants), dtype=int)[values[form.columns(m.open_plant)] > 0.5]
-    plants = {flow["to"] for flow in haul} | {data.plants.ids[k] for k in opened}
-    collected = values[form.columns(m.collect)]
-    return {
-        "open": [site for site, y in zip(data.sites.ids, values[form.columns(m.open)]) if y > 0.5],
-        "open_plants": [plant for plant in data.plants.ids if plant in plants],
-        "collection": flows_of(m.collect, collected, data.sources.ids, data.sites.ids),
-        "haul": haul,
-    }
-
-
-def obstacle(data: Facility) -> str:
-    """A plain reason why no plan can exist, where there is one."""
-    cut_off = (data.sources.amount > 0) & ~np.isfinite(data.collection).any(axis=1)
-    if cut_off.any():
-        return f"no site is linked to the sources {listing(np.array(data.sources.ids)[cut_off])}"
-    supply = data.sources.amount.sum()
-    sites = np.sort(data.sites.amount)[::-1][: data.open_count].sum()
-    plants = data.plants.amount.sum() if data.plants.ids else np.inf
-    for kind, capacity in (("sites that may open", sites), ("plants", plants)):
-        if capacity < supply * (1 - 1e-9):
-            return f"the {kind} hold {figure(capacity)}, but the supply is {figure(supply)}"
-    return ""
-
-
-def solve(data: Facility, params: Params, budget: Budget) -> Answer:
-    if reason := obstacle(data):
-        return Answer(status="infeasible", message=reason)
-    m = build(data) if params.tighten else build_plain(data)
-    form = compile_model(m)
-
-    def solution(values: Floats) -> Solution:
-        return decode(data, m, form, values)
-
-    if data.split:
-        return solve_front(form, solution, params, budget)
-    return answer_of(solve_form(form, budget, params.backend), form, solution)

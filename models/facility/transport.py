@@ -5,19 +5,14 @@ such that  every source sends its supply, and no sink takes more than its capaci
 """
 
 import math
-from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from wasteopt.exact.linear import by_index, compile_model, holds, instantiate, require_size
-from wasteopt.exact.optimum import ExactParams, answer_of, solve_form
-from wasteopt.instances.arrays import Floats
-from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.errors import figure, listing
 from wasteopt.instances.facility.transport import Transport
-from wasteopt.instances.problem import Solution
+from wasteopt.instances.limits import require_size
+from wasteopt.models.building import by_index, holds, instantiate
 
 model = pyo.AbstractModel("transport")
 model.sources = pyo.Set()
@@ -63,44 +58,3 @@ def build(data: Transport) -> Any:
         capacity=by_index(data.capacity),
         unit_cost=dict(zip(links, data.cost[linked].tolist())),
     )
-
-
-def flows_of(
-    links: Iterable[tuple[int, int]], amounts: Floats, starts: Sequence[str], ends: Sequence[str]
-) -> list[dict[str, Any]]:
-    return [
-        {"from": starts[a], "to": ends[b], "amount": float(f"{amount:.13g}")}
-        for (a, b), amount in zip(links, amounts.tolist())
-        if amount > 1e-9
-    ]
-
-
-def solve(data: Transport, params: ExactParams, budget: Budget) -> Answer:
-    supply, capacity = data.supply.sum(), data.capacity.sum()
-    if (cut_off := (data.supply > 0) & ~np.isfinite(data.cost).any(axis=1)).any():
-        names = listing(np.array(data.sources)[cut_off])
-        return Answer(status="infeasible", message=f"no sink is linked to the sources {names}")
-    if capacity < supply * (1 - 1e-9):
-        message = f"the sinks hold {figure(capacity)}, but the supply is {figure(supply)}"
-        return Answer(status="infeasible", message=message)
-    m = build(data)
-    form = compile_model(m)
-    outcome = solve_form(form, budget, params.backend)
-
-    def prices(constraint: Any, ids: Sequence[str]) -> dict[str, float]:
-        rows, duals = form.rows(constraint), outcome.duals
-        assert duals is not None
-        return {
-            name: float(duals[rows[k]]) + 0.0 if k in rows else 0.0 for k, name in enumerate(ids)
-        }
-
-    def solution(values: Floats) -> Solution:
-        decisions: Solution = {"flows": flows_of(m.links, values, data.sources, data.sinks)}
-        if outcome.duals is not None:
-            decisions["shadow_prices"] = {
-                "sources": prices(m.send_supply, data.sources),
-                "sinks": prices(m.sink_capacity, data.sinks),
-            }
-        return decisions
-
-    return answer_of(outcome, form, solution)

@@ -12,12 +12,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from wasteopt.exact.fronts import FrontParams, solve_front
-from wasteopt.exact.linear import by_index, compile_model, holds, instantiate, require_size
-from wasteopt.instances.arrays import Floats
-from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.problem import Solution
+from wasteopt.instances.limits import require_size
 from wasteopt.instances.roster.day import Roster
+from wasteopt.models.building import by_index, holds, instantiate
 
 model = pyo.AbstractModel("roster")
 model.leaders = pyo.Set()
@@ -79,16 +76,3 @@ def build(data: Roster) -> Any:
         leader_cost=leader_cost,
         member_cost=member_cost,
     )
-
-
-def solve(data: Roster, params: FrontParams, budget: Budget) -> Answer:
-    if reason := data.deadlock():
-        return Answer(status="infeasible", message=reason)
-    m = build(data)
-    crews = np.array(list(m.crew))
-
-    def solution(values: Floats) -> Solution:
-        _, members, teams = crews[values > 0.5].T.tolist()
-        return data.solution(members, teams)
-
-    return solve_front(compile_model(m), solution, params, budget)

@@ -10,11 +10,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from wasteopt.exact.linear import compile_model, instantiate
-from wasteopt.exact.optimum import solve_form
-from wasteopt.instances.contract import Budget
 from wasteopt.instances.roster.history import Entry, Tally
-from wasteopt.models.roster.lineup import Staff, claims_to_work
+from wasteopt.instances.roster.staff import Staff, claims_to_work
+from wasteopt.models.building import instantiate
 
 ROLES = ("leader", "member")
 
@@ -59,7 +57,8 @@ model.role_filled = pyo.Constraint(model.teams, model.roles, rule=role_filled)
 model.kept_apart = pyo.Constraint(model.forbidden, model.teams, rule=kept_apart)
 
 
-def repair(staff: Staff, teams: list[str], crews: list[Entry], tally: Tally) -> list[Entry]:
+def build(staff: Staff, teams: list[str], crews: list[Entry], tally: Tally) -> Any:
+    """`crews` is the day as it was planned, and `staff` those who are still at work."""
     before = {getattr(crew, role): (crew.team, role) for crew in crews for role in ROLES}
     claim = claims_to_work(staff.people, tally)
 
@@ -68,7 +67,7 @@ def repair(staff: Staff, teams: list[str], crews: list[Entry], tally: Tally) -> 
             return -1 + 0.01 * (claim[person] + 1 / (2 + tally.teams[person, team])) / len(claim)
         return (before[person][0] == team) + 0.05 * (before[person] == (team, role))
 
-    m = instantiate(
+    return instantiate(
         model,
         people=staff.people,
         teams=teams,
@@ -77,9 +76,3 @@ def repair(staff: Staff, teams: list[str], crews: list[Entry], tally: Tally) -> 
         worth={(p, t, r): worth(p, t, r) for p in staff.people for t in teams for r in ROLES},
         team_worth=3 * len(staff.people),
     )
-    form = compile_model(m)
-    values = solve_form(form, Budget()).values
-    assert values is not None  # no crews at all is always possible
-    placed = {(t, r): p for (p, t, r), x in zip(m.place, values[form.columns(m.place)]) if x > 0.5}
-    staffed = [team for team in teams if (team, "leader") in placed]
-    return [Entry(None, team, placed[team, "leader"], placed[team, "member"]) for team in staffed]

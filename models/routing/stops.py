@@ -13,13 +13,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from wasteopt.exact.linear import by_index, compile_model, instantiate, require_size
-from wasteopt.exact.optimum import ExactParams, answer_of, solve_form
-from wasteopt.exact.routing.short_trips import obstacle, solve_short_trips
 from wasteopt.instances.arrays import Floats
-from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.limits import require_size
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
+from wasteopt.models.building import by_index, instantiate
 
 DEPOT = -1
 
@@ -118,27 +116,3 @@ def build(data: Routing) -> Any:
         fewest=tasks.fewest_trips,
         most=max(tasks.fewest_trips, rules.max_trips or count),
     )
-
-
-def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
-    assert isinstance(tasks.data, Routing)
-    m = build(tasks.data)
-    form = compile_model(m)
-
-    def solution(values: Floats) -> dict[str, Any]:
-        driven = [leg for leg, x in zip(m.legs, values[form.columns(m.drive)]) if x > 0.5]
-        after, trips = dict(driven), [[j] for i, j in driven if i == DEPOT]
-        for trip in trips:
-            while after[trip[-1]] != DEPOT:
-                trip.append(after[trip[-1]])
-        return tasks.solution_of_trips([[2 * stop for stop in trip] for trip in trips])
-
-    return answer_of(solve_form(form, budget, params.backend), form, solution)
-
-
-def solve(data: Routing, params: ExactParams, budget: Budget) -> Answer:
-    require_size(len(data.stops) ** 2)
-    tasks = Tasks.of(data)
-    if reason := obstacle(tasks):
-        return Answer(status="infeasible", message=reason)
-    return solve_short_trips(tasks, params, budget) or solve_compact(tasks, params, budget)

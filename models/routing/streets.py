@@ -10,23 +10,15 @@ enough to give a bound where the full model is too slow.
 """
 
 import math
-from collections import defaultdict
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from wasteopt.exact.linear import by_index, compile_model, holds, instantiate, require_size
-from wasteopt.exact.optimum import ExactParams, answer_of, solve_form
-from wasteopt.exact.routing.short_trips import obstacle, solve_short_trips
-from wasteopt.exact.routing.tours import euler_tour
 from wasteopt.instances.arrays import Floats
-from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.limits import TooLargeError
-from wasteopt.instances.problem import Solution
+from wasteopt.instances.limits import require_size
 from wasteopt.instances.routing.streets import ArcRouting
-from wasteopt.instances.routing.tasks import Tasks
+from wasteopt.models.building import holds, instantiate
 
 model = pyo.AbstractModel("arc-routing")
 model.trips = pyo.Set()
@@ -177,63 +169,3 @@ def build(data: ArcRouting, merged: bool = False) -> Any:
         fewest=fewest,
         repeats=most if merged else 1,
     )
-
-
-def _walk(data: ArcRouting, served: list[int], driven: list[int]) -> list[int]:
-    """The served arcs as visits, in the order of an Euler tour from the depot (Hierholzer)."""
-    street_of = {link: street for street, link in by_index(data.links).items()}
-    leaving = defaultdict(list)
-    for arcs, serving in ((served, True), (driven, False)):
-        for arc in arcs:
-            tail, head = data.travel.ends((arc // 2, bool(arc % 2)))
-            backward = arc % 2 if tail != head else 0
-            leaving[tail].append((head, 2 * street_of[arc // 2] + backward if serving else -1))
-    return euler_tour(leaving, data.rules.depot)
-
-
-def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
-    data = tasks.data
-    assert isinstance(data, ArcRouting)
-    merged = compile_model(build(data, merged=True))
-    relaxed = solve_form(merged, budget.share(0.4).at_most(60).untraced(), params.backend)
-    if relaxed.status == "infeasible":
-        return Answer(status="infeasible", message="no plan keeps within the limits on trips")
-    unavoidable = data.service_cost.sum() + tasks.fewest_trips * data.rules.dump_cost
-    bound = max(relaxed.bound, float(unavoidable))
-    try:
-        m = build(data)
-    except TooLargeError as error:
-        return Answer(bound=bound, message=f"only a bound was sought: {error}")
-    form = compile_model(m)
-
-    def solution(values: Floats) -> Solution:
-        shape = len(m.trips), -1
-        serve, drive = (
-            values[form.columns(v)].astype(int).reshape(shape) for v in (m.serve, m.drive)
-        )
-        trips = [
-            _walk(
-                data,
-                np.repeat(list(m.served_arcs), x).tolist(),
-                np.repeat(list(m.arcs), y).tolist(),
-            )
-            for x, y in zip(serve, drive)
-        ]
-        return tasks.solution_of_trips([trip for trip in trips if trip])
-
-    target = {"objective_target": bound + 1e-6}
-    outcome = solve_form(form, budget, params.backend, target)
-    if outcome.objective <= bound + 1e-6:
-        outcome = replace(outcome, status="optimal")
-    if outcome.status != "infeasible":
-        outcome = replace(outcome, bound=max(bound, outcome.bound))
-    return answer_of(outcome, form, solution)
-
-
-def solve(data: ArcRouting, params: ExactParams, budget: Budget) -> Answer:
-    require_size(8 * len(data.travel.cost))
-    require_size(len(data.streets) ** 2 / 25)  # the table of costs between streets
-    tasks = Tasks.of(data)
-    if reason := obstacle(tasks):
-        return Answer(status="infeasible", message=reason)
-    return solve_short_trips(tasks, params, budget) or solve_compact(tasks, params, budget)

@@ -1,56 +1,22 @@
 """The office's daily roster: from a staff list, the log and the absences to a day's crews."""
 
 import datetime as dt
-import re
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
+from wasteopt.exact.roster.staffing import line_up, mend
 from wasteopt.instances import limits
 from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
-from wasteopt.instances.files import cells
-from wasteopt.instances.files.tables import read_table
 from wasteopt.instances.problem import Instance
 from wasteopt.instances.roster.day import Roster
 from wasteopt.instances.roster.history import Entry, Tally, teams_of, usual_teams, warn_of_strangers
 from wasteopt.instances.roster.logbook import Logbook
-from wasteopt.models.roster.lineup import Staff, line_up
-from wasteopt.models.roster.repair import repair
+from wasteopt.instances.roster.staff import Staff, split_names
 from wasteopt.solving import methods as solving
 from wasteopt.solving.results import Result
 
 
 class NoRosterError(Exception):
     """The people at work cannot form the crews that their number would allow."""
-
-
-def read_staff(source: Any) -> Staff:
-    table = read_table(source, "staff", Path(), ("name", "leader"), ("avoid",))
-    people, forbidden = list(table.ids("name")), []
-    limits.within(len(people), 2 * limits.TEAMS, "people")
-    for column, own in (table.unused or {}).items() if not table.has("avoid") else ():
-        if named := set(split_names(list(map(cells.name, own)), people)) & set(people):
-            warn(
-                f"{table.label} has no column 'avoid', so no pair is kept apart, but {column!r} "
-                f"names {listing(sorted(named))}; if those must not be paired, head it avoid"
-            )
-    for row, (name, avoided) in enumerate(zip(people, table.names("avoid", ""))):
-        others = split_names([avoided], people)
-        reject(
-            f"{table.place(row)}: {unknown('name', o, people)}" for o in others if o not in people
-        )
-        forbidden += [(name, other) for other in others if other != name]
-    return Staff(
-        people, [n for n, leads in zip(people, table.flags("leader", False)) if leads], forbidden
-    )
-
-
-def split_names(texts: list[str], known: list[str]) -> list[str]:
-    """Names parted by semicolons or commas, unless the comma is part of a known name."""
-    names: list[str] = []
-    for part in (cells.name(part) for text in texts for part in re.split("[;；、]", text)):
-        names += [part] if part in known else map(cells.name, part.split(","))
-    return list(filter(None, names))
 
 
 @dataclass(frozen=True)
@@ -118,7 +84,7 @@ class Office:
         return result
 
     def repaired(self) -> list[Entry]:
-        crews = repair(self.staff, self.teams, [e for e in self.logged if e.team], self.tally)
+        crews = mend(self.staff, self.teams, [e for e in self.logged if e.team], self.tally)
         self._require_enough([name for crew in crews for name in crew.people])
         return self.day_of(crews)
 

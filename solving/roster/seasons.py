@@ -9,6 +9,8 @@ from pydantic import AliasChoices, Field
 from scipy.optimize import linear_sum_assignment
 
 from wasteopt.exact.fronts import FrontParams
+from wasteopt.exact.roster import day as roster
+from wasteopt.exact.roster.staffing import line_up
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.ga.roster import nsga2 as roster_nsga2
 from wasteopt.ga.roster import two_stage as paper
@@ -17,8 +19,7 @@ from wasteopt.instances.files.schema import Count
 from wasteopt.instances.roster.day import Roster
 from wasteopt.instances.roster.history import Entry
 from wasteopt.instances.roster.season import Season
-from wasteopt.models.roster import day as roster
-from wasteopt.models.roster.lineup import Staff, line_up
+from wasteopt.instances.roster.staff import Staff
 from wasteopt.solving import auto as automatic
 from wasteopt.solving.results import judge
 

@@ -10,7 +10,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from support import random_facility, random_roster, random_routing
 
 import wasteopt
-from wasteopt.exact.linear import compile_model
+from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.optimum import solve_form
 from wasteopt.ga.facility.solvers import wrapped
 from wasteopt.ga.roster.nsga2 import Pairings

@@ -11,11 +11,11 @@ from support import STARTERS, random_roster, random_routing, random_streets, ref
 
 import wasteopt
 from wasteopt.exact.optimum import ExactParams
+from wasteopt.exact.routing import stops as routing
+from wasteopt.exact.routing import streets as arc_routing
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.files.yamlfile import scalar
 from wasteopt.instances.routing.tasks import Tasks
-from wasteopt.models.routing import stops as routing
-from wasteopt.models.routing import streets as arc_routing
 from wasteopt.solving.results import judge
 
 seeds = st.integers(0, 10**6)

@@ -1,0 +1,1 @@
+"""Exact solving of facility location and transport."""

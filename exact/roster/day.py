@@ -1,0 +1,25 @@
+"""The whole front of one day's roster."""
+
+import numpy as np
+
+from wasteopt.exact.compiler import compile_model
+from wasteopt.exact.fronts import FrontParams, solve_front
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.problem import Solution
+from wasteopt.instances.roster.day import Roster
+from wasteopt.models.roster.day import build
+
+
+def solve(data: Roster, params: FrontParams, budget: Budget) -> Answer:
+    """Every efficient trade-off between repeated pairs and repeated teams."""
+    if reason := data.deadlock():
+        return Answer(status="infeasible", message=reason)
+    m = build(data)
+    crews = np.array(list(m.crew))
+
+    def solution(values: Floats) -> Solution:
+        _, members, teams = crews[values > 0.5].T.tolist()
+        return data.solution(members, teams)
+
+    return solve_front(compile_model(m), solution, params, budget)

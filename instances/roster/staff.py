@@ -1,0 +1,83 @@
+"""The people at work on one day: reading the staff list, and who has the best claim to a place."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from wasteopt.instances import limits
+from wasteopt.instances.errors import listing, reject, unknown, warn
+from wasteopt.instances.files import cells
+from wasteopt.instances.files.tables import read_table
+from wasteopt.instances.roster.history import Tally
+
+
+@dataclass(frozen=True)
+class Staff:
+    """The people at work, those of them who can lead, and the pairs that must not be a crew."""
+
+    people: list[str]
+    leaders: list[str]
+    forbidden: list[tuple[str, str]]
+
+    def pairs(self) -> list[tuple[str, str]]:
+        """Every leader and member who may be a crew."""
+        barred = {frozenset(pair) for pair in self.forbidden}
+        return [
+            (a, b) for a in self.leaders for b in self.people if a != b and {a, b} not in barred
+        ]
+
+    def most_crews(self, teams: int) -> int:
+        """How many crews there would be if any two could work together."""
+        return min(teams, len(self.leaders), len(self.people) // 2)
+
+
+def read_staff(source: Any) -> Staff:
+    """Everyone on the staff list, from a table of name, leader and optional avoid."""
+    table = read_table(source, "staff", Path(), ("name", "leader"), ("avoid",))
+    people, forbidden = list(table.ids("name")), []
+    limits.within(len(people), 2 * limits.TEAMS, "people")
+    for column, own in (table.unused or {}).items() if not table.has("avoid") else ():
+        if named := set(split_names(list(map(cells.name, own)), people)) & set(people):
+            warn(
+                f"{table.label} has no column 'avoid', so no pair is kept apart, but {column!r} "
+                f"names {listing(sorted(named))}; if those must not be paired, head it avoid"
+            )
+    for row, (name, avoided) in enumerate(zip(people, table.names("avoid", ""))):
+        others = split_names([avoided], people)
+        reject(
+            f"{table.place(row)}: {unknown('name', o, people)}" for o in others if o not in people
+        )
+        forbidden += [(name, other) for other in others if other != name]
+    return Staff(
+        people, [n for n, leads in zip(people, table.flags("leader", False)) if leads], forbidden
+    )
+
+
+def split_names(texts: list[str], known: list[str]) -> list[str]:
+    """Names parted by semicolons or commas, unless the comma is part of a known name."""
+    names: list[str] = []
+    for part in (cells.name(part) for text in texts for part in re.split("[;；、]", text)):
+        names += [part] if part in known else map(cells.name, part.split(","))
+    return list(filter(None, names))
+
+
+def claims_to_work(people: list[str], tally: Tally) -> dict[str, int]:
+    """Ranks: highest for the one who has stood by most, and then for the one who worked least."""
+
+    def share(name: str) -> float:
+        days = tally.stood_by[name] + tally.worked[name]
+        return (tally.stood_by[name] + 1e-6) / (days + 1e-3)
+
+    return _ranks({name: share(name) for name in people})
+
+
+def claims_to_lead(leaders: list[str], tally: Tally) -> dict[str, int]:
+    """Ranks: highest for the one who has led on the smallest share of their working days."""
+    return _ranks({name: -tally.led[name] / max(1, tally.worked[name]) for name in leaders})
+
+
+def _ranks(scores: dict[str, float]) -> dict[str, int]:
+    """From 1 for the lowest score. Equal scores share a rank, and no rank is skipped."""
+    rank_of = {score: rank for rank, score in enumerate(sorted(set(scores.values())), 1)}
+    return {name: rank_of[score] for name, score in scores.items()}

@@ -1,0 +1,32 @@
+"""Plain reasons why a routing instance has no plan, which any solver may give as its proof."""
+
+import numpy as np
+
+from wasteopt.instances.errors import listing
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.tasks import Tasks
+from wasteopt.instances.routing.travel import Matrix, Straight
+
+
+def obstacle(tasks: Tasks) -> str:
+    """A plain reason why no plan can exist, where there is one."""
+    rules, data = tasks.rules, tasks.data
+    if rules.max_trips is not None and tasks.fewest_trips > rules.max_trips:
+        return f"the load needs {tasks.fewest_trips} trips, but max_trips is {rules.max_trips}"
+    travel = data.travel
+    if isinstance(travel, Matrix) or (isinstance(travel, Straight) and travel.rounded):
+        return ""  # a detour through another stop may be shorter than the direct leg
+    visits = tasks.visits()
+    work = tasks.time[visits // 2] + rules.dump_cost
+    to_tips = tasks.cost[np.ix_(tasks.end[visits], tasks.tips)]
+    starts = tasks.cost[np.ix_(np.append(tasks.depot, tasks.tips), tasks.start[visits])]
+    home = (to_tips + tasks.cost[tasks.tips, tasks.depot]).min(axis=1)
+    kind, ids = ("stops", data.stops) if isinstance(data, Routing) else ("streets", data.streets)
+    for name, limit, alone in (
+        ("trip_limit", rules.trip_limit, starts.min(axis=0) + work + to_tips.min(axis=1)),
+        ("shift", rules.shift, starts[0] + work + home),
+    ):
+        if len(stuck := np.setdiff1d(range(len(tasks)), visits[alone <= limit * (1 + 2e-7)] // 2)):
+            names = listing(ids[task] for task in stuck)
+            return f"even alone, the {kind} {names} do not fit the {name} of {rules.shown(limit)}"
+    return ""
