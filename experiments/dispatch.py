@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterable
 from typing import Any
 
 from wasteopt.instances.errors import InputError
-from wasteopt.solving import methods as solving
+from wasteopt.solving import methods
 from wasteopt.solving.worker import Job, Worker
 
 Jobs = Iterable[tuple[str, Job]]
@@ -87,7 +87,7 @@ def on_cluster(jobs: Jobs, address: str) -> Results:
                 if tries[key] < TRIES:
                     again.append((key, job))
                     continue
-                result = solving.failure(
+                result = methods.failure(
                     job.method, job.seed, f"on the cluster: {error!r}"
                 ).to_dict()
             finally:

@@ -12,6 +12,7 @@ from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
 from wasteopt import __version__
+from wasteopt.experiments.bundled import bundled_experiments
 from wasteopt.experiments.spec import Experiment, InstanceEntry, SolverEntry, Varied
 from wasteopt.instances import limits
 from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
@@ -19,8 +20,7 @@ from wasteopt.instances.files.schema import validate
 from wasteopt.instances.files.tables import read_table
 from wasteopt.instances.files.yamlfile import read_mapping, scalar
 from wasteopt.instances.problem import Instance, fingerprint
-from wasteopt.solving import methods as solving
-from wasteopt.solving.catalogue import bundled_experiments
+from wasteopt.solving import methods
 from wasteopt.solving.loading import load, locate
 from wasteopt.solving.methods import Method
 from wasteopt.solving.plugins import plain
@@ -205,20 +205,20 @@ def _expand(spec: Experiment, folder: Path) -> tuple[list[Case], list[Run]]:
             faults.append(
                 f"{label}: only: {unknown('instance', entry.only[0], {c.name for c in cases})}"
             )
-        limit, methods = entry.time_limit or spec.time_limit, dict[tuple[str, int], Method]()
+        limit, chosen_methods = entry.time_limit or spec.time_limit, dict[tuple[str, int], Method]()
         for case, (number, point) in product(chosen, enumerate(points)):
             problem = case.instance.problem
             try:
-                if (problem, number) not in methods:
-                    method = solving.choose(problem, entry.name, entry.params | point, folder)
-                    methods[problem, number] = method
+                if (problem, number) not in chosen_methods:
+                    method = methods.choose(problem, entry.name, entry.params | point, folder)
+                    chosen_methods[problem, number] = method
             except InputError as error:
                 faults += error.args
                 continue
-            method = methods[problem, number]
+            method = chosen_methods[problem, number]
             try:
                 if number == 0:
-                    solving.rehearse(method, case.instance.data)
+                    methods.rehearse(method, case.instance.data)
             except InputError as error:
                 faults += [f"{case.name}: {fault}" for fault in error.args]
             used = own_seeds if method.seeded else [1]

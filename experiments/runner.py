@@ -15,11 +15,11 @@ from wasteopt.experiments import dispatch
 from wasteopt.experiments.grid import Plan, Run
 from wasteopt.experiments.store import FILE, Store, exclusive, open_store
 from wasteopt.instances.files.writing import file_name
+from wasteopt.reports.pictures import view_of
 from wasteopt.reports.study.build import Study, write_outputs
 from wasteopt.reports.study.declarations import require_valid
 from wasteopt.reports.study.frame import frame_of, pictured
 from wasteopt.reports.study.selections import best_run
-from wasteopt.solving.catalogue import PROBLEMS, resolve
 from wasteopt.solving.worker import Job
 
 LIBRARIES = ("pyomo", "highspy", "deap", "numpy", "scipy", "numba", "pandas", "moocore")
@@ -124,7 +124,6 @@ def _store_views(plan: Plan, record: dict[str, Any], store: Store) -> None:
     instances = {run.key: run.case.instance for run in plan.runs}
     for key in keys:
         if store.get(f"pictures {key}") is None:
-            instance = instances[key]
-            view = resolve(PROBLEMS[instance.problem].view)(instance.data, store.solution(key))
+            view = view_of(instances[key], store.solution(key))
             store.put(f"tables {key}", view.tables)
             store.put(f"pictures {key}", [picture.model_dump() for picture in view.pictures])

@@ -1,24 +1,21 @@
 """The schema of an experiment file."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field
 
-from wasteopt.instances.files.schema import Count, Id, OneOrMore, Positive, Schema
+from wasteopt.instances.files.schema import (
+    Count,
+    Id,
+    Names,
+    OneOrMore,
+    Positive,
+    Schema,
+    Seed,
+    or_name_of,
+)
 from wasteopt.instances.files.tables import TableSource
-
-Seed = Annotated[int, Field(ge=0, lt=2**63)]
-Names = Annotated[list[str], OneOrMore]
-Where = Annotated[list[dict[str, Any]], OneOrMore]
-"""Runs that match any of these mappings. A value may be a list, or a range `{from:, to:}`."""
-Take = Literal["best", "mean", "median", "sd", "min", "max", "count", "sum"]
-
-
-def _named(key: str, schema: Any = str) -> BeforeValidator:
-    """Lets a bare name stand for `{key: name}`."""
-    return BeforeValidator(
-        lambda v: v if isinstance(v, dict) else {key: v}, json_schema_input_type=schema
-    )
+from wasteopt.reports.study.spec import Published, ReportSpec
 
 
 class Varied(Schema):
@@ -58,126 +55,19 @@ class SolverEntry(Varied):
     """Replaces the experiment's."""
 
 
-class Value(Schema):
-    of: str = "objective"
-    """A column of runs.csv."""
-    take: Take = "mean"
-    """How to sum up a group of runs. `best` is the value in its best run."""
-    scale: float = 1
-    """A factor to multiply by."""
-    digits: int | None = Field(default=None, ge=0, le=12)
-    """Decimal places to show, and to compare published values at."""
-    where: Where = []
-    """Only these of the group's runs."""
-
-
-ValueField = Annotated[Value, _named("of", str | Value)]
-
-
-class Part(Schema):
-    name: Id
-    """The name of its files."""
-    title: str = ""
-    """Its heading."""
-    note: str = ""
-    """Text to show under it."""
-    where: Where = []
-    """The runs that it is made from."""
-
-
-class TableSpec(Part):
-    rows: Names
-    """The columns of runs.csv that make a row."""
-    values: dict[str, ValueField]
-    """A column for each: a column of runs.csv, or `{of, take, scale, digits, where}`."""
-
-
-class DetailSpec(Part):
-    table: str | None = None
-    """A table that `solve --out` writes, such as `trips`. Without one, the pictures are shown."""
-
-
-class PairedSpec(Part):
-    baseline: str
-    """The label that the others are compared with, seed by seed."""
-    rows: Names = ["instance"]
-    """The columns that make a setting."""
-    value: str = "objective"
-    """What is compared. Lower is better, unless it is a maximised objective."""
-
-
-class FigureSpec(Part):
-    kind: Literal["curve", "heatmap", "bars", "convergence", "fronts"]
-    """`heatmap` needs x and y; `curve` and `bars` need x."""
-    x: str | None = None
-    """A column of runs.csv. For `convergence`, `seconds` or `evaluations`."""
-    y: str | None = None
-    """A heat map's second column."""
-    by: Names = ["label"]
-    """The columns that tell the lines apart."""
-    value: ValueField = Value()
-    """What is plotted."""
-
-    @model_validator(mode="after")
-    def _has_axes(self) -> "FigureSpec":
-        needed = {"heatmap": "xy", "curve": "x", "bars": "x"}.get(self.kind, "")
-        if not all(getattr(self, axis) for axis in needed):
-            raise ValueError(f"a {self.kind} needs {' and '.join(needed)}")
-        return self
-
-
-class Claim(Schema):
-    text: str
-    """The claim, in words."""
-    value: str = "objective"
-    """The column that tests it."""
-    where: Where = []
-    """The runs that it is about."""
-    lower: Where
-    """It holds if the mean of these runs is lower ..."""
-    than: Where
-    """... than the mean of these."""
-
-
-class ReportSpec(Schema):
-    tables: list[TableSpec] = []
-    """Tables to add."""
-    details: list[DetailSpec] = []
-    """Single solutions to add, each the best of the runs that it selects."""
-    paired: list[PairedSpec] = []
-    """Paired comparisons, with confidence intervals."""
-    figures: list[FigureSpec] = []
-    """Figures to add."""
-    claims: list[Claim] = []
-    """Claims to test against the runs."""
-    automatic: Annotated[
-        list[Literal["convergence", "fronts", "pictures", "sensitivity", "comparison"]], OneOrMore
-    ] = ["convergence", "fronts", "pictures", "sensitivity", "comparison"]
-    """Which of the sections that need no declaring to include."""
-
-
-class Published(Schema):
-    values: list[dict[str, Any]]
-    """Rows that hold the table's `rows` columns, and any of its values."""
-    stand_in: bool = False
-    """Whether our data stands in for the paper's, so that the numbers need not agree."""
-    reason: str = ""
-    """Why values that differ do."""
-
-
 class Experiment(Schema):
     name: Id | None = None
     """Names the report and the default folder. By default, the file's name."""
     description: str = ""
     """Text for the top of the report."""
     instances: Annotated[
-        list[Annotated[InstanceEntry, _named("source", str | InstanceEntry)]],
+        list[Annotated[InstanceEntry, or_name_of("source", str | InstanceEntry)]],
         OneOrMore,
         Field(min_length=1),
     ]
     """Names, paths, globs or entries."""
     solvers: Annotated[
-        list[Annotated[SolverEntry, _named("name", str | SolverEntry)]],
+        list[Annotated[SolverEntry, or_name_of("name", str | SolverEntry)]],
         OneOrMore,
         Field(min_length=1),
     ]

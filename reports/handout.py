@@ -12,8 +12,8 @@ from wasteopt.instances.problem import Instance
 from wasteopt.reports.drawing import colour_of, draw, extent, line_widths
 from wasteopt.reports.outfolder import OutFolder
 from wasteopt.reports.pages import page
-from wasteopt.reports.shapes import Curves, Map, Series, View, data_of
-from wasteopt.solving.catalogue import PROBLEMS, resolve
+from wasteopt.reports.pictures import view_of
+from wasteopt.reports.shapes import Curves, Map, Series, data_of
 from wasteopt.solving.results import Result
 
 SIZE = 1000
@@ -27,7 +27,7 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
     path = out.write("result.json", text.encode())
     if result.solution is None:
         return path
-    view: View = resolve(PROBLEMS[instance.problem].view)(instance.data, result.solution)
+    view = view_of(instance, result.solution)
     if result.front:
         first, second = (goal.name for goal in instance.data.goals)
         points = [point["objectives"] for point in result.front]

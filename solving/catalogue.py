@@ -1,309 +1,383 @@
-"""Every problem and solver, by name. Entries name their code, which is imported only when used."""
+"""Every problem and solver, by name.
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from importlib import import_module
-from pathlib import Path
-from typing import Any
+Each reference is real code that mypy and an editor can follow. It stands behind a lambda, and the
+packages are lazy at run time, so that a run imports only what it uses.
+"""
 
-import wasteopt.instances
+from typing import TYPE_CHECKING, Any
+
 from wasteopt.instances.errors import InputError, unknown
+from wasteopt.solving.entries import LazyPackage, Problem, Solver
 from wasteopt.solving.requirements import depot_only, given_trucks, one_objective
 
+if TYPE_CHECKING:
+    import wasteopt.exact.assignment.balance
+    import wasteopt.exact.assignment.gap
+    import wasteopt.exact.custom.solver
+    import wasteopt.exact.facility.location
+    import wasteopt.exact.facility.transport
+    import wasteopt.exact.roster.day
+    import wasteopt.exact.routing.stops
+    import wasteopt.exact.routing.streets
+    import wasteopt.ga.assignment.balance
+    import wasteopt.ga.assignment.gap
+    import wasteopt.ga.custom.solvers
+    import wasteopt.ga.facility.memetic
+    import wasteopt.ga.facility.solvers
+    import wasteopt.ga.roster.nsga2
+    import wasteopt.ga.roster.two_stage
+    import wasteopt.ga.routing.fujino
+    import wasteopt.ga.routing.memetic
+    import wasteopt.ga.routing.nsga2
+    import wasteopt.heuristics.routing.cycles
+    import wasteopt.heuristics.routing.gap_2opt
+    import wasteopt.heuristics.routing.ruin_recreate
+    import wasteopt.heuristics.routing.savings
+    import wasteopt.instances.assignment.balance
+    import wasteopt.instances.assignment.checks
+    import wasteopt.instances.assignment.gap
+    import wasteopt.instances.custom.checks
+    import wasteopt.instances.custom.model
+    import wasteopt.instances.facility.checks
+    import wasteopt.instances.facility.location
+    import wasteopt.instances.facility.transport
+    import wasteopt.instances.roster.checks
+    import wasteopt.instances.roster.day
+    import wasteopt.instances.roster.season
+    import wasteopt.instances.routing.adaptive
+    import wasteopt.instances.routing.adaptive_checks
+    import wasteopt.instances.routing.checks
+    import wasteopt.instances.routing.stops
+    import wasteopt.instances.routing.streets
+    import wasteopt.models.assignment.balance
+    import wasteopt.models.assignment.gap
+    import wasteopt.models.facility.location
+    import wasteopt.models.facility.transport
+    import wasteopt.models.roster.day
+    import wasteopt.models.routing.stops
+    import wasteopt.models.routing.streets
+    import wasteopt.solving.assignment
+    import wasteopt.solving.custom
+    import wasteopt.solving.facility
+    import wasteopt.solving.roster.auto
+    import wasteopt.solving.roster.seasons
+    import wasteopt.solving.routing.auto
+    import wasteopt.solving.routing.peers
+    import wasteopt.solving.routing.policies
+    from wasteopt import exact, ga, heuristics, instances, models, solving
+else:
+    exact, ga, heuristics, instances, models, solving = (
+        LazyPackage(f"wasteopt.{folder}")
+        for folder in ("exact", "ga", "heuristics", "instances", "models", "solving")
+    )
 
-def resolve(target: str) -> Any:
-    module, _, member = target.partition(":")
-    found = import_module(f"wasteopt.{module}")
-    return getattr(found, member) if member else found
-
-
-@dataclass(frozen=True)
-class Problem:
-    """`data` is a module with `Fields` and `build`; `view` makes a solution's tables and pictures.
-
-    A `random` problem draws its day from the seed, so that every one of its solvers is seeded.
-    """
-
-    summary: str
-    data: str
-    check: str
-    view: str
-    model: str | None = None
-    random: bool = False
-
-
-@dataclass(frozen=True)
-class Solver:
-    """`target` is a function of the data, its annotated `params`, and a budget, to an answer.
-
-    `refuses` gives the reason if the solver cannot honour an instance. `warm_up` lists what to
-    call before the clock starts.
-    """
-
-    summary: str
-    target: str
-    seeded: bool = True
-    refuses: Callable[[Any], str] = lambda data: ""
-    warm_up: tuple[str, ...] = ()
-    extra: str | None = None
-    rehearsal: str = ""
-    """A function of the data that raises the faults that only building the model can show."""
-
-
-PROBLEMS = {
-    "facility": Problem(
-        "Open sites between sources and plants",
-        "instances.facility.location",
-        "instances.facility.checks:check_facility",
-        "reports.views.facility:facility",
-        "models.facility.location:build",
-    ),
-    "transport": Problem(
-        "Send supplies to sinks at least cost",
-        "instances.facility.transport",
-        "instances.facility.checks:check_transport",
-        "reports.views.facility:transport",
-        "models.facility.transport:build",
-    ),
-    "gap": Problem(
-        "Assign jobs to agents within capacities",
-        "instances.assignment.gap",
-        "instances.assignment.checks:check_gap",
-        "reports.views.assignment:gap",
-        "models.assignment.gap:build",
-    ),
-    "roster": Problem(
-        "Form one day's crews fairly",
-        "instances.roster.day",
-        "instances.roster.checks:check_roster",
-        "reports.views.roster:roster",
-        "models.roster.day:build",
-    ),
-    "roster-season": Problem(
-        "Form crews day after day",
-        "instances.roster.season",
-        "instances.roster.checks:check_season",
-        "reports.views.roster:season",
-        random=True,
-    ),
-    "routing": Problem(
-        "Route trucks between stops",
-        "instances.routing.stops",
-        "instances.routing.checks:check",
-        "reports.views.routing.plan:plan",
-        "models.routing.stops:build",
-    ),
-    "balance": Problem(
-        "Share trips evenly among trucks",
-        "instances.assignment.balance",
-        "instances.assignment.checks:check_balance",
-        "reports.views.assignment:balance",
-        "models.assignment.balance:build",
-    ),
-    "arc-routing": Problem(
-        "Route trucks along streets",
-        "instances.routing.streets",
-        "instances.routing.checks:check",
-        "reports.views.routing.plan:plan",
-        "models.routing.streets:build",
-    ),
-    "adaptive-routing": Problem(
-        "Drive a day whose amounts are uncertain",
-        "instances.routing.adaptive",
-        "instances.routing.adaptive_checks:check",
-        "reports.views.routing.adaptive:day",
-        random=True,
-    ),
-    "custom": Problem(
-        "Your own Pyomo model",
-        "instances.custom.model",
-        "instances.custom.checks:check",
-        "reports.views.assignment:custom",
-        "exact.custom.solver:build",
-    ),
-}
-
-SEARCH = ("heuristics.routing.ruin_recreate:warm_up",)
-CYCLES = ("heuristics.routing.cycles:warm_up",)
-GAP_SEARCH = ("ga.assignment.gap:warm_up",)
 AUTO = "Exact where that finishes in time, else the best search"
-RUIN_RECREATE = Solver(
-    "String removal with annealing, compiled",
-    "heuristics.routing.ruin_recreate:solve",
-    warm_up=SEARCH,
-)
-ROUTE_MEMETIC = Solver(
-    "Annealed plans, crossover and set partitioning", "ga.routing.memetic:solve", warm_up=SEARCH
-)
 
-SOLVERS: dict[str, dict[str, Solver]] = {
-    "facility": {
-        "auto": Solver(AUTO, "solving.auto:facility"),
-        "exact": Solver("The MIP, or its Pareto front", "exact.facility.location:solve", False),
+
+def _compile_route_search() -> None:
+    heuristics.routing.ruin_recreate.warm_up()
+
+
+def _compile_cycles() -> None:
+    heuristics.routing.cycles.warm_up()
+
+
+def _compile_planners() -> None:
+    _compile_route_search()
+    _compile_cycles()
+
+
+def _compile_gap_search() -> None:
+    ga.assignment.gap.warm_up()
+
+
+FACILITY = Problem(
+    "Open sites between sources and plants",
+    reader=lambda: instances.facility.location,
+    checker=lambda: instances.facility.checks.check_facility,
+    model=lambda: models.facility.location.build,
+    solvers={
+        "auto": Solver(AUTO, lambda: solving.facility.auto),
+        "exact": Solver(
+            "The MIP, or its Pareto front", lambda: exact.facility.location.solve, seeded=False
+        ),
         "sga": Solver(
             "Arai et al.'s GA over the compiled LP",
-            "ga.facility.solvers:sga",
+            lambda: ga.facility.solvers.sga,
             refuses=one_objective,
         ),
-        "nsga2": Solver("NSGA-II over the compiled LP", "ga.facility.solvers:nsga2"),
+        "nsga2": Solver("NSGA-II over the compiled LP", lambda: ga.facility.solvers.nsga2),
         "memetic": Solver(
             "LP-guided starts, and moves ranked by duals",
-            "ga.facility.memetic:solve",
+            lambda: ga.facility.memetic.solve,
             refuses=one_objective,
         ),
     },
-    "transport": {
-        "auto": Solver("The same as exact", "exact.facility.transport:solve", False),
-        "exact": Solver("The LP, with shadow prices", "exact.facility.transport:solve", False),
+)
+
+TRANSPORT = Problem(
+    "Send supplies to sinks at least cost",
+    reader=lambda: instances.facility.transport,
+    checker=lambda: instances.facility.checks.check_transport,
+    model=lambda: models.facility.transport.build,
+    solvers={
+        "auto": Solver("The same as exact", lambda: exact.facility.transport.solve, seeded=False),
+        "exact": Solver(
+            "The LP, with shadow prices", lambda: exact.facility.transport.solve, seeded=False
+        ),
     },
-    "gap": {
-        "auto": Solver(AUTO, "solving.auto:gap", warm_up=GAP_SEARCH),
-        "exact": Solver("The MIP", "exact.assignment.gap:solve", False),
-        "sga": Solver("A simple GA with a gene for each job", "ga.assignment.gap:sga"),
+)
+
+GAP = Problem(
+    "Assign jobs to agents within capacities",
+    reader=lambda: instances.assignment.gap,
+    checker=lambda: instances.assignment.checks.check_gap,
+    model=lambda: models.assignment.gap.build,
+    solvers={
+        "auto": Solver(AUTO, lambda: solving.assignment.auto_gap, warm_up=_compile_gap_search),
+        "exact": Solver("The MIP", lambda: exact.assignment.gap.solve, seeded=False),
+        "sga": Solver("A simple GA with a gene for each job", lambda: ga.assignment.gap.sga),
         "memetic": Solver(
             "Belief propagation and ejection chains, at Lagrangian prices",
-            "ga.assignment.gap:memetic",
-            warm_up=GAP_SEARCH,
+            lambda: ga.assignment.gap.memetic,
+            warm_up=_compile_gap_search,
         ),
     },
-    "roster": {
-        "auto": Solver(AUTO, "solving.auto:roster"),
-        "exact": Solver("The whole front, by epsilon-constraint", "exact.roster.day:solve", False),
-        "two-stage": Solver("Yasukura et al.'s two GAs", "ga.roster.two_stage:solve"),
-        "nsga2": Solver("NSGA-II over pairings, with exact teams", "ga.roster.nsga2:solve"),
+)
+
+BALANCE = Problem(
+    "Share trips evenly among trucks",
+    reader=lambda: instances.assignment.balance,
+    checker=lambda: instances.assignment.checks.check_balance,
+    model=lambda: models.assignment.balance.build,
+    solvers={
+        "auto": Solver(
+            "Exact, keeping its best if time runs out",
+            lambda: solving.assignment.auto_balance,
+            seeded=False,
+        ),
+        "exact": Solver(
+            "The quadratic objective, by chords",
+            lambda: exact.assignment.balance.solve,
+            seeded=False,
+        ),
+        "sga": Solver("Fujino's GA, RUN1 to RUN7", lambda: ga.assignment.balance.sga),
     },
-    "roster-season": {
-        "auto": Solver("Each day by the roster's auto", "solving.roster.seasons:auto"),
-        "exact": Solver("Each day by the roster's exact", "solving.roster.seasons:exact"),
+)
+
+ROSTER = Problem(
+    "Form one day's crews fairly",
+    reader=lambda: instances.roster.day,
+    checker=lambda: instances.roster.checks.check_roster,
+    model=lambda: models.roster.day.build,
+    solvers={
+        "auto": Solver(AUTO, lambda: solving.roster.auto.solve),
+        "exact": Solver(
+            "The whole front, by epsilon-constraint", lambda: exact.roster.day.solve, seeded=False
+        ),
+        "two-stage": Solver("Yasukura et al.'s two GAs", lambda: ga.roster.two_stage.solve),
+        "nsga2": Solver("NSGA-II over pairings, with exact teams", lambda: ga.roster.nsga2.solve),
+    },
+)
+
+ROSTER_SEASON = Problem(
+    "Form crews day after day",
+    reader=lambda: instances.roster.season,
+    checker=lambda: instances.roster.checks.check_season,
+    model=None,
+    random=True,
+    solvers={
+        "auto": Solver("Each day by the roster's auto", lambda: solving.roster.seasons.auto),
+        "exact": Solver("Each day by the roster's exact", lambda: solving.roster.seasons.exact),
         "two-stage": Solver(
-            "Each day by the roster's two-stage", "solving.roster.seasons:two_stage"
+            "Each day by the roster's two-stage", lambda: solving.roster.seasons.two_stage
         ),
-        "nsga2": Solver("Each day by the roster's nsga2", "solving.roster.seasons:nsga2"),
-        "rotation": Solver("A plain rotation, as a baseline", "solving.roster.seasons:rotation"),
+        "nsga2": Solver("Each day by the roster's nsga2", lambda: solving.roster.seasons.nsga2),
+        "rotation": Solver(
+            "A plain rotation, as a baseline", lambda: solving.roster.seasons.rotation
+        ),
     },
-    "routing": {
-        "auto": Solver(AUTO, "solving.auto:routes", warm_up=SEARCH),
+)
+
+# Stops and streets share these three.
+ROUTE_AUTO: Solver[Any] = Solver(
+    AUTO, lambda: solving.routing.auto.solve, warm_up=_compile_route_search
+)
+RUIN_RECREATE: Solver[Any] = Solver(
+    "String removal with annealing, compiled",
+    lambda: heuristics.routing.ruin_recreate.solve,
+    warm_up=_compile_route_search,
+)
+ROUTE_MEMETIC: Solver[Any] = Solver(
+    "Annealed plans, crossover and set partitioning",
+    lambda: ga.routing.memetic.solve,
+    warm_up=_compile_route_search,
+)
+
+ROUTING = Problem(
+    "Route trucks between stops",
+    reader=lambda: instances.routing.stops,
+    checker=lambda: instances.routing.checks.check,
+    model=lambda: models.routing.stops.build,
+    solvers={
+        "auto": ROUTE_AUTO,
         "exact": Solver(
             "Set partitioning, or a compact flow model",
-            "exact.routing.stops:solve",
-            False,
-            depot_only,
+            lambda: exact.routing.stops.solve,
+            seeded=False,
+            refuses=depot_only,
         ),
-        "sga": Solver("Fujino's GA, RUN1 to RUN7", "ga.routing.fujino:routing", refuses=depot_only),
+        "sga": Solver(
+            "Fujino's GA, RUN1 to RUN7", lambda: ga.routing.fujino.solve, refuses=depot_only
+        ),
         "savings": Solver(
-            "Clarke and Wright's savings", "heuristics.routing.savings:solve", False, depot_only
+            "Clarke and Wright's savings",
+            lambda: heuristics.routing.savings.solve,
+            seeded=False,
+            refuses=depot_only,
         ),
         "gap-2opt": Solver(
             "Kawanago's assignment and 2-opt",
-            "heuristics.routing.gap_2opt:solve",
+            lambda: heuristics.routing.gap_2opt.solve,
             refuses=depot_only,
         ),
         "ruin-recreate": RUIN_RECREATE,
         "memetic": ROUTE_MEMETIC,
         "nsga2": Solver(
             "Total cost against the longest day",
-            "ga.routing.nsga2:solve",
-            True,
-            given_trucks,
-            SEARCH,
+            lambda: ga.routing.nsga2.solve,
+            refuses=given_trucks,
+            warm_up=_compile_route_search,
         ),
         "pyvrp": Solver(
-            "PyVRP, as a peer", "solving.routing.peers:pyvrp", True, depot_only, extra="pyvrp"
+            "PyVRP, as a peer",
+            lambda: solving.routing.peers.pyvrp,
+            refuses=depot_only,
+            extra="pyvrp",
         ),
         "ortools": Solver(
             "OR-Tools' guided local search, as a peer",
-            "solving.routing.peers:ortools",
-            False,
-            depot_only,
+            lambda: solving.routing.peers.ortools,
+            seeded=False,
+            refuses=depot_only,
             extra="ortools",
         ),
     },
-    "balance": {
-        "auto": Solver("Exact, keeping its best if time runs out", "solving.auto:balance", False),
+)
+
+ARC_ROUTING = Problem(
+    "Route trucks along streets",
+    reader=lambda: instances.routing.streets,
+    checker=lambda: instances.routing.checks.check,
+    model=lambda: models.routing.streets.build,
+    solvers={
+        "auto": ROUTE_AUTO,
         "exact": Solver(
-            "The quadratic objective, by chords", "exact.assignment.balance:solve", False
-        ),
-        "sga": Solver("Fujino's GA, RUN1 to RUN7", "ga.routing.fujino:balance"),
-    },
-    "arc-routing": {
-        "auto": Solver(AUTO, "solving.auto:routes", warm_up=SEARCH),
-        "exact": Solver(
-            "Set partitioning, or a flow model", "exact.routing.streets:solve", False, depot_only
+            "Set partitioning, or a flow model",
+            lambda: exact.routing.streets.solve,
+            seeded=False,
+            refuses=depot_only,
         ),
         "cycles": Solver(
             "Yamamoto and Watanabe's construction",
-            "heuristics.routing.cycles:solve",
-            False,
-            depot_only,
-            CYCLES,
+            lambda: heuristics.routing.cycles.solve,
+            seeded=False,
+            refuses=depot_only,
+            warm_up=_compile_cycles,
         ),
         "ruin-recreate": RUIN_RECREATE,
         "memetic": ROUTE_MEMETIC,
     },
-    "adaptive-routing": {
+)
+
+ADAPTIVE_ROUTING = Problem(
+    "Drive a day whose amounts are uncertain",
+    reader=lambda: instances.routing.adaptive,
+    checker=lambda: instances.routing.adaptive_checks.check,
+    model=None,
+    random=True,
+    solvers={
         "auto": Solver(
-            "replan, from a ruin-recreate plan", "solving.routing.policies:auto", warm_up=SEARCH
+            "replan, from a ruin-recreate plan",
+            lambda: solving.routing.policies.auto,
+            warm_up=_compile_route_search,
         ),
         "static": Solver(
             "Keep the plan; tip when full and come back",
-            "solving.routing.policies:static",
-            warm_up=SEARCH + CYCLES,
+            lambda: solving.routing.policies.static,
+            warm_up=_compile_planners,
         ),
         "reassign": Solver(
             "Yamamoto and Watanabe's moves of cycles",
-            "solving.routing.policies:reassign",
-            warm_up=SEARCH + CYCLES,
+            lambda: solving.routing.policies.reassign,
+            warm_up=_compile_planners,
         ),
         "replan": Solver(
             "Re-optimise the unserved streets",
-            "solving.routing.policies:replan",
-            warm_up=SEARCH + CYCLES,
+            lambda: solving.routing.policies.replan,
+            warm_up=_compile_planners,
         ),
     },
-    "custom": {
-        "auto": Solver(AUTO, "solving.auto:custom", rehearsal="exact.custom.solver:compiled"),
+)
+
+
+def _compile_model(data: Any, params: Any) -> None:
+    exact.custom.solver.compiled(data)
+
+
+def _lay_genome(data: Any, params: Any) -> None:
+    ga.custom.solvers.wrapped(data)
+
+
+CUSTOM = Problem(
+    "Your own Pyomo model",
+    reader=lambda: instances.custom.model,
+    checker=lambda: instances.custom.checks.check,
+    model=lambda: instances.custom.model.Custom.instantiate,
+    solvers={
+        "auto": Solver(AUTO, lambda: solving.custom.auto, rehearsal=_compile_model),
         "exact": Solver(
             "The model, or its Pareto front",
-            "exact.custom.solver:solve",
-            False,
-            rehearsal="exact.custom.solver:compiled",
+            lambda: exact.custom.solver.solve,
+            seeded=False,
+            rehearsal=_compile_model,
         ),
         "sga": Solver(
             "A simple GA over the compiled model",
-            "ga.custom.solvers:sga",
-            rehearsal="ga.custom.solvers:wrapped",
+            lambda: ga.custom.solvers.sga,
             refuses=one_objective,
+            rehearsal=_lay_genome,
         ),
         "nsga2": Solver(
             "NSGA-II over the compiled model",
-            "ga.custom.solvers:nsga2",
-            rehearsal="ga.custom.solvers:wrapped",
+            lambda: ga.custom.solvers.nsga2,
+            rehearsal=_lay_genome,
         ),
         "memetic": Solver(
             "LP-guided starts, climbing and sub-MIPs",
-            "ga.custom.solvers:memetic",
-            rehearsal="ga.custom.solvers:wrapped",
+            lambda: ga.custom.solvers.memetic,
             refuses=one_objective,
+            rehearsal=_lay_genome,
         ),
     },
+)
+
+PROBLEMS: dict[str, Problem[Any]] = {
+    "facility": FACILITY,
+    "transport": TRANSPORT,
+    "gap": GAP,
+    "roster": ROSTER,
+    "roster-season": ROSTER_SEASON,
+    "routing": ROUTING,
+    "balance": BALANCE,
+    "arc-routing": ARC_ROUTING,
+    "adaptive-routing": ADAPTIVE_ROUTING,
+    "custom": CUSTOM,
 }
 
 
-def problem_named(name: Any) -> Problem:
+def problem_named(name: Any) -> Problem[Any]:
+    """The problem that a user has named."""
     if not isinstance(name, str) or name not in PROBLEMS:
         raise InputError(unknown("problem", name, PROBLEMS))
     return PROBLEMS[name]
-
-
-def bundled_instances() -> dict[str, Path]:
-    folder = Path(wasteopt.instances.__file__).parent / "data"
-    return dict(sorted((path.stem, path) for path in folder.glob("*/*.yaml")))
-
-
-def bundled_experiments() -> dict[str, Path]:
-    return dict(
-        sorted(
-            (p.stem, p)
-            for p in (Path(__file__).parents[1] / "experiments" / "studies").glob("*.yaml")
-        )
-    )

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from wasteopt.instances.errors import InputError
 from wasteopt.instances.problem import Instance
-from wasteopt.solving.catalogue import PROBLEMS, resolve
+from wasteopt.solving.catalogue import PROBLEMS
 
 
 def export_model(instance: Instance, path: Path) -> None:
@@ -12,15 +12,14 @@ def export_model(instance: Instance, path: Path) -> None:
     import pyomo.environ as pyo
     from pyomo.common.log import LoggingIntercept
 
-    from wasteopt.solving.requirements import depot_only
-
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path.name}: the name must end in .lp or .mps")
-    if (target := PROBLEMS[instance.problem].model) is None:
+    problem = PROBLEMS[instance.problem]
+    if problem.model is None:
         raise InputError(f"{instance.problem} is a simulation, and has no single model")
-    if hasattr(instance.data, "rules") and (reason := depot_only(instance.data)):
+    if "exact" in problem.solvers and (reason := problem.solvers["exact"].refuses(instance.data)):
         raise InputError(f"the model {reason}")
-    model = resolve(target)(instance.data)
+    model = problem.model()(instance.data)
     for objective in list(model.component_data_objects(pyo.Objective, active=True))[1:]:
         objective.deactivate()
     with LoggingIntercept():

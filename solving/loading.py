@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from wasteopt.instances.bundled import bundled_instances
 from wasteopt.instances.errors import InputError, listing, noting_warnings, unknown
 from wasteopt.instances.files.schema import validate
 from wasteopt.instances.files.text import read_text
 from wasteopt.instances.files.yamlfile import Lined, Patch, read_mapping
 from wasteopt.instances.problem import Instance
-from wasteopt.solving.catalogue import PROBLEMS, bundled_instances, problem_named, resolve
+from wasteopt.solving.catalogue import PROBLEMS, problem_named
 
 Source = str | Path | Mapping[str, Any]
 PARTS = dict.fromkeys((".csv", ".tsv", ".xlsx", ".xls"), "`problem: routing` and `stops:`, say") | {
@@ -101,10 +102,10 @@ def _build(
             hint = "this looks like an experiment, which `wasteopt run` takes"
             hint = hint if "solvers" in content else f"it is one of {listing(PROBLEMS)}"
             raise InputError(f"the key 'problem' is missing; {hint}")
-        module = resolve(problem_named(content["problem"]).data)
-        fields = validate(module.Fields, content, place)
+        reader = problem_named(content["problem"]).reader()
+        fields = validate(reader.Fields, content, place)
         with noting_warnings() as noted:
-            data = module.build(fields, folder)
+            data = reader.build(fields, folder)
         return Instance(fields.problem, data, name, fields.note, tuple(noted))
     except InputError as error:
         raise error.within(place) from None

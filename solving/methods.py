@@ -7,15 +7,16 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any
 
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.errors import InputError, unknown
 from wasteopt.instances.files.code import Code
-from wasteopt.instances.files.schema import Schema, validate
+from wasteopt.instances.files.schema import validate
 from wasteopt.instances.problem import Instance
 from wasteopt.solving import plugins
-from wasteopt.solving.catalogue import PROBLEMS, SOLVERS, Solver, resolve
+from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.entries import Solver
 from wasteopt.solving.results import Result, judge, settled_trace
 
 PLUGIN_SECONDS = 300
@@ -32,15 +33,14 @@ class Method:
     seeded: bool
     plugin: Code | plugins.EntryPoint | None = None
 
-
-@cache
-def params_of(target: str) -> type[Schema]:
-    schema: type[Schema] = get_type_hints(resolve(target))["params"]
-    return schema
+    @property
+    def entry(self) -> Solver[Any]:
+        """A built-in solver's entry in the catalogue."""
+        return PROBLEMS[self.problem].solvers[self.name]
 
 
 def choose(problem: str, name: str, params: Mapping[str, Any], folder: Path = Path()) -> Method:
-    solvers = SOLVERS[problem]
+    solvers = PROBLEMS[problem].solvers
     if not isinstance(name, str):
         raise InputError(
             "a solver is given by name; your own goes in a file, as 'file.py:function'"
@@ -53,39 +53,37 @@ def choose(problem: str, name: str, params: Mapping[str, Any], folder: Path = Pa
     if solver.extra and find_spec(solver.extra) is None:
         how = f'in wasteopt\'s folder, run pip install ".[{solver.extra}]"'
         raise InputError(f"{name} is an optional extra: {how} (or pip install {solver.extra})")
-    valid = validate(params_of(solver.target), dict(params), name, "parameter")
+    valid = validate(solver.params, dict(params), name, "parameter")
     return Method(problem, name, valid.model_dump(), solver.seeded or PROBLEMS[problem].random)
 
 
 def require_fit(method: Method, data: Any) -> None:
-    if not method.plugin and (reason := SOLVERS[method.problem][method.name].refuses(data)):
+    if not method.plugin and (reason := method.entry.refuses(data)):
         raise InputError(f"{method.name} {reason}")
 
 
 def rehearse(method: Method, data: Any) -> None:
     """Raise now the input faults that a run of this solver would meet."""
     require_fit(method, data)
-    if not method.plugin and (target := SOLVERS[method.problem][method.name].rehearsal):
-        resolve(target)(data)
+    if not method.plugin:
+        method.entry.rehearsal(data, method.entry.params.model_validate(method.params))
 
 
 @cache
-def _warmed(solver: Solver) -> Callable[[Any, Any, Budget], Answer]:
-    for step in solver.warm_up:
-        resolve(step)()
+def _warmed(solver: Solver[Any]) -> Callable[[Any, Any, Budget], Answer]:
+    solver.warm_up()
     if solver.extra:
         __import__(solver.extra)
-    function: Callable[[Any, Any, Budget], Answer] = resolve(solver.target)
-    return function
+    return solver.function()
 
 
 def prepare(method: Method) -> Callable[[Any, Budget], Answer]:
     """Import and compile all that the solver needs, which no run's clock should count."""
-    resolve(PROBLEMS[method.problem].check)
+    PROBLEMS[method.problem].checker()
     if method.plugin:
         return plugins.adapt(method.plugin, method.params)
-    solver = SOLVERS[method.problem][method.name]
-    function, params = _warmed(solver), params_of(solver.target).model_validate(method.params)
+    solver = method.entry
+    function, params = _warmed(solver), solver.params.model_validate(method.params)
     return lambda data, budget: function(data, params, budget)
 
 

@@ -12,7 +12,7 @@ from wasteopt.instances.contract import Answer, Mark, Status
 from wasteopt.instances.errors import InputError, listing
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.verdict import Verdict
-from wasteopt.solving.catalogue import PROBLEMS, resolve
+from wasteopt.solving.catalogue import PROBLEMS
 
 MESSAGES = {
     "infeasible": "no solution exists",
@@ -49,8 +49,8 @@ class Result:
 
 
 def check(problem: str, data: Any, solution: Solution) -> Verdict:
-    verdict: Verdict = resolve(PROBLEMS[problem].check)(data, solution)
-    return verdict
+    """What the problem's own checker finds."""
+    return PROBLEMS[problem].checker()(data, solution)
 
 
 def tidy(value: float) -> float:

@@ -15,7 +15,7 @@ import time
 from typing import IO, Any, NamedTuple
 
 from wasteopt.instances.errors import InputError
-from wasteopt.solving import methods as solving
+from wasteopt.solving import methods
 from wasteopt.solving.methods import Method
 from wasteopt.solving.plugins import described
 
@@ -77,7 +77,7 @@ class Worker:
                 if sys.exception() or process.poll() is not None:
                     self._stop()
         self._stop()
-        return solving.failure(job.method, job.seed, message, time.perf_counter() - began).to_dict()
+        return methods.failure(job.method, job.seed, message, time.perf_counter() - began).to_dict()
 
     def _ask(self, process: subprocess.Popen[bytes], job: Job) -> dict[str, Any] | None:
         assert process.stdin
@@ -86,7 +86,7 @@ class Worker:
                 job._replace(instance=b"") if job.digest == self._digest else job, process.stdin
             )
             process.stdin.flush()
-        self._digest, limit = job.digest, solving.limit_of(job.method, job.time_limit)
+        self._digest, limit = job.digest, methods.limit_of(job.method, job.time_limit)
         patience = None if limit is None else 2 * limit + GRACE[job.method.plugin is not None]
         reply: Any = True
         while isinstance(reply, bool):  # False: the clock has started; True: the solver returned
@@ -128,11 +128,11 @@ def _serve() -> None:
             if job.instance:
                 pickled, instance = job.instance, None
             instance = instance or pickle.loads(pickled)
-            result = solving.perform(instance, job.method, job.seed, job.time_limit, send)
+            result = methods.perform(instance, job.method, job.seed, job.time_limit, send)
         except InputError as error:
-            result = solving.failure(job.method, job.seed, str(error))
+            result = methods.failure(job.method, job.seed, str(error))
         except (Exception, SystemExit) as error:
-            result = solving.failure(job.method, job.seed, described(error))
+            result = methods.failure(job.method, job.seed, described(error))
         send(result.to_dict())
 
 

@@ -14,7 +14,7 @@ import wasteopt
 from wasteopt.cli import app
 
 ROOT = Path(__file__).parents[1]
-STARTERS = ROOT / "solving" / "starters"
+STARTERS = ROOT / "experiments" / "starters"
 COMMAND = [sys.executable, "-P", "-m", "wasteopt"]
 
 

@@ -4,12 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wasteopt.experiments.spec import Seed
-from wasteopt.instances.files.schema import Count, Positive, Schema, validate
+from wasteopt.instances.files.schema import Count, Positive, Schema, Seed, validate
 from wasteopt.instances.problem import Instance, Solution
 from wasteopt.instances.verdict import Verdict
-from wasteopt.solving import loading, results
-from wasteopt.solving import methods as solving
+from wasteopt.solving import loading, methods, results
 from wasteopt.solving.loading import Source
 from wasteopt.solving.results import Result
 
@@ -42,8 +40,8 @@ def solve(
     """Solve an instance in this process, and return the checked result."""
     options = validate(_Options, {"seed": 1 if seed is None else seed, "time_limit": time_limit})
     loaded = _loaded(instance)
-    method = solving.choose(loaded.problem, solver, params or {})
-    return solving.perform(loaded, method, options.seed, options.time_limit)
+    method = methods.choose(loaded.problem, solver, params or {})
+    return methods.perform(loaded, method, options.seed, options.time_limit)
 
 
 def check(instance: Instance | Source, solution: Solution | Result) -> Verdict:

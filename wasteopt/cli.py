@@ -212,7 +212,7 @@ def list_(kind: Annotated[Kind | None, Argument()] = None) -> None:
 def new(problem: str, folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
     """Write a small working instance and experiment to edit."""
     with reporting_faults():
-        from wasteopt.solving.scaffold import write_starter
+        from wasteopt.experiments.scaffold import write_starter
 
         print(*write_starter(problem, folder), sep="\n")
         say(f"Next: wasteopt run {folder / 'experiment.yaml'}")
@@ -224,7 +224,7 @@ def schema(
 ) -> None:
     """Print a JSON Schema, for an editor to complete and check files with."""
     with reporting_faults():
-        from wasteopt.solving.scaffold import json_schema
+        from wasteopt.experiments.scaffold import json_schema
 
         print(json.dumps(json_schema(kind), indent=1))
 
@@ -238,8 +238,8 @@ def generate(
 ) -> None:
     """Write a seeded town for routing, or streets for arc routing."""
     with reporting_faults():
+        from wasteopt.experiments.scaffold import require_unused
         from wasteopt.instances.routing import generators
-        from wasteopt.solving.scaffold import require_unused
 
         tables = ["nodes.csv", "roads.csv", "stops.csv", "streets.csv", "households.csv"]
         require_unused(folder, ["instance.yaml", *tables])

@@ -1,8 +1,8 @@
-"""Fujino's GA, for the order of stops and for sharing trips among trucks."""
+"""Fujino's GA, over the order of stops."""
 
 import random
 from collections.abc import Callable
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 from pydantic import Field
@@ -12,7 +12,6 @@ from wasteopt.ga.population import Genes, Score, seeded
 from wasteopt.ga.selection import play_twice
 from wasteopt.ga.sga import Evolved, Generations, Sga, Size
 from wasteopt.instances import limits
-from wasteopt.instances.assignment.balance import Balance
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Rate, Schema, Whole
 from wasteopt.instances.routing.stops import Routing
@@ -23,7 +22,7 @@ CROSSOVERS = (OPERATORS.pmx, OPERATORS.double_pmx, OPERATORS.ordinal)
 MUTATIONS = (OPERATORS.inversion, OPERATORS.translocation)
 
 
-class RoutingParams(Schema):
+class Params(Schema):
     run: int = Field(7, ge=1, le=7)
     """The paper's RUN: crossover A1, A2 or B, each with inversion and then translocation, are 1
     to 6. RUN7 has translocation in place of crossover, and inversion."""
@@ -39,14 +38,10 @@ class RoutingParams(Schema):
     """How many of the best pass on unchanged. The paper has none."""
 
 
-class BalanceParams(RoutingParams):
-    population: Size = 50
-    """Individuals in each generation."""
-
-
-def _evolve(
-    size: int, evaluate: Callable[[Genes], Score], params: RoutingParams, budget: Budget
+def evolve(
+    size: int, evaluate: Callable[[Genes], Score], params: Params, budget: Budget
 ) -> Evolved:
+    """Evolve permutations of `range(size)` with the operators of the chosen RUN."""
     crossover, mutation = divmod(params.run - 1, 2)
     mutations = [(MUTATIONS[mutation], params.mutation_rate)]
     if params.run == 7:
@@ -97,27 +92,12 @@ class Cutter:
         return (extra + late, total), begins
 
 
-def routing(data: Routing, params: RoutingParams, budget: Budget) -> Answer:
+def solve(data: Routing, params: Params, budget: Budget) -> Answer:
+    """The best order of stops that the GA meets, cut into trips."""
     tasks = Tasks.of(data)
     cutter = Cutter(tasks)
-    evolved = _evolve(len(tasks), lambda order: cutter.cut(order)[0], params, budget)
+    evolved = evolve(len(tasks), lambda order: cutter.cut(order)[0], params, budget)
     cuts = pairwise([*cutter.cut(evolved.best)[1], len(tasks)])
     trips = [[2 * stop for stop in evolved.best[begin:end]] for begin, end in cuts]
     solution = tasks.solution_of_trips(trips) if evolved.feasible else None
-    return Answer(solution, evaluations=evolved.evaluations, metrics=evolved.metrics)
-
-
-def balance(data: Balance, params: BalanceParams, budget: Budget) -> Answer:
-    """An order of trips is cut by the sizes. Free sizes are taken as even as can be."""
-    count, duration = len(data.trips), data.duration.tolist()
-    even = [count // data.trucks + (truck < count % data.trucks) for truck in range(data.trucks)]
-    cuts = list(pairwise([0, *accumulate(data.sizes or even)]))
-    mean = sum(duration) / data.trucks
-
-    def evaluate(order: Genes) -> Score:
-        days = [duration[trip] for trip in order]
-        return 0, round(sum((sum(days[begin:end]) - mean) ** 2 for begin, end in cuts), 9)
-
-    evolved = _evolve(count, evaluate, params, budget)
-    solution = data.solution([evolved.best[begin:end] for begin, end in cuts])
     return Answer(solution, evaluations=evolved.evaluations, metrics=evolved.metrics)

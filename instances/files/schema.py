@@ -32,6 +32,15 @@ Rate = Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_flag)]
 Count = Annotated[int, Field(ge=1, lt=10**12), BeforeValidator(_not_flag)]
 Whole = Annotated[int, Field(ge=0, lt=10**12), BeforeValidator(_not_flag)]
 OneOrMore = BeforeValidator(_as_list)
+Names = Annotated[list[str], OneOrMore]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
+
+
+def or_name_of(key: str, schema: Any = str) -> BeforeValidator:
+    """Lets a bare name stand for `{key: name}`."""
+    return BeforeValidator(
+        lambda v: v if isinstance(v, dict) else {key: v}, json_schema_input_type=schema
+    )
 
 
 class Schema(BaseModel):

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import pandas as pd
 
-from wasteopt.experiments.spec import DetailSpec
-from wasteopt.experiments.store import Store
 from wasteopt.instances.errors import InputError
 from wasteopt.instances.files.writing import file_name, write_atomically, write_csv
 from wasteopt.reports.drawing import draw
@@ -19,7 +17,18 @@ from wasteopt.reports.study.comparison import comparison
 from wasteopt.reports.study.declarations import declarations
 from wasteopt.reports.study.frame import frame_of, pictured, public
 from wasteopt.reports.study.selections import best_run
+from wasteopt.reports.study.spec import DetailSpec
 from wasteopt.reports.study.summary import summary
+
+
+class Store(Protocol):
+    """What a report needs of an experiment's record: its results, and documents by name."""
+
+    def results(self) -> dict[str, dict[str, Any]]: ...
+
+    def get(self, name: str) -> Any: ...
+
+    def put(self, name: str, content: Any) -> None: ...
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,17 @@
 
 from typing import Any
 
-from wasteopt.experiments.spec import Experiment, Published, ReportSpec
 from wasteopt.instances.errors import reject, unknown, warn
 from wasteopt.reports.study.frame import DERIVED, FIRST, varied_columns
 from wasteopt.reports.study.selections import matches
+from wasteopt.reports.study.spec import Published, ReportSpec
 
 
 def declarations(record: dict[str, Any]) -> tuple[ReportSpec, dict[str, Published]]:
-    spec = Experiment.model_validate(record["spec"] | {"instances": "-", "solvers": "-"})
-    return spec.report, spec.published
+    """The experiment's `report` and `published`, as its record holds them."""
+    spec = record["spec"]
+    published = {name: Published.model_validate(own) for name, own in spec["published"].items()}
+    return ReportSpec.model_validate(spec["report"]), published
 
 
 def require_valid(record: dict[str, Any]) -> None:

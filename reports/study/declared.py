@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wasteopt.experiments.spec import Claim, PairedSpec, Published, TableSpec
 from wasteopt.reports.parts import Table, shown
 from wasteopt.reports.study.selections import groups, matches, numbers, select, sum_up
+from wasteopt.reports.study.spec import Claim, PairedSpec, Published, TableSpec
 from wasteopt.reports.study.statistics import paired_interval
 from wasteopt.reports.study.summary import remarks
 

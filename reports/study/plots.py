@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wasteopt.experiments.spec import FigureSpec, Value
 from wasteopt.reports.parts import Figure, is_number
 from wasteopt.reports.shapes import Bars, Curves, Heat, Picture, Series
 from wasteopt.reports.study.frame import varied_columns
 from wasteopt.reports.study.selections import groups, select, sum_up
+from wasteopt.reports.study.spec import FigureSpec, Value
 from wasteopt.reports.study.summary import notes_of, remarks
 
 MOST_FIGURES = 8

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wasteopt.experiments.spec import Value
 from wasteopt.reports.study.frame import cell
+from wasteopt.reports.study.spec import Value
 
 
 def matches(value: Any, wanted: Any) -> bool:

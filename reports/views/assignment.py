@@ -1,11 +1,9 @@
-"""Gap, balance and custom solutions."""
+"""Gap and balance solutions."""
 
 from wasteopt.instances.assignment.balance import Balance
 from wasteopt.instances.assignment.gap import Gap
-from wasteopt.instances.problem import Data, Solution
+from wasteopt.instances.problem import Solution
 from wasteopt.reports.shapes import Bars, View
-
-MOST_BARS = 40
 
 
 def gap(data: Gap, solution: Solution) -> View:
@@ -26,11 +24,3 @@ def balance(data: Balance, solution: Solution) -> View:
     parts = {truck: [duration[trip] for trip in trips] for truck, trips in shares.items()}
     picture = Bars(title="Each truck's workload", axis="duration, by trip", parts=parts)
     return View({"trucks": [["truck", "trip", "duration"], *rows]}, [picture])
-
-
-def custom(data: Data, solution: Solution) -> View:
-    values = solution["variables"]
-    largest = sorted(values, key=lambda name: -abs(values[name]))[:MOST_BARS]
-    parts = {name: [values[name]] for name in values if name in largest}
-    picture = Bars(title="The largest variables", axis="value", parts=parts)
-    return View({"variables": [["variable", "value"], *map(list, values.items())]}, [picture])

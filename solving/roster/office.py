@@ -11,7 +11,7 @@ from wasteopt.instances.roster.day import Roster
 from wasteopt.instances.roster.history import Entry, Tally, teams_of, usual_teams, warn_of_strangers
 from wasteopt.instances.roster.logbook import Logbook
 from wasteopt.instances.roster.staff import Staff, split_names
-from wasteopt.solving import methods as solving
+from wasteopt.solving import methods
 from wasteopt.solving.results import Result
 
 
@@ -77,8 +77,8 @@ class Office:
         data = Roster.of(
             leaders, members, self.teams[: len(pairs)], self.tally, self.staff.forbidden
         )
-        method = solving.choose("roster", solver, {})
-        result = solving.perform(Instance("roster", data, "today"), method, seed, time_limit)
+        method = methods.choose("roster", solver, {})
+        result = methods.perform(Instance("roster", data, "today"), method, seed, time_limit)
         if not result.front:
             raise NoRosterError(result.message)
         return result

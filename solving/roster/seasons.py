@@ -20,8 +20,8 @@ from wasteopt.instances.roster.day import Roster
 from wasteopt.instances.roster.history import Entry
 from wasteopt.instances.roster.season import Season
 from wasteopt.instances.roster.staff import Staff
-from wasteopt.solving import auto as automatic
 from wasteopt.solving.results import judge
+from wasteopt.solving.roster.auto import solve as automatic
 
 DaySolver = Callable[[Roster, Any, Budget], Answer]
 
@@ -56,7 +56,7 @@ def _season(
 
 
 def auto(data: Season, params: Limited, budget: Budget) -> Answer:
-    return _season(data, lambda day: automatic.roster, params, budget)
+    return _season(data, lambda day: automatic, params, budget)
 
 
 def exact(data: Season, params: FrontParams, budget: Budget) -> Answer:

@@ -13,8 +13,8 @@ from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Count, Schema, Whole
 from wasteopt.instances.routing.adaptive import Adaptive
 from wasteopt.instances.routing.tasks import Tasks
-from wasteopt.solving import methods as solving
-from wasteopt.solving.catalogue import SOLVERS
+from wasteopt.solving import methods
+from wasteopt.solving.catalogue import ARC_ROUTING
 from wasteopt.solving.results import judge
 
 PLAN_ITERATIONS = 100_000
@@ -33,11 +33,11 @@ class Params(Schema):
         self.planner()
         return self
 
-    def planner(self) -> solving.Method:
-        solver = SOLVERS["arc-routing"].get(self.plan)
-        searches = solver and "iterations" in solving.params_of(solver.target).model_fields
+    def planner(self) -> methods.Method:
+        solver = ARC_ROUTING.solvers.get(self.plan)
+        searches = solver and "iterations" in solver.params.model_fields
         limit = {"iterations": PLAN_ITERATIONS} if searches else {}
-        return solving.choose("arc-routing", self.plan, limit | self.plan_params)
+        return methods.choose("arc-routing", self.plan, limit | self.plan_params)
 
 
 class ReassignParams(Params):
@@ -59,7 +59,7 @@ class AutoParams(ReplanParams):
 
 def _day(data: Adaptive, params: Params, policy: Policy, budget: Budget) -> Answer:
     planning = Budget(params.plan_seed, budget.share(0.5).deadline)
-    answer = solving.prepare(params.planner())(data.forecast, planning)
+    answer = methods.prepare(params.planner())(data.forecast, planning)
     plan = judge("arc-routing", data.forecast, answer, params.plan_seed)
     if "solution" not in plan:
         return Answer(message=f"{params.plan} made no first plan: {plan['message']}")

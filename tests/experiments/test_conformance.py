@@ -10,8 +10,9 @@ import pytest
 from support import STARTERS
 
 import wasteopt
-from wasteopt.solving.catalogue import PROBLEMS, SOLVERS
-from wasteopt.solving.methods import params_of
+from wasteopt.solving.catalogue import PROBLEMS
+
+SOLVERS = {name: problem.solvers for name, problem in PROBLEMS.items()}
 
 SHORT = {
     "iterations": 8,
@@ -23,7 +24,7 @@ SHORT = {
 
 
 def solved(instance, solver, seed=1):
-    known = params_of(SOLVERS[instance.problem][solver].target).model_fields
+    known = SOLVERS[instance.problem][solver].params.model_fields
     return wasteopt.solve(instance, solver, {k: v for k, v in SHORT.items() if k in known}, seed)
 
 

@@ -14,7 +14,7 @@ import pytest
 from support import COMMAND, ROOT, STARTERS, cli, process, rows, wait_for, write
 
 import wasteopt
-from wasteopt.solving.catalogue import bundled_experiments
+from wasteopt.experiments.bundled import bundled_experiments
 
 GRID = """
 instances: [{source: f/instance.yaml, grid: {open_count: [2, 3]}}, tokyo-a]

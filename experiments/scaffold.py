@@ -7,7 +7,7 @@ from typing import Any
 
 from wasteopt.experiments.spec import Experiment
 from wasteopt.instances.errors import InputError, listing
-from wasteopt.solving.catalogue import PROBLEMS, problem_named, resolve
+from wasteopt.solving.catalogue import PROBLEMS, problem_named
 
 
 def json_schema(kind: str) -> dict[str, Any]:
@@ -16,7 +16,7 @@ def json_schema(kind: str) -> dict[str, Any]:
         return Experiment.model_json_schema()
     shared, choices = dict[str, Any](), []
     for name in PROBLEMS if kind == "instance" else [kind]:
-        schema = resolve(problem_named(name).data).Fields.model_json_schema()
+        schema = problem_named(name).reader().Fields.model_json_schema()
         schema["properties"]["problem"] = {"const": name}
         shared |= schema.pop("$defs", {})
         choices.append(schema)

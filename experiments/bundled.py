@@ -1,0 +1,9 @@
+"""The studies that come with wasteopt."""
+
+from pathlib import Path
+
+
+def bundled_experiments() -> dict[str, Path]:
+    """Each one's file, by name."""
+    folder = Path(__file__).parent / "studies"
+    return dict(sorted((path.stem, path) for path in folder.glob("*.yaml")))

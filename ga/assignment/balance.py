@@ -1,0 +1,30 @@
+"""Fujino's GA, for sharing trips among trucks."""
+
+from itertools import accumulate, pairwise
+
+from wasteopt.ga.population import Genes, Score
+from wasteopt.ga.routing import fujino
+from wasteopt.ga.sga import Size
+from wasteopt.instances.assignment.balance import Balance
+from wasteopt.instances.contract import Answer, Budget
+
+
+class Params(fujino.Params):
+    population: Size = 50
+    """Individuals in each generation."""
+
+
+def sga(data: Balance, params: Params, budget: Budget) -> Answer:
+    """An order of trips is cut by the sizes. Free sizes are taken as even as can be."""
+    count, duration = len(data.trips), data.duration.tolist()
+    even = [count // data.trucks + (truck < count % data.trucks) for truck in range(data.trucks)]
+    cuts = list(pairwise([0, *accumulate(data.sizes or even)]))
+    mean = sum(duration) / data.trucks
+
+    def evaluate(order: Genes) -> Score:
+        days = [duration[trip] for trip in order]
+        return 0, round(sum((sum(days[begin:end]) - mean) ** 2 for begin, end in cuts), 9)
+
+    evolved = fujino.evolve(count, evaluate, params, budget)
+    solution = data.solution([evolved.best[begin:end] for begin, end in cuts])
+    return Answer(solution, evaluations=evolved.evaluations, metrics=evolved.metrics)

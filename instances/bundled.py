@@ -1,0 +1,9 @@
+"""The instances that come with wasteopt."""
+
+from pathlib import Path
+
+
+def bundled_instances() -> dict[str, Path]:
+    """Each one's file, by name."""
+    folder = Path(__file__).parent / "data"
+    return dict(sorted((path.stem, path) for path in folder.glob("*/*.yaml")))

@@ -1,0 +1,27 @@
+"""Each problem's view: the function that makes a solution's tables and pictures."""
+
+from collections.abc import Callable
+from typing import Any
+
+from wasteopt.instances.problem import Instance, Solution
+from wasteopt.reports.shapes import View
+from wasteopt.reports.views import assignment, custom, facility, roster
+from wasteopt.reports.views.routing import adaptive, plan
+
+VIEWS: dict[str, Callable[[Any, Solution], View]] = {
+    "facility": facility.facility,
+    "transport": facility.transport,
+    "gap": assignment.gap,
+    "balance": assignment.balance,
+    "roster": roster.roster,
+    "roster-season": roster.season,
+    "routing": plan.plan,
+    "arc-routing": plan.plan,
+    "adaptive-routing": adaptive.day,
+    "custom": custom.variables,
+}
+
+
+def view_of(instance: Instance, solution: Solution) -> View:
+    """The tables and pictures of a checked solution."""
+    return VIEWS[instance.problem](instance.data, solution)

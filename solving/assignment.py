@@ -1,0 +1,26 @@
+"""The default solvers for generalised assignment and for balancing."""
+
+from functools import partial
+
+from wasteopt.exact.assignment import balance, gap
+from wasteopt.exact.optimum import ExactParams
+from wasteopt.ga.assignment.gap import memetic
+from wasteopt.ga.hybrid_solvers import MemeticParams
+from wasteopt.instances.assignment.balance import Balance
+from wasteopt.instances.assignment.gap import Gap
+from wasteopt.instances.contract import Answer, Budget, Limited, NoParams
+from wasteopt.solving.auto import Auto
+
+EXACT_PAIRS = 4000
+
+
+def auto_gap(data: Gap, params: Limited, budget: Budget) -> Answer:
+    """A short try of the MIP on a small instance, and then `memetic`."""
+    exact = partial(gap.solve, data, ExactParams()) if data.cost.size <= EXACT_PAIRS else None
+    search = partial(memetic, data, MemeticParams(iterations=params.iterations))
+    return Auto("gap", data, exact, search, exact_share=0.3).run(budget)
+
+
+def auto_balance(data: Balance, params: NoParams, budget: Budget) -> Answer:
+    """`exact` under the default time limit, since it always has a good sharing in hand."""
+    return balance.solve(data, ExactParams(), Limited().budget(budget))

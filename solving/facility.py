@@ -1,0 +1,28 @@
+"""The default solver for facility location."""
+
+from functools import partial
+
+import numpy as np
+
+from wasteopt.exact.facility import location
+from wasteopt.ga.facility import memetic, solvers
+from wasteopt.ga.hybrid_solvers import MemeticParams
+from wasteopt.ga.nsga2 import Nsga2Params
+from wasteopt.instances.contract import Answer, Budget, Limited
+from wasteopt.instances.facility.location import Facility
+from wasteopt.solving.auto import Auto
+
+EXACT_LINKS = 15_000
+
+
+def auto(data: Facility, params: Limited, budget: Budget) -> Answer:
+    """The MIP unless the links are many; then `memetic`, or `nsga2` for a front."""
+
+    def search(budget: Budget) -> Answer:
+        if data.split:
+            return solvers.nsga2(data, Nsga2Params(iterations=params.iterations), budget)
+        return memetic.solve(data, MemeticParams(iterations=params.iterations), budget)
+
+    links = np.isfinite(data.collection).sum() + np.isfinite(data.haul).sum()
+    exact = partial(location.solve, data, location.Params()) if links <= EXACT_LINKS else None
+    return Auto("facility", data, exact, search).run(budget)

@@ -1,0 +1,20 @@
+"""The default solver for one day's roster."""
+
+from functools import partial
+
+from wasteopt.exact.fronts import FrontParams
+from wasteopt.exact.roster import day
+from wasteopt.ga.nsga2 import Nsga2Params
+from wasteopt.ga.roster import nsga2
+from wasteopt.instances.contract import Answer, Budget, Limited
+from wasteopt.instances.roster.day import Roster
+from wasteopt.solving.auto import Auto
+
+EXACT_TEAMS = 20
+
+
+def solve(data: Roster, params: Limited, budget: Budget) -> Answer:
+    """The exact front unless the teams are many, and then `nsga2`."""
+    exact = partial(day.solve, data, FrontParams()) if len(data.teams) <= EXACT_TEAMS else None
+    search = partial(nsga2.solve, data, Nsga2Params(iterations=params.iterations))
+    return Auto("roster", data, exact, search, exact_share=0.7).run(budget)

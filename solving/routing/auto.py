@@ -1,0 +1,31 @@
+"""The default solver for stops and for streets."""
+
+from wasteopt.exact.optimum import ExactParams
+from wasteopt.exact.routing.short_trips import solve_short_trips
+from wasteopt.ga.routing import memetic
+from wasteopt.heuristics.routing import ruin_recreate
+from wasteopt.instances.contract import Answer, Budget, Limited
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.tasks import Routed, Tasks
+from wasteopt.solving.auto import Auto
+from wasteopt.solving.requirements import depot_only
+
+MEMETIC_TASKS = 150
+"""Up to this size a population pays; past it, one long annealing does better."""
+
+
+def solve(data: Routed, params: Limited, budget: Budget) -> Answer:
+    """Set partitioning for a few tasks; then `memetic`, or `ruin-recreate` for many or a fleet."""
+    size, plain = len(data.demand), not depot_only(data)
+
+    def exact(budget: Budget) -> Answer | None:
+        return solve_short_trips(Tasks.of(data), ExactParams(), budget)
+
+    def search(budget: Budget) -> Answer:
+        if plain and size <= MEMETIC_TASKS:
+            return memetic.solve(data, memetic.MemeticParams(iterations=params.iterations), budget)
+        return ruin_recreate.solve(data, ruin_recreate.Params(iterations=params.iterations), budget)
+
+    problem = "routing" if isinstance(data, Routing) else "arc-routing"
+    small = plain and size <= (50 if budget.remaining >= 1 else 12)
+    return Auto(problem, data, exact if small else None, search).run(budget)
