@@ -1,6 +1,7 @@
 """Write reference.md from the schemas: python docs/make_reference.py"""
 
 import re
+from collections import defaultdict
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -8,28 +9,36 @@ from pydantic import BaseModel
 from wasteopt.experiments import spec
 from wasteopt.instances.files.tables import TableFile
 from wasteopt.instances.formats.osm import MapFile
-from wasteopt.solving.catalogue import PROBLEMS, SOLVERS, resolve
-from wasteopt.solving.methods import params_of
+from wasteopt.reports.study import spec as report
+from wasteopt.solving.catalogue import PROBLEMS
 
 PARTS: dict[str, type[BaseModel]] = {
     "An experiment": spec.Experiment,
     "An entry of `instances`": spec.InstanceEntry,
     "An entry of `solvers`": spec.SolverEntry,
-    "`report`": spec.ReportSpec,
-    "`report.tables`": spec.TableSpec,
-    "A value": spec.Value,
-    "`report.details`": spec.DetailSpec,
-    "`report.paired`": spec.PairedSpec,
-    "`report.figures`": spec.FigureSpec,
-    "`report.claims`": spec.Claim,
-    "An entry of `published`": spec.Published,
+    "`report`": report.ReportSpec,
+    "`report.tables`": report.TableSpec,
+    "A value": report.Value,
+    "`report.details`": report.DetailSpec,
+    "`report.paired`": report.PairedSpec,
+    "`report.figures`": report.FigureSpec,
+    "`report.claims`": report.Claim,
+    "An entry of `published`": report.Published,
     "A table in a file": TableFile,
     "A map file": MapFile,
 }
+INTRODUCTION = """# Reference
+
+Every key and parameter. One that stands in several places is named in each, and explained once,
+under [Shared keys](#shared-keys). `docs/make_reference.py` writes this page.
+"""
+Key = tuple[str, str]
+"""A key's name and its meaning."""
 
 
-def table(schema: type[BaseModel]) -> str:
-    rows = []
+def keys_of(schema: type[BaseModel]) -> dict[Key, str]:
+    """Each key of a schema, with its default as the page shows it."""
+    keys = {}
     for name, field in schema.model_fields.items():
         plain = isinstance(field.default, int | float | str) and field.default != ""
         default = "required" if field.is_required() else f"`{field.default}`" * plain
@@ -37,18 +46,62 @@ def table(schema: type[BaseModel]) -> str:
         choices = re.search(r"^(?:list\[)?typing.Literal\[(.*?)\]", str(field.annotation))
         if choices and not all(f"`{word}`" in meaning for word in re.findall(r"\w+", choices[1])):
             meaning += " The choices are " + choices[1].replace("'", "`") + "."
-        rows.append(f"| `{field.alias or name}` | {default} | {meaning} |\n")
-    return "| key | default | meaning |\n|---|---|---|\n" + "".join(rows) if rows else ""
+        keys[field.alias or name, meaning] = default
+    return keys
+
+
+def table(header: str, rows: list[tuple[str, ...]]) -> str:
+    lines = [f"| {' | '.join(row)} |\n" for row in rows]
+    return f"| {header} |\n|---|---|---|\n{''.join(lines)}" if rows else ""
+
+
+def shared_keys() -> dict[Key, list[str]]:
+    """The keys that several schemas have with one meaning, and the sections that they are in."""
+    places = defaultdict(list)
+    schemas = list(PARTS.items())
+    for name, problem in PROBLEMS.items():
+        schemas.append((name, problem.reader().Fields))
+        schemas += [(name, solver.params) for solver in problem.solvers.values()]
+    for title, schema in schemas:
+        for key in keys_of(schema):
+            places[key].append(title)
+    return {key: list(dict.fromkeys(own)) for key, own in sorted(places.items()) if len(own) > 1}
+
+
+def named(keys: dict[Key, str]) -> str:
+    """Keys in a line, each with its default."""
+    return ", ".join(
+        f"`{name}`" + f" ({default})" * bool(default) for (name, _), default in keys.items()
+    )
+
+
+def section(schema: type[BaseModel], shared: dict[Key, list[str]]) -> list[str]:
+    """A table of the schema's own keys, and a line that names its shared ones."""
+    keys = keys_of(schema)
+    own = [(f"`{key[0]}`", default, key[1]) for key, default in keys.items() if key not in shared]
+    common = named({key: default for key, default in keys.items() if key in shared})
+    return [table("key | default | meaning", own), f"Shared: {common}.\n" * bool(common)]
 
 
 def page() -> str:
-    parts = ["# Reference\n\nEvery key and parameter. `docs/make_reference.py` writes this page.\n"]
+    """The whole reference, as Markdown."""
+    shared, parts = shared_keys(), [INTRODUCTION]
     for name, problem in PROBLEMS.items():
-        parts += [f"## {name}\n\n{problem.summary}.\n", table(resolve(problem.data).Fields)]
-        for solver, entry in SOLVERS[name].items():
-            parts += [f"### {name}: {solver}\n\n{entry.summary}.\n", table(params_of(entry.target))]
+        parts += [f"## {name}\n\n{problem.summary}.\n", *section(problem.reader().Fields, shared)]
+        solvers, own = [], []
+        for solver, entry in problem.solvers.items():
+            keys = keys_of(entry.params)
+            solvers.append((f"`{solver}`", entry.summary, named(keys)))
+            own += [(f"`{key[0]}`", f"`{solver}`", key[1]) for key in keys if key not in shared]
+        parts.append(table("solver | method | parameters (default)", solvers))
+        parts.append(table("parameter | of | meaning", own))
     for title, schema in PARTS.items():
-        parts += [f"## {title}\n", table(schema)]
+        parts += [f"## {title}\n", *section(schema, shared)]
+    rows = []
+    for (name, meaning), titles in shared.items():
+        places = "every problem" if set(titles) == set(PROBLEMS) else ", ".join(titles)
+        rows.append((f"`{name}`", places, meaning))
+    parts += ["## Shared keys\n", table("key | in | meaning", rows)]
     return "\n".join(filter(None, parts))
 
 
