@@ -15,12 +15,12 @@ lint: .venv/.dev linked
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	cd build/linked && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p wasteopt
-	cd build/linked && ../../$(BIN)/lint-imports --no-cache --config ../../pyproject.toml
+	cd build/linked && ../../$(BIN)/lint-imports --no-cache ../../pyproject.toml
 
 # Type checkers do not follow the package-dir mapping, so lay the folders out as they install.
 linked:
 	@rm -rf $(LINKED) && mkdir -p $(LINKED)
-	@for path in wasteopt/*.py wasteopt/py.typed $(FOLDERS); do ln -s ../../../$$path $(LINKED)/; done
+	@for path in wasteopt/*.py wasteopt/py.typed wasteopt/commands $(FOLDERS); do ln -s ../../../$$path $(LINKED)/; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

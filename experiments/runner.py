@@ -13,7 +13,8 @@ from typing import Any
 from wasteopt import __version__
 from wasteopt.experiments import dispatch
 from wasteopt.experiments.grid import Plan, Run
-from wasteopt.experiments.store import FILE, Store, exclusive, open_store
+from wasteopt.experiments.locks import exclusive
+from wasteopt.experiments.store import FILE, Store, open_store
 from wasteopt.instances.files.writing import file_name
 from wasteopt.reports.pictures import view_of
 from wasteopt.reports.study.build import Study, write_outputs

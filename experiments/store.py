@@ -98,17 +98,3 @@ def _require_ours(connection: sqlite3.Connection, path: Path) -> None:
         connection.executescript(SCHEMA)
     elif application != APPLICATION:
         raise InputError(f"{path} is not a wasteopt store, and was left as it is")
-
-
-@contextmanager
-def exclusive(lock: Path, busy: str) -> Iterator[None]:
-    """A lock that works on every system, and that ends with its process however that ends."""
-    try:
-        connection = sqlite3.connect(lock, isolation_level=None, timeout=0)
-        connection.execute("BEGIN EXCLUSIVE")
-    except sqlite3.Error as error:
-        raise InputError(
-            busy if "locked" in str(error) else f"cannot write in {lock.parent}: {error}"
-        ) from None
-    with closing(connection):
-        yield

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from wasteopt.exact.roster.staffing import line_up, mend
 from wasteopt.instances import limits
 from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
-from wasteopt.instances.problem import Instance
+from wasteopt.instances.problem import Instance, Solution
 from wasteopt.instances.roster.day import Roster
 from wasteopt.instances.roster.history import Entry, Tally, teams_of, usual_teams, warn_of_strangers
 from wasteopt.instances.roster.logbook import Logbook
@@ -39,6 +39,7 @@ class Office:
         teams: list[str],
         afresh: bool,
     ) -> "Office":
+        """The office on this date, from the whole staff list and the command's options."""
         absent = split_names(absent, staff.people)
         reject(
             f"--absent: {unknown('name', n, staff.people)}" for n in absent if n not in staff.people
@@ -48,26 +49,11 @@ class Office:
         logged = [entry for entry in log.entries if entry.date == date]
         if logged and not afresh:  # whoever was away when the day was planned still is
             absent += [n for n in staff.people if not any(n in entry.people for entry in logged)]
-        teams = split_names(teams, [])
-        if len(teams) == 1 and teams[0].isdecimal():
-            limits.within(int(teams[0]), limits.TEAMS, "teams")
-            teams = [f"T{number:02}" for number in range(1, int(teams[0]) + 1)]
-        reject(f"--teams: {team!r} stands twice" for team in set(teams) if teams.count(team) > 1)
-        known = teams_of(log.entries)
-        if known and (new := [team for team in teams if team not in known]):
-            logs = f"{log.path.name}, which has {listing(dict.fromkeys(known))}"
-            warn(f"the teams {listing(new)} have no history in {logs}")
-        teams = teams or teams_of(logged) or usual_teams(log.entries)
-        if not teams:
-            raise InputError("name the teams, as in --teams North,South, or count them: --teams 7")
-        present = (
-            [name for name in names if name not in absent]
-            for names in (staff.people, staff.leaders)
-        )
+        people = [name for name in staff.people if name not in absent]
+        leaders = [name for name in staff.leaders if name not in absent]
+        present = Staff(people, leaders, staff.forbidden)
         earlier = Tally.of([entry for entry in log.entries if entry.date and entry.date < date])
-        return cls(
-            date, Staff(next(present), next(present), staff.forbidden), teams, earlier, logged
-        )
+        return cls(date, present, _todays_teams(teams, log, logged), earlier, logged)
 
     def options(self, solver: str, seed: int, time_limit: float) -> Result:
         """The day's trade-offs. With too few people, the teams listed last go unstaffed."""
@@ -83,7 +69,12 @@ class Office:
             raise NoRosterError(result.message)
         return result
 
+    def day_from(self, solution: Solution) -> list[Entry]:
+        """The day's rows for the log, from one of the options."""
+        return self.day_of([Entry(**crew) for crew in solution["crews"]])
+
     def repaired(self) -> list[Entry]:
+        """The logged day's rows, mended for those who have dropped out."""
         crews = mend(self.staff, self.teams, [e for e in self.logged if e.team], self.tally)
         self._require_enough([name for crew in crews for name in crew.people])
         return self.day_of(crews)
@@ -108,3 +99,20 @@ class Office:
                 f"no roster of {possible} crews avoids the forbidden pairs ({listing(barred)}): "
                 f"{listing(idle)} would be left over. Name fewer --teams, or lift a restriction"
             )
+
+
+def _todays_teams(given: list[str], log: Logbook, logged: list[Entry]) -> list[str]:
+    """Those named or counted by `--teams`; else the day's own, or the log's usual ones."""
+    teams = split_names(given, [])
+    if len(teams) == 1 and teams[0].isdecimal():
+        limits.within(int(teams[0]), limits.TEAMS, "teams")
+        teams = [f"T{number:02}" for number in range(1, int(teams[0]) + 1)]
+    reject(f"--teams: {team!r} stands twice" for team in set(teams) if teams.count(team) > 1)
+    known = teams_of(log.entries)
+    if known and (new := [team for team in teams if team not in known]):
+        logs = f"{log.path.name}, which has {listing(dict.fromkeys(known))}"
+        warn(f"the teams {listing(new)} have no history in {logs}")
+    teams = teams or teams_of(logged) or usual_teams(log.entries)
+    if not teams:
+        raise InputError("name the teams, as in --teams North,South, or count them: --teams 7")
+    return teams

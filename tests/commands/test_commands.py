@@ -13,7 +13,7 @@ from support import ROOT, STARTERS, cli, process
 
 from wasteopt.solving.catalogue import PROBLEMS
 
-FOLDERS = ("experiments", "ga", "heuristics", "models", "instances")
+FOLDERS = ("experiments", "reports", "solving", "ga", "heuristics", "exact", "models", "instances")
 
 
 def test_json_is_all_that_standard_output_holds(here):

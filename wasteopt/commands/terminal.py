@@ -1,4 +1,4 @@
-"""What the commands share: reading KEY=VALUE options, printing, and exit statuses."""
+"""How the commands print, and the exit statuses that they end with."""
 
 import sys
 import warnings
@@ -14,38 +14,24 @@ FAILED, BAD_INPUT, NO_SOLUTION, INTERRUPTED = 1, 2, 3, 130
 
 
 def say(text: str) -> None:
+    """Tell the user something that is not a result, and so goes to standard error."""
     print(text, file=sys.stderr)
 
 
-def settings(pairs: list[str] | None, option: str) -> dict[str, Any]:
-    """Values are read as YAML, so `3`, `true`, `[a, b]` and `{lat: 60.2, lon: 24.9}` all work."""
-    from wasteopt.instances.files.yamlfile import parse_yaml, scalar
-
-    found = {}
-    for pair in pairs or []:
-        key, equals, value = (part.strip() for part in pair.partition("="))
-        if not equals or not key:
-            raise InputError(f"{option} {pair}: expected KEY=VALUE")
-        nested = value.startswith(("[", "{", '"', "'"))
-        found[key] = parse_yaml(value, f"{option} {key}") if nested else scalar(value)
-    return found
-
-
 def print_table(rows: list[list[Any]]) -> None:
+    """In aligned columns, counting a wide character as two."""
     from rich.cells import cell_len
 
     texts = [[str(cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*texts)]
     for row in texts:
-        print(
-            "  ".join(
-                cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths)
-            ).rstrip()
-        )
+        padded = (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths))
+        print("  ".join(padded).rstrip())
 
 
 @contextmanager
 def progress_bar(name: str) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function to call with the runs done and their total."""
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import MofNCompleteColumn, Progress
@@ -59,6 +45,8 @@ def progress_bar(name: str) -> Iterator[Callable[[int, int], None]]:
 
 @contextmanager
 def reporting_faults(interrupted: str = "Interrupted.") -> Iterator[None]:
+    """Show warnings as plain lines, and turn bad input and Ctrl-C into exit statuses."""
+
     def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
         say(f"warning: {message}")
 

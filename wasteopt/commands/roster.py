@@ -3,12 +3,16 @@
 import json
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from wasteopt.commands.terminal import NO_SOLUTION, print_table, reporting_faults, say
 from wasteopt.instances.errors import InputError, listing
-from wasteopt.terminal import NO_SOLUTION, print_table, reporting_faults, say
+
+if TYPE_CHECKING:
+    from wasteopt.instances.roster.history import Entry
+    from wasteopt.solving.roster.office import Office
 
 
 def roster(
@@ -49,9 +53,8 @@ def roster(
 ) -> None:
     """Form today's crews from a staff list, and add them to the log."""
     with reporting_faults():
-        from wasteopt.experiments.store import exclusive
+        from wasteopt.experiments.locks import exclusive
         from wasteopt.instances.files.yamlfile import parse_yaml
-        from wasteopt.instances.roster.history import Entry
         from wasteopt.instances.roster.logbook import Logbook, parse_date
         from wasteopt.instances.roster.staff import read_staff
         from wasteopt.solving.roster.office import NoRosterError, Office
@@ -66,41 +69,24 @@ def roster(
         with nullcontext() if dry_run else lock:
             book = Logbook(log, dates)
             office = Office.open(people, book, day, absent or [], teams or [], replace)
-            if office.logged and not (repair or replace):
-                raise InputError(
-                    f"{day} is already in {log.name}; add --repair for a late absence, "
-                    "or --replace to plan it afresh"
-                )
-            if repair and not office.logged:
-                raise InputError(f"{day} is not in {log.name}, so there is nothing to repair")
+            _require_right_mode(office, log, repair, replace)
             front: list[Any] = []
             try:
                 if repair:
                     entries = office.repaired()
                 else:
                     front = office.options(solver, seed, time_limit).front or []
-                    if (pick := pick or (len(front) + 1) // 2) > len(front):
+                    pick = pick or (len(front) + 1) // 2
+                    if pick > len(front):
                         raise InputError(f"--pick {pick}: today has {len(front)} options")
-                    entries = office.day_of(
-                        [Entry(**c) for c in front[pick - 1]["solution"]["crews"]]
-                    )
+                    entries = office.day_from(front[pick - 1]["solution"])
             except NoRosterError as error:
                 say(f"error: {error}")
                 raise Exit(NO_SOLUTION) from None
             if not dry_run:
                 book.enter(day, entries)
-    before = {name: entry.team for entry in office.logged for name in entry.people}
-    outcome = {
-        "date": day.isoformat(),
-        "crews": [
-            {"team": e.team, "leader": e.leader, "member": e.member} for e in entries if e.team
-        ],
-        "standby": [entry.standby for entry in entries if entry.standby],
-        "unstaffed": [entry.unstaffed for entry in entries if entry.unstaffed],
-        "moved": [n for e in entries for n in e.people if before.get(n, e.team) != e.team],
-        "options": [point["objectives"] for point in front],
-        "pick": pick,
-    }
+    options = [point["objectives"] for point in front]
+    outcome = _day_as_json(office, entries) | {"options": options, "pick": pick}
     if as_json:
         print(json.dumps(outcome))
     else:
@@ -108,7 +94,33 @@ def roster(
     say("Nothing was logged." if dry_run else f"{day} is logged in {log}.")
 
 
+def _require_right_mode(office: "Office", log: Path, repair: bool, replace: bool) -> None:
+    """A logged day is changed only on request, and only a logged day can be repaired."""
+    if office.logged and not (repair or replace):
+        raise InputError(
+            f"{office.date} is already in {log.name}; add --repair for a late absence, "
+            "or --replace to plan it afresh"
+        )
+    if repair and not office.logged:
+        raise InputError(f"{office.date} is not in {log.name}, so there is nothing to repair")
+
+
+def _day_as_json(office: "Office", entries: list["Entry"]) -> dict[str, Any]:
+    """The day's crews, and whoever stands by or has moved since it was logged."""
+    before = {name: entry.team for entry in office.logged for name in entry.people}
+    now = {name: entry.team for entry in entries for name in entry.people}
+    crews = [entry for entry in entries if entry.team]
+    return {
+        "date": office.date.isoformat(),
+        "crews": [{"team": c.team, "leader": c.leader, "member": c.member} for c in crews],
+        "standby": [entry.standby for entry in entries if entry.standby],
+        "unstaffed": [entry.unstaffed for entry in entries if entry.unstaffed],
+        "moved": [name for name, team in now.items() if before.get(name, team) != team],
+    }
+
+
 def _show(day: dict[str, Any]) -> None:
+    """The options, the crews and the rest of the day's JSON, for reading."""
     if day["options"]:
         options = enumerate(day["options"], 1)
         rows = [

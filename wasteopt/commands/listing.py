@@ -1,0 +1,59 @@
+"""`wasteopt list`: what is built in."""
+
+from enum import StrEnum
+from typing import Annotated
+
+from typer import Argument
+
+from wasteopt.commands.terminal import print_table
+
+Kind = StrEnum("Kind", ["problems", "solvers", "instances", "experiments"])
+Rows = list[list[str]]
+
+
+def list_names(kind: Annotated[Kind | None, Argument()] = None) -> None:
+    """List the problems, the solvers, and the bundled instances and experiments."""
+    listings = {
+        "problems": _problems,
+        "solvers": _solvers,
+        "instances": _instances,
+        "experiments": _experiments,
+    }
+    if kind:
+        print_table(listings[kind]())
+        return
+    for name, listing in listings.items():
+        print(f"{name}:")
+        print_table([[" ", *row] for row in listing()])
+
+
+def _problems() -> Rows:
+    from wasteopt.solving.catalogue import PROBLEMS
+
+    return [[name, problem.summary] for name, problem in PROBLEMS.items()]
+
+
+def _solvers() -> Rows:
+    from wasteopt.solving.catalogue import PROBLEMS
+    from wasteopt.solving.plugins import installed
+
+    rows = []
+    for name, problem in PROBLEMS.items():
+        rows += [[name, solver, entry.summary] for solver, entry in problem.solvers.items()]
+    return rows + [["(installed)", name, point.value] for name, point in installed().items()]
+
+
+def _instances() -> Rows:
+    from wasteopt.instances.bundled import bundled_instances
+    from wasteopt.instances.files.yamlfile import read_mapping
+
+    files = {name: read_mapping(path)[0] for name, path in bundled_instances().items()}
+    return [[name, keys["problem"], keys.get("note", "")] for name, keys in files.items()]
+
+
+def _experiments() -> Rows:
+    from wasteopt.experiments.bundled import bundled_experiments
+    from wasteopt.instances.files.yamlfile import read_mapping
+
+    files = {name: read_mapping(path)[0] for name, path in bundled_experiments().items()}
+    return [[name, keys["description"].partition(". ")[0]] for name, keys in files.items()]

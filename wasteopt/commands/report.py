@@ -1,0 +1,18 @@
+"""`wasteopt report`: an experiment's outputs, from its store."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from wasteopt.commands.terminal import reporting_faults
+
+
+def report(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
+    """Rebuild an experiment's outputs from the runs stored so far."""
+    with reporting_faults():
+        from wasteopt.experiments.store import open_store
+        from wasteopt.reports.study.build import write_outputs
+
+        with open_store(folder) as store:
+            print(write_outputs(store, folder).report)

@@ -1,0 +1,43 @@
+"""`wasteopt run`: an experiment, or what is left of it."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from wasteopt.commands.terminal import FAILED, progress_bar, reporting_faults, say
+
+
+def run(
+    experiment: Annotated[str, Argument(help="A path, or a bundled name.")],
+    out: Annotated[Path | None, Option(metavar="DIR", help="By default, results/NAME.")] = None,
+    jobs: Annotated[
+        int | None, Option(min=1, help="Runs at a time. By default, one per core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Use this Dask cluster.")
+    ] = None,
+    quick: Annotated[bool, Option("--quick", help="Use the experiment's smaller grid.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Validate and count the runs only.")] = False,
+) -> None:
+    """Run an experiment, or what is left of it, and write its report."""
+    with reporting_faults("Interrupted. Finished runs are kept; run again to go on."):
+        from wasteopt.experiments import grid, runner
+
+        plan = grid.make_plan(experiment, quick)
+        folder = runner.folder_for(plan, out)
+        if dry_run:
+            missing = len(runner.missing_runs(plan, folder))
+            print(
+                f"{len(plan.runs):,} runs on {len(plan.cases):,} instances; "
+                f"{missing:,} to do in {folder}"
+            )
+            return
+        with progress_bar(plan.name) as progress:
+            study = runner.run_plan(plan, folder, jobs, scheduler, progress)
+        failed = study.runs[study.runs["status"] == "error"]
+        for row in failed.drop_duplicates("message").head(10).itertuples():
+            say(f"failed: {row.label} on {row.instance}, seed {row.seed}: {row.message}")
+        say(f"{len(study.runs):,} runs: {study.performed:,} done now, {len(failed):,} failed")
+        print(study.report)
+    raise Exit(FAILED if len(failed) else 0)
