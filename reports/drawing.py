@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from wasteopt.reports.shapes import Bars, Curves, Heat, Layer, Map, Picture
@@ -55,26 +56,30 @@ def _fonts() -> list[str]:
     return ["DejaVu Sans", *(name for name in JAPANESE if name in installed), "sans-serif"]
 
 
+@cache
+def _drawable() -> frozenset[str]:
+    """The characters that some font of ours has."""
+    paths = [font_manager.findfont(font_manager.FontProperties([name])) for name in _fonts()]
+    codes = {code for path in paths for code in font_manager.get_font(path).get_charmap()}
+    return frozenset(map(chr, codes)) | {"\n"}
+
+
 def draw(picture: Picture, formats: tuple[str, ...] = ("svg",)) -> dict[str, bytes]:
-    """A PDF is left out if no installed font has all of its characters."""
+    """The picture's file in each format. A PDF is left out if no font has all its characters."""
+    painters: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
     files = {}
     with (
         mpl.rc_context(STYLE | {"font.family": _fonts()}),
-        warnings.catch_warnings(record=True) as caught,
+        warnings.catch_warnings(action="ignore"),
     ):
-        warnings.simplefilter("always")
         figure = Figure(figsize=(6.4, 3.9), layout="constrained")
-        axes = figure.add_subplot(title=picture.title)
-        painters: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
-        painters[type(picture)](axes, picture)
+        painters[type(picture)](figure.add_subplot(title=picture.title), picture)
         for kind in formats:
-            figure.savefig(
-                file := io.BytesIO(),
-                format=kind,
-                metadata={"Date" if kind == "svg" else "CreationDate": None},
-            )
+            file, undated = io.BytesIO(), {"Date" if kind == "svg" else "CreationDate": None}
+            figure.savefig(file, format=kind, metadata=undated)
             figure.set_layout_engine("none")
-            if kind == "svg" or not any("Glyph" in str(warning.message) for warning in caught):
+            written = "".join(text.get_text() for text in figure.findobj(Text))
+            if kind == "svg" or _drawable().issuperset(written):
                 files[kind] = file.getvalue()
     return files
 

@@ -9,7 +9,7 @@ from wasteopt.instances.bundled import bundled_instances
 from wasteopt.instances.errors import InputError, listing, noting_warnings, unknown
 from wasteopt.instances.files.schema import validate
 from wasteopt.instances.files.text import read_text
-from wasteopt.instances.files.yamlfile import Lined, Patch, read_mapping
+from wasteopt.instances.files.yamlfile import Lined, Patch, WithOptions, read_mapping
 from wasteopt.instances.problem import Instance
 from wasteopt.solving.catalogue import PROBLEMS, problem_named
 
@@ -79,16 +79,18 @@ def _anchored(value: Any, folder: Path) -> Any:
 
 def _overridden(content: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
     """A dotted key reaches inside a mapping, or adds an option to a file name."""
-    result = Patch(content) if isinstance(content, Patch) else Lined(content)
+    result = type(content)(content) if isinstance(content, Lined) else Lined(content)
     head, dot, rest = key.partition(".")
     result.lines = {k: line for k, line in getattr(content, "lines", {}).items() if k != head}
+    if not dot:
+        result[head] = value
+        return result
     inner = content.get(head) or Patch()
-    if dot and not isinstance(inner, str | dict):
+    if isinstance(inner, str):
+        inner = WithOptions(file=inner)
+    if not isinstance(inner, dict):
         raise InputError(f"cannot set {key}: {head} holds no keys")
-    if dot and head == "data" and isinstance(inner, str):
-        raise InputError(f"cannot set {key}: data is a file; set {rest} itself")
-    inner = {"file": inner} if isinstance(inner, str) else inner
-    result[head] = _overridden(inner, rest, value) if dot else value
+    result[head] = _overridden(inner, rest, value)
     return result
 
 

@@ -17,7 +17,7 @@ from wasteopt.instances.errors import InputError, listing, reject, unknown
 from wasteopt.instances.files.code import Code, read_code
 from wasteopt.instances.files.schema import Id, OneOrMore
 from wasteopt.instances.files.text import read_text
-from wasteopt.instances.files.yamlfile import read_mapping
+from wasteopt.instances.files.yamlfile import WithOptions, read_mapping
 from wasteopt.instances.problem import Goal, InstanceFields, fingerprint
 
 Kind = Literal["auto", "binary", "integer", "assignment", "permutation"]
@@ -30,12 +30,19 @@ def _kinds(genome: Any) -> Any:
     return genome
 
 
+def _without_options(data: Any) -> Any:
+    if isinstance(data, WithOptions):
+        names = [name for name in data if name != "file"]
+        raise ValueError(f"is a file, so cannot take {listing(names)}; set that without `data.`")
+    return data
+
+
 class Fields(InstanceFields):
     model_config = ConfigDict(extra="allow")  # any other key sets a parameter of the model
 
     model: Id
     """`file.py` or `file.py:name`: an abstract or concrete model, or a function giving one."""
-    data: str | dict[str, Any] | None = None
+    data: Annotated[str | dict[str, Any] | None, BeforeValidator(_without_options)] = None
     """A Pyomo `.dat` file, a YAML or JSON file, or the values themselves."""
     genome: Annotated[dict[str, Kind] | None, BeforeValidator(_kinds)] = None
     """Variables by name, each `binary`, `integer`, `assignment` or `permutation`; or a list of

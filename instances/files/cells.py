@@ -14,6 +14,7 @@ NO = {"no", "n", "false", "f", "0", "0.0", "off", "-", "nein", "non", "falsch", 
 NO |= {"いいえ", "×", "✗", "不可", "無", "なし"}
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+DATES_OPTION = "{file: ..., dates: dmy}"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -115,7 +116,8 @@ def date_order(cells: Iterable[Any]) -> str | None:
     return orders.pop() if len(orders) == 1 else None
 
 
-def date(cell: Any, order: str | None = None) -> dt.date:
+def date(cell: Any, order: str | None = None, option: str = DATES_OPTION) -> dt.date:
+    """The cell's date. `option` shows, in an error, how its owner can give the order."""
     parts = _date_parts(cell)
     if len(parts) == 1 and re.fullmatch(r"[3-7]\d{4}", parts[0]):
         return dt.date(1899, 12, 30) + dt.timedelta(int(parts[0]))  # Excel's count of days
@@ -131,7 +133,7 @@ def date(cell: Any, order: str | None = None) -> dt.date:
     elif (order is None and first != second) or (len(parts[2]) != 4 and not named):
         raise ValueError(
             "can be read as more than one date; write the year first, as in 2026-04-30, "
-            "or give the order, dmy or mdy, as in {file: ..., dates: dmy}"
+            f"or give the order, dmy or mdy, as in {option}"
         )
     else:
         year = third + 2000 * (third < 100)

@@ -89,9 +89,10 @@ def _workbook_rows(raw: bytes, name: str, score: Score, sheet: str | None) -> li
                     raise InputError(f"{name}: {unknown('sheet', sheet, pages)}")
                 sheet = list(pages)[int(sheet) - 1]
             rows = list(_sheet_rows(pages[sheet]))
-        if cell := UNCALCULATED.search(parts.read(pages[sheet]._worksheet_path)):
+            cell = _uncalculated(raw, sheet, rows)
+        if cell:
             warn(
-                f"{name}: the formula in {cell[1].decode()} has no stored value, so it is read as "
+                f"{name}: the formula in {cell} has no stored value, so it is read as "
                 "empty, as are any like it; open the workbook and save it again"
             )
         return rows
@@ -99,6 +100,27 @@ def _workbook_rows(raw: bytes, name: str, score: Score, sheet: str | None) -> li
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML layers raise
         raise InputError(f"{name} is not a readable xlsx workbook: {error}") from None
+
+
+def _uncalculated(raw: bytes, sheet: str, rows: list[Row]) -> str | None:
+    """The first cell of a sheet that holds a formula with no stored value.
+
+    A quick look at the XML spares a second reading of the many workbooks that have none.
+    """
+    import openpyxl
+
+    parts = zipfile.ZipFile(io.BytesIO(raw))
+    sheets = [name for name in parts.namelist() if "worksheets/" in name]
+    suspects = {cell.decode() for name in sheets for cell in UNCALCULATED.findall(parts.read(name))}
+    if not suspects:
+        return None
+    page = openpyxl.load_workbook(io.BytesIO(raw), read_only=True)[sheet]
+    page.reset_dimensions()
+    for written, stored in zip(page.iter_rows(), rows):
+        for cell, value in zip(written, stored):
+            if cell.data_type == "f" and value == "" and cell.coordinate in suspects:
+                return str(cell.coordinate)
+    return None
 
 
 def _only_fitting(pages: dict[str, Any], name: str, score: Score) -> str:

@@ -123,9 +123,9 @@ class Table:
     def flags(self, column: str, default: bool | None = None) -> Flags:
         return np.array(self._convert(column, cells.flag, default), dtype=bool)
 
-    def dates(self, column: str) -> list[dt.date]:
+    def dates(self, column: str, option: str = cells.DATES_OPTION) -> list[dt.date]:
         order = self.options.dates or cells.date_order(self.columns.get(column, []))
-        return self._convert(column, lambda cell: cells.date(cell, order), None)
+        return self._convert(column, lambda cell: cells.date(cell, order, option), None)
 
     def _convert(self, column: str, convert: Callable[[Any], T], default: T | None) -> list[T]:
         values, faults = [], []

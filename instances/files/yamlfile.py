@@ -31,6 +31,10 @@ class Lined(dict[Any, Any]):
     lines: dict[Any, int]
 
 
+class WithOptions(Lined):
+    """A file's name, as `file`, with the options that dotted overrides have added to it."""
+
+
 class Patch(Lined):
     """What dotted overrides set inside a mapping that the instance's own keys do not hold."""
 
@@ -54,7 +58,9 @@ def parse_yaml(text: str, name: str) -> Any:
         return _Builder(yaml.parse(text, loader), name).document()
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        if "nesting depth" in str(error.problem):  # libyaml reads ahead, and may see it first
+        read = text[: error.problem_mark.index] if error.problem_mark else ""
+        open_brackets = sum(map(read.count, "[{")) - sum(map(read.count, "]}"))
+        if open_brackets > limits.YAML_DEPTH:  # libyaml reads ahead, and may give up first
             raise InputError(f"{name}{line}: {TOO_DEEP}") from None
         hint = "indent with spaces, and quote values that hold : , [ ] { } * or #"
         raise InputError(f"{name}{line}: not valid YAML: {error.problem}; {hint}") from None

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wasteopt.instances.errors import listing, reject, warn
+from wasteopt.instances.files.cells import DATES_OPTION
 from wasteopt.instances.files.tables import Table, read_table
 
 COLUMNS = ("date", "team", "leader", "member", "standby", "unstaffed")
@@ -59,10 +60,13 @@ class Tally:
             self.led[entry.leader] += 1
 
 
-def read_history(source: Any, folder: Path) -> tuple[Table, list[Entry]]:
+def read_history(
+    source: Any, folder: Path, dates_option: str = DATES_OPTION
+) -> tuple[Table, list[Entry]]:
+    """The log's table and its entries. Nobody, and no team, may stand twice on one day."""
     table = read_table(source, "history", folder, COLUMNS[:4], COLUMNS[4:])
     names = [table.names(column, "") for column in COLUMNS[1:]]
-    entries = [Entry(*row) for row in zip(table.dates("date"), *names)]
+    entries = [Entry(*row) for row in zip(table.dates("date", dates_option), *names)]
     faults = []
     seen: set[tuple[dt.date | None, str, str]] = set()
     for row, entry in enumerate(entries):

@@ -17,12 +17,8 @@ class Logbook:
         self.table: Table | None = None
         self.entries: list[Entry] = []
         if path.exists() and path.stat().st_size:
-            try:
-                source = {"file": path.name, "dates": dates}
-                self.table, self.entries = read_history(source, path.parent)
-            except InputError as error:
-                fault, ours, _ = error.args[0].partition("{file: ..., dates")
-                raise InputError(f"{fault}--dates dmy") if ours else error from None
+            source = {"file": path.name, "dates": dates}
+            self.table, self.entries = read_history(source, path.parent, "--dates dmy")
 
     def enter(self, date: dt.date, entries: list[Entry]) -> None:
         """Replace the date's rows, if it has any. The file keeps its columns and its encoding."""
@@ -46,10 +42,9 @@ class Logbook:
         rows = [row for at, row in enumerate(rows) if at not in old]
         for entry in entries:
             own = entry._asdict() | {"date": date.isoformat()}
-            kept = beside.get((entry.team or entry.unstaffed, entry.standby), []) + [""] * len(
-                names
-            )
-            rows.append([own.get(name, cell) for name, cell in zip(names, kept)])
+            kept = beside.get((entry.team or entry.unstaffed, entry.standby), [])
+            padded = kept + [""] * len(names)
+            rows.append([own.get(name, cell) for name, cell in zip(names, padded)])
         text = csv_text(rows, grid.delimiter)
         try:
             content = text.encode(grid.encoding)
