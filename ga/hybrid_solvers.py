@@ -10,7 +10,7 @@ from wasteopt.exact.optimum import solve_form
 from wasteopt.ga.hybrid import MIXES, Hybrid
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
-from wasteopt.ga.population import Genes, Population, Score, seeded
+from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
 from wasteopt.ga.selection import roulette
 from wasteopt.ga.sga import Generations, Sga, Size
 from wasteopt.instances.contract import Answer, Budget, Limited
@@ -40,17 +40,21 @@ class MemeticParams(Limited):
 def sga(hybrid: Hybrid, params: SgaParams) -> Answer:
     """Arai et al.'s GA: roulette, one-point crossover, mutation gene by gene, and an elite."""
     sign, ceiling = float(hybrid.form.signs[0]), params.fitness_ceiling
+    toolbox = toolbox_of(
+        genes=hybrid.genome.create,
+        evaluate=hybrid.score,
+        select=partial(roulette, ceiling=None if ceiling is None else sign * ceiling),
+        mate=hybrid.genome.mate,
+        mutate=partial(hybrid.genome.mutate, rate=params.mutation_rate),
+    )
     engine = Sga(
-        hybrid.genome.create,
-        hybrid.score,
-        partial(roulette, ceiling=None if ceiling is None else sign * ceiling),
-        hybrid.genome.mate,
-        params.crossover_rate,
-        [(partial(hybrid.genome.mutate, rate=params.mutation_rate), 1.0)],
-        params.population,
-        params.generations,
-        params.elite,
-        sign,
+        toolbox,
+        population=params.population,
+        generations=params.generations,
+        crossover_rate=params.crossover_rate,
+        mutation_rates={"mutate": 1.0},  # the rate is for each gene
+        elite=params.elite,
+        sign=sign,
     )
     with seeded(hybrid.budget.seed):
         evolved = engine.run(hybrid.budget)
@@ -71,11 +75,15 @@ def nsga2(hybrid: Hybrid, params: Nsga2Params) -> Answer:
         if hybrid.mixed and random.random() < 0.3:
             genes[-1] = random.randint(0, MIXES)
 
-    engine = Nsga2(
-        create, hybrid.evaluate, partial(genome.mate, uniform=True), mutate, hybrid.solution
+    toolbox = toolbox_of(
+        genes=create,
+        evaluate=hybrid.evaluate,
+        mate=partial(genome.mate, uniform=True),
+        mutate=mutate,
+        decode=hybrid.solution,
     )
     with seeded(hybrid.budget.seed):
-        answer = engine.run(params, params.budget(hybrid.budget))
+        answer = Nsga2(toolbox, params).run(params.budget(hybrid.budget))
     if len(hybrid.form.costs) == 1 and answer.front:
         return replace(answer, solution=answer.front[0], front=None)
     return answer
@@ -118,7 +126,8 @@ def memetic(hybrid: Hybrid, params: MemeticParams) -> Answer:
 
     improve = partial(_climb, hybrid, budget=budget)
     sign = float(form.signs[0])
-    engine = Memetic(create, cross, improve, params.population, recombine, 5, sign, relaxed.bound)
+    toolbox = toolbox_of(founder=create, cross=cross, improve=improve, recombine=recombine)
+    engine = Memetic(toolbox, params.population, period=5, sign=sign, floor=relaxed.bound)
     with seeded(budget.seed):
         answer = hybrid.answer(engine.run(budget, params.iterations))
     bound = sign * relaxed.bound if np.isfinite(relaxed.bound) else None

@@ -1,59 +1,60 @@
 """The memetic engine: a small, steady population in which every child is improved."""
 
-from collections.abc import Callable
+import itertools
+import math
 from dataclasses import dataclass
 
 from deap import tools
 
-from wasteopt.ga.population import Genes, Individual, Population, Score, merit
+from wasteopt.ga.population import Genes, Individual, Population, Toolbox, merit
 from wasteopt.instances.contract import Budget
 
 
 @dataclass(frozen=True)
 class Memetic:
-    """`create` is given the population so far. `improve` works on genes in place, and scores them.
+    """A steady-state GA: tournaments choose the parents, and the best distinct costs survive.
 
-    Every `period` children, `recombine` may make one from the whole population, by a solver.
-    The search ends early if a cost reaches `floor`, a bound.
+    The toolbox has `founder(population)` and `cross(a, b)`, which give new genes, and
+    `improve(individual)`, which works in place and gives a `Score`. Its optional
+    `recombine(population)` may make a child from the whole population, by a solver.
     """
 
-    create: Callable[[Population], Genes]
-    cross: Callable[[Genes, Genes], Genes]
-    improve: Callable[[Genes], Score]
+    toolbox: Toolbox
     population: int
-    recombine: Callable[[Population], Genes | None] = lambda population: None
     period: int = 10
+    """One child in this many is sought from `recombine`."""
     sign: float = 1
-    floor: float = -float("inf")
+    """Turns a cost into the objective, for the trace."""
+    floor: float = -math.inf
+    """A bound on the cost. The search ends if it gets there."""
 
     def run(self, budget: Budget, children: int | None) -> Individual:
         """Draws from the global generator, which the caller seeds. Founders count as children."""
         population: Population = []
-        born = 0
-        while not born or not (budget.expired or born >= (children or born + 1)):
+        for born in itertools.count():
             child = Individual(self._conceive(population, born))
-            child.fitness.values = self.improve(child)
-            born += 1
+            child.fitness.values = self.toolbox.improve(child)
             if all(merit(child) != merit(other) for other in population):
                 population = tools.selBest([*population, child], self.population)
             violation, cost = population[0].fitness.values
             if not violation:
                 budget.improved(cost, None, self.sign)
-                if cost <= self.floor + 1e-9 * abs(cost):
-                    break
+            at_floor = not violation and cost <= self.floor + 1e-9 * abs(cost)
+            if at_floor or born + 1 == children or budget.expired:
+                break
         return population[0]
 
     def _conceive(self, population: Population, born: int) -> Genes:
+        """The next child's genes: a founder's, the population's recombined, or two parents'."""
+        toolbox = self.toolbox
         if born < self.population:
-            return self.create(population)
-        if (born - self.population + 1) % self.period == 0 and (
-            genes := self.recombine(population)
-        ):
-            return genes
-        (first,) = tools.selTournament(population, 1, 2)
+            return list(toolbox.founder(population))
+        due = (born - self.population + 1) % self.period == 0
+        if due and hasattr(toolbox, "recombine") and (genes := toolbox.recombine(population)):
+            return list(genes)
+        (first,) = tools.selTournament(population, 1, tournsize=2)
         others = [other for other in population if other is not first]
-        return (
-            self.cross(first, tools.selTournament(others, 1, 2)[0])
-            if others
-            else self.create(population)
-        )
+        if not others:
+            return list(toolbox.founder(population))
+        (second,) = tools.selTournament(others, 1, tournsize=2)
+        return list(toolbox.cross(first, second))

@@ -1,20 +1,20 @@
 """NSGA-II for two objectives, with an archive of every non-dominated point that it meets."""
 
+import itertools
 import random
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from deap import tools
 from pydantic import AliasChoices, Field
 
-from wasteopt.exact.compiled import Evaluation
 from wasteopt.exact.dominance import nondominated
-from wasteopt.ga.population import Genes, Individual, Mate, Mutate, Population, merit
+from wasteopt.ga.population import Individual, Population, Toolbox, merit
+from wasteopt.ga.selection import by_place
 from wasteopt.ga.sga import Size
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.files.schema import Count, Rate
-from wasteopt.instances.problem import Solution
 
 
 class Nsga2Params(Limited):
@@ -30,46 +30,58 @@ class Nsga2Params(Limited):
 
 @dataclass(frozen=True)
 class Nsga2:
-    """`evaluate` may improve the genes in place. `decode` turns them into a solution."""
+    """Deb's NSGA-II on DEAP's sorting and crowding.
 
-    create: Callable[[], Genes]
-    evaluate: Callable[[Genes], Evaluation]
-    mate: Mate
-    mutate: Mutate
-    decode: Callable[[Genes], Solution]
+    The toolbox has `genes()`, `evaluate(individual)` giving an `Evaluation`, `mate(a, b)`,
+    `mutate(individual)` and `decode(individual)` giving a solution. Operators work in place,
+    and `evaluate` may improve the genes.
+    """
 
-    def run(self, params: Nsga2Params, budget: Budget) -> Answer:
+    toolbox: Toolbox
+    params: Nsga2Params
+
+    def run(self, budget: Budget) -> Answer:
+        """The archive's solutions. Draws from the global generator, which the caller seeds."""
         population: Population = []
         archive: Population = []
-        generation = evaluations = 0
-        while not evaluations or not budget.expired:
-            offspring: Population = []
-            while len(offspring) < params.population and not (offspring and budget.expired):
-                child = self._child(population, params) if population else Individual(self.create())
-                child.violation, objectives = self.evaluate(child)
-                child.fitness.values = (*objectives, 0.0)[:2]
-                offspring.append(child)
+        evaluations = 0
+        for generation in itertools.count():
+            offspring = self._offspring(population, budget)
             evaluations += len(offspring)
-            archive += [child for child in offspring if not child.violation]
-            points = np.array([point.fitness.values for point in archive]).reshape(-1, 2)
-            archive = [archive[point] for point in nondominated(points)]
-            population = survivors(population + offspring, params.population)
-            if generation == params.iterations:
+            archive = _efficient(archive + [child for child in offspring if not child.violation])
+            population = survivors(population + offspring, self.params.population)
+            if generation == self.params.iterations or budget.expired:
                 break
-            generation += 1
-        front = [self.decode(point) for point in archive]
+        front = [self.toolbox.decode(point) for point in archive]
         message = "" if front else "no feasible solution was found"
         return Answer(front=front, evaluations=evaluations, message=message)
 
-    def _child(self, population: Population, params: Nsga2Params) -> Individual:
-        # The population is in order of merit, so a binary tournament is the lower of two places.
-        child, other = (
-            Individual(population[min(random.choices(range(len(population)), k=2))]) for _ in "ab"
-        )
-        if random.random() < params.crossover_rate:
-            self.mate(child, other)
-        self.mutate(child)
+    def _offspring(self, population: Population, budget: Budget) -> Population:
+        """A generation of evaluated children, or as many as there is time for."""
+        offspring: Population = []
+
+        def children() -> Iterator[Individual]:
+            while len(offspring) < self.params.population and not (offspring and budget.expired):
+                child = self._child(population) if population else Individual(self.toolbox.genes())
+                offspring.append(child)
+                yield child
+
+        evaluations = list(self.toolbox.map(self.toolbox.evaluate, children()))
+        for child, (violation, objectives) in zip(offspring, evaluations):
+            child.violation, child.fitness.values = violation, (*objectives, 0.0)[:2]
+        return offspring
+
+    def _child(self, population: Population) -> Individual:
+        child, other = map(Individual, by_place(population, 2))
+        if random.random() < self.params.crossover_rate:
+            self.toolbox.mate(child, other)
+        self.toolbox.mutate(child)
         return child
+
+
+def _efficient(individuals: Population) -> Population:
+    points = np.array([each.fitness.values for each in individuals]).reshape(-1, 2)
+    return [individuals[point] for point in nondominated(points)]
 
 
 def survivors(candidates: Population, count: int) -> Population:

@@ -10,9 +10,8 @@ from deap import base
 Genes = list[Any]
 Score = tuple[float, float]
 """How far from feasible, and then the cost."""
-Mate = Callable[[Any, Any], Any]
-Mutate = Callable[[Any], Any]
-"""Both work in place."""
+Toolbox = Any
+"""A `deap.base.Toolbox`. Each engine says which operators it calls."""
 
 
 class Fitness(base.Fitness):  # type: ignore[misc]
@@ -31,6 +30,14 @@ class Individual(list[Any]):
 
 
 Population = list[Individual]
+
+
+def toolbox_of(**operators: Callable[..., Any]) -> Toolbox:
+    """A DEAP toolbox with these operators registered under their keywords."""
+    toolbox = base.Toolbox()
+    for alias, operator in operators.items():
+        toolbox.register(alias, operator)
+    return toolbox
 
 
 def merit(individual: Individual) -> Any:

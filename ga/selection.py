@@ -21,7 +21,14 @@ def roulette(population: Population, count: int, ceiling: float | None = None) -
     )
 
 
+def by_place(population: Population, count: int) -> Population:
+    """Binary tournaments, each won by the one that stands first."""
+    places = range(len(population))
+    return [population[min(random.choices(places, k=2))] for _ in range(count)]
+
+
 def by_rank(population: Population, count: int) -> Population:
+    """In proportion to the place, counted from the last."""
     return random.choices(population, range(len(population), 0, -1), k=count)
 
 

@@ -1,13 +1,12 @@
 """The simple genetic algorithm. Each paper's GA is a configuration of this one engine."""
 
 import random
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import AliasChoices, Field
 
-from wasteopt.ga.population import Genes, Individual, Mate, Mutate, Population, Score, merit
+from wasteopt.ga.population import Individual, Population, Toolbox, merit
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.files.schema import Whole
 
@@ -17,6 +16,8 @@ Generations = Annotated[Whole, Field(validation_alias=AliasChoices("generations"
 
 @dataclass(frozen=True)
 class Evolved:
+    """The best individual of all generations, and the last generation."""
+
     best: Individual
     population: Population
     evaluations: int
@@ -28,6 +29,7 @@ class Evolved:
 
     @property
     def distinct(self) -> Population:
+        """The last generation, without repeats."""
         return list({tuple(individual): individual for individual in self.population}.values())
 
     @property
@@ -37,34 +39,32 @@ class Evolved:
 
 @dataclass(frozen=True)
 class Sga:
-    """Each generation keeps the `elite`, selects the rest, mates them in pairs, and mutates them.
+    """DEAP's `eaSimple`, with an elite and a clock.
 
-    `mutations` are tried in turn, each at its own rate. `sign` turns a cost into the objective.
+    The toolbox has `genes()`, `evaluate(individual)` giving a `Score`, `select(population, k)`,
+    an optional `mate(a, b)`, and each of `mutation_rates`. Operators work in place.
     """
 
-    create: Callable[[], Genes]
-    evaluate: Callable[[Genes], Score]
-    select: Callable[[Population, int], Population]
-    mate: Mate | None
-    crossover_rate: float
-    mutations: Sequence[tuple[Mutate, float]]
+    toolbox: Toolbox
     population: int
     generations: int
+    crossover_rate: float
+    mutation_rates: dict[str, float]
+    """The toolbox's mutations, in turn, each with the chance that an individual undergoes it."""
     elite: int = 0
     sign: float = 1
+    """Turns a cost into the objective, for the trace."""
 
     def run(self, budget: Budget) -> Evolved:
         """Draws from the global generator, which the caller seeds."""
-        population = [Individual(self.create()) for _ in range(self.population)]
+        population = [Individual(self.toolbox.genes()) for _ in range(self.population)]
         best, best_generation, evaluations = None, 0, 0
         for generation in range(self.generations + 1):
             if generation:
-                population = population[: self.elite] + self._offspring(population)
-            for individual in population:
-                if not individual.fitness.wvalues and not (evaluations and budget.expired):
-                    individual.fitness.values = self.evaluate(individual)
-                    evaluations += 1
-            population = sorted(filter(merit, population), key=merit, reverse=True) or population
+                parents = self.toolbox.select(population, max(0, self.population - self.elite))
+                population = population[: self.elite] + self._varied(parents)
+            evaluations += self._evaluate(population, budget)
+            population = sorted(filter(merit, population), key=merit, reverse=True)
             if best is None or merit(population[0]) > merit(best):
                 best, best_generation = population[0], generation
                 violation, cost = best.fitness.values
@@ -75,14 +75,27 @@ class Sga:
         assert best is not None
         return Evolved(best, population, evaluations, best_generation)
 
-    def _offspring(self, population: Population) -> Population:
-        """A parent is copied only if it is changed, which spares most of DEAP's varAnd's time."""
-        offspring = self.select(population, max(0, self.population - self.elite))
-        for at in range(1, len(offspring) if self.mate else 0, 2):
-            if self.mate and random.random() < self.crossover_rate:
-                offspring[at - 1], offspring[at] = map(Individual, offspring[at - 1 : at + 1])
-                self.mate(offspring[at - 1], offspring[at])
-        for mutate, rate in self.mutations:
+    def _evaluate(self, population: Population, budget: Budget) -> int:
+        """Score those that have no fitness, until time runs out, and say how many that was."""
+        fresh = [individual for individual in population if not merit(individual)]
+        count = 0
+        for individual, score in zip(fresh, self.toolbox.map(self.toolbox.evaluate, fresh)):
+            individual.fitness.values = score
+            count += 1
+            if budget.expired:
+                break
+        return count
+
+    def _varied(self, parents: Population) -> Population:
+        """DEAP's `varAnd`, but a parent is copied only if it is changed, which is much faster."""
+        offspring = list(parents)
+        if hasattr(self.toolbox, "mate"):
+            for at in range(1, len(offspring), 2):
+                if random.random() < self.crossover_rate:
+                    offspring[at - 1], offspring[at] = map(Individual, offspring[at - 1 : at + 1])
+                    self.toolbox.mate(offspring[at - 1], offspring[at])
+        for alias, rate in self.mutation_rates.items():
+            mutate = getattr(self.toolbox, alias)
             for at, parent in enumerate(offspring):
                 if random.random() < rate:
                     offspring[at] = Individual(parent)

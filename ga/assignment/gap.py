@@ -12,7 +12,7 @@ from wasteopt.ga.genome import Gene, Genome
 from wasteopt.ga.hybrid import Hybrid
 from wasteopt.ga.hybrid_solvers import MemeticParams, SgaParams
 from wasteopt.ga.memetic import Memetic
-from wasteopt.ga.population import Genes, Population, Score, seeded
+from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
 from wasteopt.heuristics.assignment.beliefs import Beliefs
 from wasteopt.heuristics.assignment.prices import capacity_prices
 from wasteopt.heuristics.assignment.search import GapSearch
@@ -83,7 +83,8 @@ def memetic(data: Gap, params: MemeticParams, budget: Budget) -> Answer:
         return list(beliefs.draw(budget, a, b).tolist())
 
     sign = data.goals[0].sign
-    engine = Memetic(create, cross, improve, params.population, sign=sign, floor=floor)
+    toolbox = toolbox_of(founder=create, cross=cross, improve=improve)
+    engine = Memetic(toolbox, params.population, sign=sign, floor=floor)
     with seeded(budget.seed):
         best = engine.run(budget, params.iterations)
     solution = None if best.fitness.values[0] else data.solution(best)

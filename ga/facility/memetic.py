@@ -11,7 +11,7 @@ from wasteopt.exact.optimum import solve_form
 from wasteopt.ga.facility.solvers import wrapped
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.memetic import Memetic
-from wasteopt.ga.population import Genes, Population, Score, seeded
+from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
 from wasteopt.instances.arrays import Flags, Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.facility.location import Facility, obstacle
@@ -208,6 +208,7 @@ def solve(data: Facility, params: MemeticParams, budget: Budget) -> Answer:
         siting = Siting(data, budget)  # a long link that the core dropped is needed
     if relaxed:
         siting.guide = relaxed[0]
-    engine = Memetic(siting.create, siting.cross, siting.improve, params.population)
+    toolbox = toolbox_of(founder=siting.create, cross=siting.cross, improve=siting.improve)
+    engine = Memetic(toolbox, params.population)
     with seeded(budget.seed):
         return siting.hybrid.answer(engine.run(budget, params.iterations))

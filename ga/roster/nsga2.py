@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 from wasteopt.exact.compiled import Evaluation
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
 from wasteopt.ga.permutations import Operators
-from wasteopt.ga.population import Genes, seeded
+from wasteopt.ga.population import Genes, seeded, toolbox_of
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.problem import Solution
@@ -72,7 +72,13 @@ def _assign(costs: Floats) -> Ints:
 def solve(data: Roster, params: Nsga2Params, budget: Budget) -> Answer:
     if reason := data.deadlock():
         return Answer(status="infeasible", message=reason)
-    p = Pairings(data)
-    engine = Nsga2(p.create, p.evaluate, Operators(1, len(data.teams)).pmx, p.mutate, p.decode)
+    pairings = Pairings(data)
+    toolbox = toolbox_of(
+        genes=pairings.create,
+        evaluate=pairings.evaluate,
+        mate=Operators(1, len(data.teams)).pmx,
+        mutate=pairings.mutate,
+        decode=pairings.decode,
+    )
     with seeded(budget.seed):
-        return engine.run(params, params.budget(budget))
+        return Nsga2(toolbox, params).run(params.budget(budget))

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from wasteopt.ga.permutations import Operators
-from wasteopt.ga.population import Genes, seeded
+from wasteopt.ga.population import Genes, seeded, toolbox_of
 from wasteopt.ga.selection import the_rest, the_rest_by_rank
 from wasteopt.ga.sga import Evolved, Sga, Size
 from wasteopt.instances.arrays import Floats
@@ -63,16 +63,20 @@ def _stage(name: str, costs: Floats, params: Params, budget: Budget) -> Evolved:
     printed = (TABLE_2 if size <= 7 else TABLE_1)[name]
     population, generations, elite = map(setting, ("population", "generations", "elite"), printed)
     operators = Operators(shortest=1, longest=size)
+    toolbox = toolbox_of(
+        genes=lambda: random.sample(range(size), size),
+        evaluate=lambda genes: (0, round(sum(map(getitem, rows, genes)), 9)),
+        select=the_rest_by_rank if setting("selection") == "rank" else the_rest,
+        mate=operators.pmx,
+        mutate=operators.translocation,
+    )
     engine = Sga(
-        lambda: random.sample(range(size), size),
-        lambda genes: (0, round(sum(map(getitem, rows, genes)), 9)),
-        the_rest_by_rank if setting("selection") == "rank" else the_rest,
-        operators.pmx,
-        setting("crossover_rate"),
-        [(operators.translocation, setting("mutation_rate"))],
-        population,
-        generations,
-        round(elite * population),
+        toolbox,
+        population=population,
+        generations=generations,
+        crossover_rate=setting("crossover_rate"),
+        mutation_rates={"mutate": setting("mutation_rate")},
+        elite=round(elite * population),
     )
     return engine.run(budget.untraced())
 

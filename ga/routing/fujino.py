@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from wasteopt.ga.permutations import Operators
-from wasteopt.ga.population import Genes, Score, seeded
+from wasteopt.ga.population import Genes, Score, seeded, toolbox_of
 from wasteopt.ga.selection import play_twice
 from wasteopt.ga.sga import Evolved, Generations, Sga, Size
 from wasteopt.instances import limits
@@ -43,19 +43,25 @@ def evolve(
 ) -> Evolved:
     """Evolve permutations of `range(size)` with the operators of the chosen RUN."""
     crossover, mutation = divmod(params.run - 1, 2)
-    mutations = [(MUTATIONS[mutation], params.mutation_rate)]
-    if params.run == 7:
-        mutations.insert(0, (OPERATORS.translocation, params.crossover_rate))
+    toolbox = toolbox_of(
+        genes=lambda: random.sample(range(size), size),
+        evaluate=evaluate,
+        select=play_twice,
+        mutate=MUTATIONS[mutation],
+    )
+    rates = {"mutate": params.mutation_rate}
+    if params.run < 7:
+        toolbox.register("mate", CROSSOVERS[crossover])
+    else:
+        toolbox.register("translocate", OPERATORS.translocation)
+        rates = {"translocate": params.crossover_rate} | rates
     engine = Sga(
-        lambda: random.sample(range(size), size),
-        evaluate,
-        play_twice,
-        CROSSOVERS[crossover] if params.run < 7 else None,
-        params.crossover_rate,
-        mutations,
-        params.population,
-        params.generations,
-        params.elite,
+        toolbox,
+        population=params.population,
+        generations=params.generations,
+        crossover_rate=params.crossover_rate,
+        mutation_rates=rates,
+        elite=params.elite,
     )
     with seeded(budget.seed):
         return engine.run(budget)

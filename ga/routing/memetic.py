@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from wasteopt.exact.routing.partition import Partition
 from wasteopt.ga.memetic import Memetic
-from wasteopt.ga.population import Genes, Population, Score, seeded
+from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
 from wasteopt.ga.sga import Size
 from wasteopt.heuristics.routing.ruin_recreate import first_plan, shortfall, solution_of
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
@@ -55,13 +55,10 @@ class Breeder:
         self.child = (1 - self.first) * 0.04
 
     def share(self) -> float:
-        return (
-            self.child
-            if self.born >= self.params.population
-            else self.founder
-            if self.born
-            else self.first
-        )
+        """The next plan's share of the whole effort."""
+        if self.born >= self.params.population:
+            return self.child
+        return self.founder if self.born else self.first
 
     def create(self, population: Population) -> Genes:
         return list(population[0]) if population else first_plan(self.tasks, self.budget)
@@ -124,14 +121,13 @@ def solve(data: Routed, params: MemeticParams, budget: Budget) -> Answer:
     if reason := obstacle(tasks):
         return Answer(status="infeasible", message=reason)
     breeder = Breeder(tasks, params, budget)
-    engine = Memetic(
-        breeder.create,
-        lambda a, b: exchange_days(tasks, a, b),
-        breeder.improve,
-        params.population,
-        breeder.recombine,
-        period=4,
+    toolbox = toolbox_of(
+        founder=breeder.create,
+        cross=lambda a, b: exchange_days(tasks, a, b),
+        improve=breeder.improve,
+        recombine=breeder.recombine,
     )
+    engine = Memetic(toolbox, params.population, period=4)
     with seeded(budget.seed):
         best = engine.run(budget, params.iterations and params.population + 12)
     if best.fitness.values[0]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from wasteopt.exact.compiled import Evaluation
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
-from wasteopt.ga.population import Genes, seeded
+from wasteopt.ga.population import Genes, seeded, toolbox_of
 from wasteopt.ga.routing.memetic import exchange_days
 from wasteopt.ga.sga import Size
 from wasteopt.heuristics.routing.ruin_recreate import first_plan, shortfall
@@ -92,6 +92,13 @@ def solve(data: Routing, params: FairParams, budget: Budget) -> Answer:
     if reason := obstacle(tasks):
         return Answer(status="infeasible", message=reason)
     with seeded(budget.seed):
-        b = Balancer(tasks, params, budget)
-        answer = Nsga2(b.create, b.evaluate, b.mate, b.mutate, tasks.solution).run(params, budget)
+        balancer = Balancer(tasks, params, budget)
+        toolbox = toolbox_of(
+            genes=balancer.create,
+            evaluate=balancer.evaluate,
+            mate=balancer.mate,
+            mutate=balancer.mutate,
+            decode=tasks.solution,
+        )
+        answer = Nsga2(toolbox, params).run(budget)
     return answer if answer.front else shortfall(tasks, Budget(budget.seed).at_most(0.2))
