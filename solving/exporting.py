@@ -9,9 +9,6 @@ from wasteopt.solving.catalogue import PROBLEMS
 
 def export_model(instance: Instance, path: Path) -> None:
     """With two objectives, the file has the first."""
-    import pyomo.environ as pyo
-    from pyomo.common.log import LoggingIntercept
-
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path.name}: the name must end in .lp or .mps")
     problem = PROBLEMS[instance.problem]
@@ -20,6 +17,10 @@ def export_model(instance: Instance, path: Path) -> None:
     if "exact" in problem.solvers and (reason := problem.solvers["exact"].refuses(instance.data)):
         raise InputError(f"the model {reason}")
     model = problem.model()(instance.data)
+
+    import pyomo.environ as pyo
+    from pyomo.common.log import LoggingIntercept
+
     for objective in list(model.component_data_objects(pyo.Objective, active=True))[1:]:
         objective.deactivate()
     with LoggingIntercept():

@@ -90,6 +90,9 @@ class Roster:
 
     def deadlock(self) -> str:
         """Who cannot all be paired, if no roster avoids the forbidden pairs; else nothing."""
+        barred = max(self.forbidden.sum(axis=side).max() for side in (0, 1))
+        if 2 * barred <= len(self.teams):  # with half the partners open to each, a pairing exists
+            return ""
         from scipy.optimize import linear_sum_assignment
 
         leaders, members = linear_sum_assignment(self.forbidden)

@@ -4,8 +4,6 @@ from functools import partial
 
 from wasteopt.exact.fronts import FrontParams
 from wasteopt.exact.roster import day
-from wasteopt.ga.nsga2 import Nsga2Params
-from wasteopt.ga.roster import nsga2
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.roster.day import Roster
 from wasteopt.solving.auto import Auto
@@ -15,6 +13,13 @@ EXACT_TEAMS = 20
 
 def solve(data: Roster, params: Limited, budget: Budget) -> Answer:
     """The exact front unless the teams are many, and then `nsga2`."""
+
+    def search(budget: Budget) -> Answer:
+        # Imported here, as it would double the wait for an office's small daily roster.
+        from wasteopt.ga.nsga2 import Nsga2Params
+        from wasteopt.ga.roster import nsga2
+
+        return nsga2.solve(data, Nsga2Params(iterations=params.iterations), budget)
+
     exact = partial(day.solve, data, FrontParams()) if len(data.teams) <= EXACT_TEAMS else None
-    search = partial(nsga2.solve, data, Nsga2Params(iterations=params.iterations))
     return Auto("roster", data, exact, search, exact_share=0.7).run(budget)
