@@ -8,7 +8,7 @@ from highspy import HighsModelStatus
 import wasteopt
 from wasteopt.exact import highs
 from wasteopt.exact.compiler import compile_model
-from wasteopt.exact.dominance import nondominated
+from wasteopt.instances.dominance import nondominated
 from wasteopt.models.roster import day as roster
 
 

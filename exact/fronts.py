@@ -13,11 +13,11 @@ from fractions import Fraction
 import numpy as np
 
 from wasteopt.exact import highs
-from wasteopt.exact.dominance import nondominated
 from wasteopt.exact.linear import LinearForm
 from wasteopt.exact.optimum import HIGHS, ExactParams, solve_form
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.dominance import nondominated
 from wasteopt.instances.files.schema import Positive
 from wasteopt.instances.problem import Solution
 

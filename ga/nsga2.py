@@ -9,11 +9,11 @@ import numpy as np
 from deap import tools
 from pydantic import AliasChoices, Field
 
-from wasteopt.exact.dominance import nondominated
 from wasteopt.ga.population import Individual, Population, Toolbox, merit
 from wasteopt.ga.selection import by_place
 from wasteopt.ga.sga import Size
 from wasteopt.instances.contract import Answer, Budget, Limited
+from wasteopt.instances.dominance import nondominated
 from wasteopt.instances.files.schema import Count, Rate
 
 

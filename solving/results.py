@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from wasteopt.exact.dominance import nondominated
 from wasteopt.instances.contract import Answer, Mark, Status
+from wasteopt.instances.dominance import nondominated
 from wasteopt.instances.errors import InputError, listing
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.verdict import Verdict
