@@ -16,6 +16,7 @@ from wasteopt.models.facility.location import build_plain
 
 
 def main() -> None:
+    """Print the time of one evaluation, each way."""
     data = wasteopt.load("tokyo-b-extended").data
     scout = wrapped(data, Budget())[1]
     sga(scout, SgaParams(fitness_ceiling=6e8))

@@ -13,6 +13,7 @@ from wasteopt.models.roster import day as roster
 
 
 def main() -> None:
+    """Print the size of the front and its time, each way."""
     instance = wasteopt.load("roster-14")
     ours = wasteopt.solve(instance, "exact")
     print(f"exact: {len(ours.front or [])} points in {ours.seconds:.1f} s")

@@ -15,6 +15,7 @@ def solve(data, seed, work):
 
 
 def timed(folder: Path, runs: int, work: int, jobs: int) -> float:
+    """The seconds that an experiment of so many trivial runs takes."""
     (folder / "solver.py").write_text(SOLVER)
     (folder / "e.yaml").write_text(
         f"instances: fujino-trips-1800\nseeds: {runs}\nreport: {{automatic: []}}\n"
@@ -26,6 +27,7 @@ def timed(folder: Path, runs: int, work: int, jobs: int) -> float:
 
 
 def main() -> None:
+    """Print the runner's cost for each run, and the gain from a second worker."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for runs in (1000, 10_000):

@@ -42,6 +42,7 @@ def table(path: Path, count: int, **ranges: tuple[int, int]) -> str:
 
 
 def facility(folder: Path) -> str:
+    """Write a facility instance's tables, and give its YAML. So do the functions below."""
     places = partial(table, x=(0, 100), y=(0, 100))
     return (
         "problem: facility\n"
@@ -114,6 +115,7 @@ WRITERS: dict[str, Callable[[Path], str]] = {
 
 
 def measure(instance: Path) -> str:
+    """Solve in a process of its own, and give its times and memory as a line."""
     words = [sys.executable, "-m", "wasteopt", "solve", str(instance), "--json"]
     began = time.perf_counter()
     with subprocess.Popen(
@@ -130,6 +132,7 @@ def measure(instance: Path) -> str:
 
 
 def main() -> None:
+    """Generate and measure each problem in turn."""
     for problem in sys.argv[1:] or WRITERS:
         with tempfile.TemporaryDirectory() as name:
             instance = Path(name) / "instance.yaml"

@@ -27,6 +27,7 @@ GAP_OPTIONS = {
 
 
 def find_solver(name: str) -> Any:
+    """The Pyomo solver of this name, which must be installed."""
     with LoggingIntercept(), contextlib.suppress(Exception):
         solver = pyo.SolverFactory(name)
         if solver.available(exception_flag=False):
@@ -35,6 +36,7 @@ def find_solver(name: str) -> Any:
 
 
 def run(form: LinearForm, budget: Budget, name: str) -> Outcome:
+    """Minimise the form's first objective with the named solver."""
     solver, model = find_solver(name), _as_pyomo(form)
     for family, option in GAP_OPTIONS.items():
         if family in name:

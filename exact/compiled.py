@@ -70,6 +70,7 @@ class CompiledLp:
             self._highs.changeColsCost(len(every), every, self._objective.costs[0])
 
     def direct_violation(self, fixed: Floats) -> float:
+        """How far the rows over the fixed columns alone are from holding."""
         body = self._rows @ fixed
         excess = np.maximum(self._limits[0] - body, body - self._limits[1])
         return float(np.where(excess > TOLERANCE, excess, 0) @ self._weights)
@@ -102,6 +103,7 @@ class CompiledLp:
         return np.array(self._highs.getSolution().row_dual)
 
     def _solve(self, fixed: Floats) -> bool:
+        """Solve for the free columns, and say whether they have a solution."""
         self._values = None
         ended = self._rerun(self._highs, fixed)
         if ended == Ended.kUnbounded and not self._has_integers:
@@ -115,6 +117,7 @@ class CompiledLp:
         return bool(ended == Ended.kOptimal)
 
     def _rerun(self, solver: Any, fixed: Floats) -> Any:
+        """Re-solve from the last basis with these values fixed, and give HiGHS's status."""
         solver.changeColsBounds(len(fixed), self.columns, fixed, fixed)
         solver.run()
         ended = solver.getModelStatus()

@@ -69,6 +69,7 @@ class LinearForm:
         )
 
     def fixed(self, columns: Ints | Flags, values: Floats | float) -> "LinearForm":
+        """With these columns held at these values."""
         lower, upper, integer = self.lower.copy(), self.upper.copy(), self.integer.copy()
         lower[columns], upper[columns], integer[columns] = values, values, False
         return replace(self, lower=lower, upper=upper, integer=integer)

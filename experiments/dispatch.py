@@ -56,6 +56,7 @@ def _perform_here(job: Job) -> dict[str, Any]:
 
 
 def on_cluster(jobs: Jobs, address: str) -> Results:
+    """A job whose Dask worker dies is sent again, a few times, and then fails."""
     try:
         import distributed
     except ImportError:

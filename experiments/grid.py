@@ -41,6 +41,8 @@ class Case:
 
 @dataclass(frozen=True, slots=True)
 class Run:
+    """One solver, with one setting and one seed, on one case. `key` names it in the store."""
+
     key: str
     case: Case
     method: Method
@@ -52,6 +54,8 @@ class Run:
 
 @dataclass(frozen=True)
 class Plan:
+    """An experiment, validated and expanded into its runs."""
+
     name: str
     spec: Experiment
     text: str
@@ -61,6 +65,7 @@ class Plan:
 
 
 def values_of(key: str, given: Any) -> list[Any]:
+    """The values of one key of a grid: a list, a range, or a single value."""
     if not isinstance(given, dict):
         if given == []:
             raise InputError(f"grid: {key} has no values")
@@ -79,6 +84,7 @@ def values_of(key: str, given: Any) -> list[Any]:
 
 
 def points_of(entry: Varied, fixed: dict[str, Any]) -> list[dict[str, Any]]:
+    """Each of an entry's cases, crossed with every combination of its grid."""
     reject(f"{key} is both fixed and in the grid" for key in entry.grid if key in fixed)
     axes = [values_of(key, given) for key, given in entry.grid.items()]
     cases = entry.cases or [{}]
@@ -92,6 +98,7 @@ def _quick(part: Q, place: str) -> Q:
 
 
 def _seeds(given: int | list[int]) -> list[int]:
+    """1 to n for a count, or a list without its repeats."""
     if isinstance(given, int):
         limits.within(given, limits.RUNS, "seeds")
     elif not given:
@@ -100,6 +107,7 @@ def _seeds(given: int | list[int]) -> list[int]:
 
 
 def make_plan(source: str | Path, quick: bool = False) -> Plan:
+    """Read an experiment, load its instances, and list its runs."""
     path = locate(source, Path(), bundled_experiments(), "experiment")
     content, text = read_mapping(path)
     if "problem" in content:
@@ -121,6 +129,7 @@ def make_plan(source: str | Path, quick: bool = False) -> Plan:
 
 
 def _sources(entry: InstanceEntry, folder: Path) -> list[str]:
+    """The files that an entry's glob matches, or its one source."""
     source = os.path.expandvars(entry.source)
     if unset := re.search(r"\$\{(\w+)\}", source):
         raise InputError(f"{entry.source}: the environment variable {unset[1]} is not set")
@@ -139,6 +148,7 @@ def _settings(words: list[str]) -> set[tuple[str, Any]]:
 
 
 def _references(spec: Experiment, folder: Path) -> list[tuple[str, set[tuple[str, Any]], float]]:
+    """Each best known value, with its instance's name and overrides."""
     if (source := spec.references) is None:
         return []
     source = os.path.expandvars(source) if isinstance(source, str) else source
@@ -149,6 +159,7 @@ def _references(spec: Experiment, folder: Path) -> list[tuple[str, set[tuple[str
 
 
 def _cases(spec: Experiment, folder: Path, faults: list[str]) -> list[Case]:
+    """Load every instance at every point of its grid. What is wrong goes into `faults`."""
     cases: list[Case] = []
     known, owners = _references(spec, folder), dict[str, Any]()
     for entry in spec.instances:
@@ -192,6 +203,7 @@ def _labels(solvers: list[SolverEntry]) -> list[str]:
 
 
 def _expand(spec: Experiment, folder: Path) -> tuple[list[Case], list[Run]]:
+    """The cases, and the runs of each solver on them. All faults are raised together."""
     seeds = [_seeds(spec.seeds if s.seeds is None else s.seeds) for s in spec.solvers]
     grids = [points_of(entry, entry.params) for entry in spec.solvers]
     size = sum(len(points_of(entry, entry.with_)) for entry in spec.instances)

@@ -49,6 +49,7 @@ def run_plan(
     scheduler: str | None = None,
     progress: Progress = lambda done, total: None,
 ) -> Study:
+    """Do the runs that the folder's store lacks, and write the outputs."""
     require_valid(record := _record(plan))
     folder.mkdir(parents=True, exist_ok=True)
     busy = f"another `wasteopt run` is working in {folder}; wait for it, or use another --out"

@@ -24,6 +24,7 @@ def json_schema(kind: str) -> dict[str, Any]:
 
 
 def write_starter(problem: str, folder: Path) -> list[Path]:
+    """Copy a problem's starter into a folder, with its schemas, and list the files."""
     problem_named(problem)
     sources = sorted(
         p for p in (Path(__file__).parent / "starters" / problem).iterdir() if p.is_file()
@@ -38,6 +39,7 @@ def write_starter(problem: str, folder: Path) -> list[Path]:
 
 
 def require_unused(folder: Path, names: list[str]) -> None:
+    """Make the folder, unless that would put the user's own files at risk."""
     if taken := [name for name in names if (folder / name).exists()]:
         raise InputError(f"{folder} already holds {listing(taken)}; choose another folder")
     folder.mkdir(parents=True, exist_ok=True)

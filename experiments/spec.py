@@ -19,6 +19,8 @@ from wasteopt.reports.study.spec import Published, ReportSpec
 
 
 class Varied(Schema):
+    """What an instance's entry and a solver's share: the ways to vary them."""
+
     grid: dict[str, Any] = {}
     """Every combination of these. Each is a list, or a range `{from:, to:, step:}`."""
     cases: list[dict[str, Any]] = []
@@ -28,6 +30,8 @@ class Varied(Schema):
 
 
 class InstanceEntry(Varied):
+    """An entry of `instances`."""
+
     source: Id
     """A bundled name, a path or a glob. `${NAME}` is taken from the environment."""
     label: Id | None = None
@@ -41,6 +45,8 @@ class InstanceEntry(Varied):
 
 
 class SolverEntry(Varied):
+    """An entry of `solvers`."""
+
     name: Id
     """A solver's name, or `file.py:function`."""
     label: Id | None = None
@@ -56,6 +62,8 @@ class SolverEntry(Varied):
 
 
 class Experiment(Schema):
+    """A whole experiment file."""
+
     name: Id | None = None
     """Names the report and the default folder. By default, the file's name."""
     description: str = ""

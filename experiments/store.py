@@ -61,6 +61,7 @@ class Store:
 
 @contextmanager
 def open_store(folder: Path, create: bool = False) -> Iterator[Store]:
+    """The folder's store. Whatever SQLite finds wrong becomes an input error."""
     path = folder / FILE
     if not create and not path.is_file():
         raise InputError(f"{folder} holds no {FILE}; give the folder that `wasteopt run` wrote")
@@ -84,6 +85,7 @@ def open_store(folder: Path, create: bool = False) -> Iterator[Store]:
 
 
 def _require_ours(connection: sqlite3.Connection, path: Path) -> None:
+    """Refuse a damaged, foreign or newer file, and give an empty one its tables."""
     application, version, verdict = (
         connection.execute(f"PRAGMA {name}").fetchone()[0]
         for name in ("application_id", "user_version", "quick_check")

@@ -53,10 +53,11 @@ class Genome:
         return len(self.genes)
 
     def create(self) -> Genes:
+        """Genes drawn at random."""
         genes = [random.randint(gene.low, gene.high) for gene in self.genes[: self.free]]
-        return genes + [
-            v for _, values in self.arranged for v in random.sample(values, len(values))
-        ]
+        for _, values in self.arranged:
+            genes += random.sample(values, len(values))
+        return genes
 
     def decode(self, genes: Genes) -> Floats:
         """The value of each of `columns`."""
@@ -93,16 +94,12 @@ class Genome:
                 genes[at], genes[other] = genes[other], genes[at]
         elif gene.choice or gene.high - gene.low < 2:
             size = gene.high - gene.low + 1
-            genes[at] = (
-                gene.low + (genes[at] - gene.low + random.randint(1, max(1, size - 1))) % size
-            )
+            turn = random.randint(1, max(1, size - 1))
+            genes[at] = gene.low + (genes[at] - gene.low + turn) % size
         else:  # steps of every scale, small ones most often
             step = random.choice((-1, 1)) * int((gene.high - gene.low + 1) ** random.random() ** 2)
-            step = (
-                step
-                if gene.low < genes[at] < gene.high
-                else abs(step) * (1 if genes[at] == gene.low else -1)
-            )
+            if genes[at] in (gene.low, gene.high):  # only one way is open
+                step = abs(step) if genes[at] == gene.low else -abs(step)
             genes[at] = min(max(genes[at] + step, gene.low), gene.high)
 
     def mutate(self, genes: Genes, rate: float) -> None:
@@ -127,7 +124,6 @@ class Genome:
                 a[part], b[part] = first, second
             else:  # both keep the ones that they share, and deal out the others
                 differing = [at for at in range(part.start, part.stop) if a[at] != b[at]]
-                for at, bit in zip(
-                    differing, random.sample([a[k] for k in differing], len(differing))
-                ):
+                dealt = random.sample([a[at] for at in differing], len(differing))
+                for at, bit in zip(differing, dealt):
                     a[at], b[at] = bit, 1 - bit

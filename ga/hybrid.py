@@ -30,6 +30,7 @@ class Hybrid:
         self.lp.weigh((1.0,) * len(form.costs))
 
     def evaluate(self, genes: Genes) -> Evaluation:
+        """From the cache, if these genes have been seen."""
         self.evaluations += 1
         if (key := tuple(genes)) not in self.cache:
             if len(self.cache) * len(key) > CACHED_GENES:
@@ -52,11 +53,13 @@ class Hybrid:
         return violation, float(f"{cost:.13g}")  # so that rounding in the LP does not break ties
 
     def solution(self, genes: Genes) -> Solution:
+        """The decisions that these genes stand for."""
         self.lp.budget = Budget()  # the clock has run out, but this one is known to be quick
         self.solve(genes)
         return self.decode(self.lp.values())
 
     def answer(self, best: Genes, metrics: dict[str, float] | None = None) -> Answer:
+        """The run's answer, from its best genes."""
         metrics = (metrics or {}) | {"distinct_evaluations": self.solves}
         if self.evaluate(best).violation:
             return Answer(

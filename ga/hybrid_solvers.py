@@ -18,6 +18,8 @@ from wasteopt.instances.files.schema import Rate, Schema, Whole
 
 
 class SgaParams(Schema):
+    """The defaults are Arai et al.'s."""
+
     population: Size = 50
     """Individuals in each generation."""
     generations: Generations = 200
@@ -33,6 +35,8 @@ class SgaParams(Schema):
 
 
 class MemeticParams(Limited):
+    """The parameters of a memetic search."""
+
     population: Size = 10
     """Individuals kept. `iterations` counts children."""
 
@@ -62,6 +66,7 @@ def sga(hybrid: Hybrid, params: SgaParams) -> Answer:
 
 
 def nsga2(hybrid: Hybrid, params: Nsga2Params) -> Answer:
+    """Uniform crossover, and about one mutated gene in each child."""
     genome = hybrid.genome
 
     def create() -> Genes:

@@ -18,6 +18,8 @@ from wasteopt.instances.files.schema import Count, Rate
 
 
 class Nsga2Params(Limited):
+    """The parameters of NSGA-II."""
+
     iterations: Count | None = Field(
         None, validation_alias=AliasChoices("iterations", "generations")
     )
@@ -72,6 +74,7 @@ class Nsga2:
         return offspring
 
     def _child(self, population: Population) -> Individual:
+        """A copy of one parent, perhaps crossed with another, and mutated."""
         child, other = map(Individual, by_place(population, 2))
         if random.random() < self.params.crossover_rate:
             self.toolbox.mate(child, other)

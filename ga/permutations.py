@@ -34,6 +34,7 @@ def to_ordinal(genes: Genes) -> list[int]:
 
 
 def ordinal_crossover(a: Genes, b: Genes, span: Span) -> None:
+    """Exchange a span of the ordinal forms, which always decode to permutations."""
     first, second, part = to_ordinal(a), to_ordinal(b), slice(*span)
     first[part], second[part] = second[part], first[part]
     for child, places in ((a, first), (b, second)):
@@ -56,6 +57,8 @@ def _between(low: int, high: int) -> int:
 
 @dataclass(frozen=True)
 class Operators:
+    """The operators above, on spans drawn at random."""
+
     shortest: int
     longest: int
 

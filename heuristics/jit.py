@@ -9,6 +9,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def _compiler(**options: Any) -> Callable[[F], F]:
+    """A decorator that compiles with these options of numba's."""
+
     def decorate(function: F) -> F:
         try:
             return cast(F, numba.njit(cache=True, error_model="numpy", **options)(function))

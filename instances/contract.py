@@ -15,6 +15,8 @@ DEFAULT_SECONDS = 10
 
 
 class NoParams(Schema):
+    """For a solver that has no parameters."""
+
     pass
 
 

@@ -29,6 +29,7 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Give an input warning, and note it for the instance that is being loaded."""
     if (noted := _noted.get()) is not None:
         noted.append(message)
     warnings.warn(message, InputWarning, stacklevel=2)
@@ -52,6 +53,7 @@ def reject(faults: Iterable[str]) -> None:
 
 
 def listing(names: Iterable[object], most: int = MOST_SHOWN) -> str:
+    """Names parted by commas, cut short after the first few."""
     shown = [str(name) for name in names]
     rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
     return ", ".join(shown[:most]) + rest

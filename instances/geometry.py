@@ -50,6 +50,7 @@ class Positions:
 
 
 def read_positions(table: Table) -> Positions | None:
+    """A table's positions, if it has the columns for them."""
     if table.has("lat") or table.has("lon"):
         lat, lon = table.numbers("lat", signed=True), table.numbers("lon", signed=True)
         reject(
@@ -69,6 +70,7 @@ def read_positions(table: Table) -> Positions | None:
 
 
 def require_same_area(points: Positions, label: str, others: Positions, others_label: str) -> None:
+    """Refuse two sets of positions that are of different kinds, or that seem swapped."""
     if points.geographic != others.geographic:
         raise InputError(f"{label} and {others_label} must both have lat, lon or both have x, y")
     if points.geographic and _swapped(points, others):

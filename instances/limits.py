@@ -21,6 +21,7 @@ class TooLargeError(InputError):
 
 
 def within(count: float, limit: int, what: str, advice: str = "") -> None:
+    """Refuse a count that is past its limit."""
     if count > limit:
         shown = f"{count:,.0f}" if count < 1e18 else "too many"
         tail = f"; {advice}" if advice else ""

@@ -16,6 +16,7 @@ Axis = tuple[str, Sequence[str], str]
 
 
 def pair_matrix(table: Table, rows: Axis, columns: Axis, values: Floats, missing: float) -> Floats:
+    """A table of pairs as a matrix, with `missing` where a pair is not listed."""
     shape = len(rows[1]), len(columns[1])
     limits.within(shape[0] * shape[1], limits.LINKS, f"pairs of {rows[2]} and {columns[2]}")
     table.require_distinct(list(zip(table.names(rows[0]), table.names(columns[0]))), "the pair")

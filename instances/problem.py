@@ -12,6 +12,8 @@ Solution = dict[str, Any]
 
 
 class Goal(NamedTuple):
+    """An objective's name and sense."""
+
     name: str
     maximise: bool = False
 
@@ -29,6 +31,8 @@ class Data(Protocol):
 
 
 class InstanceFields(Schema):
+    """The keys that every instance has."""
+
     problem: str
     """The kind of problem."""
     note: str = ""

@@ -25,6 +25,8 @@ class Decisions(Schema):
 
 
 class Flow(Decisions):
+    """An amount that is sent over a link."""
+
     start: Id = Field(alias="from")
     end: Id = Field(alias="to")
     amount: float

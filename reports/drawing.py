@@ -95,6 +95,7 @@ def _legend(axes: Any, handles: dict[str, Any]) -> None:
 
 
 def _curves(axes: Any, picture: Curves) -> None:
+    """Paint lines or marks for each series."""
     handles = {}
     for number, series in enumerate(picture.series):
         x, y = np.array(series.points).reshape(-1, 2).T
@@ -133,6 +134,7 @@ def _curves(axes: Any, picture: Curves) -> None:
 
 
 def _heat(axes: Any, picture: Heat) -> None:
+    """Paint a grid of shades, with its values if they fit."""
     values = np.array(picture.values, dtype=float)
     if not np.isfinite(values).any():
         return
@@ -154,6 +156,7 @@ def _heat(axes: Any, picture: Heat) -> None:
 
 
 def _bars(axes: Any, picture: Bars) -> None:
+    """Paint a stacked bar for each label."""
     axes.figure.set_figheight(min(9, max(2.4, 1.2 + 0.2 * len(picture.parts))))
     shown = {
         name: parts if len(parts) <= 12 else [sum(parts)] for name, parts in picture.parts.items()
@@ -195,6 +198,7 @@ def extent(picture: Map) -> tuple[Any, Any, float]:
 
 
 def _map(axes: Any, picture: Map) -> None:
+    """Paint each layer's lines and marks, true to scale."""
     handles, named = {}, set()
     for layer in picture.layers:
         faint = layer.style == "faint"

@@ -12,6 +12,7 @@ from wasteopt.reports.parts import is_number, shown
 
 @cache
 def _environment() -> Environment:
+    """The templates, with the filters that they use."""
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,

@@ -22,6 +22,8 @@ LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
 
 @dataclass(frozen=True)
 class Table:
+    """`name` names its files. The first row is the header."""
+
     name: str
     title: str
     rows: Rows
@@ -30,6 +32,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
+    """`name` names its files."""
+
     name: str
     picture: Picture
     note: str = ""
@@ -37,6 +41,8 @@ class Figure:
 
 @dataclass(frozen=True)
 class Section:
+    """A heading of the page, with any lines of text before its parts."""
+
     title: str
     parts: list[Table | Figure]
     text: list[str] = field(default_factory=list)
@@ -60,6 +66,8 @@ def shown(value: Any) -> str:
 
 
 def latex(table: Table) -> str:
+    """The table as a LaTeX float."""
+
     def text(value: Any) -> str:
         return re.sub("|".join(map(re.escape, LATEX)), lambda found: LATEX[found[0]], shown(value))
 

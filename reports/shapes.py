@@ -26,6 +26,8 @@ class Layer(Schema):
 
 
 class Map(Schema):
+    """Layers over a plane, or over longitude and latitude."""
+
     kind: Literal["map"] = "map"
     title: str
     geographic: bool
@@ -43,6 +45,8 @@ class Bars(Schema):
 
 
 class Heat(Schema):
+    """A value for each row and column. The third of `axes` names the values."""
+
     kind: Literal["heat"] = "heat"
     title: str
     axes: tuple[str, str, str]
@@ -52,6 +56,8 @@ class Heat(Schema):
 
 
 class Series(Schema):
+    """One line, or one set of marks. `spread` is each point's standard deviation."""
+
     name: str
     points: list[Point]
     spread: list[float] = []
@@ -59,6 +65,8 @@ class Series(Schema):
 
 
 class Curves(Schema):
+    """`level` is a line across. With `ticks`, x numbers those names."""
+
     kind: Literal["curves"] = "curves"
     title: str
     axes: tuple[str, str]

@@ -44,6 +44,7 @@ def check_file(instance: Instance, path: Path) -> Verdict:
 
 
 def _against(instance: Instance, solution: Any, stated: list[Any]) -> Verdict:
+    """The checker's verdict, with a violation for each stated objective that is untrue."""
     verdict = check(instance.problem, instance.data, solution)
     for given, found in zip(stated, verdict.objectives) if not verdict.violations else ():
         # A stated value may be rounded to the digits that it shows.

@@ -97,6 +97,7 @@ def _overridden(content: dict[str, Any], key: str, value: Any) -> dict[str, Any]
 def _build(
     content: dict[str, Any], overrides: dict[str, Any], folder: Path, name: str, place: str
 ) -> Instance:
+    """Override, validate and read an instance's keys. `place` leads each error."""
     try:
         for key, value in overrides.items():
             content = _overridden(content, key, value)

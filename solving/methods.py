@@ -40,6 +40,7 @@ class Method:
 
 
 def choose(problem: str, name: str, params: Mapping[str, Any], folder: Path = Path()) -> Method:
+    """The solver of this name, with its parameters validated and its defaults filled in."""
     solvers = PROBLEMS[problem].solvers
     if not isinstance(name, str):
         raise InputError(

@@ -1,3 +1,5 @@
+"""`python -m wasteopt`."""
+
 from wasteopt.cli import main
 
 main()

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 
 class _Options(Schema):
+    """The functions' own arguments, validated like any other input."""
+
     seed: Seed = 1
     time_limit: Positive | None = None
     jobs: Count | None = None

@@ -17,6 +17,8 @@ from wasteopt.models.facility.location import build, build_plain
 
 
 class Params(FrontParams):
+    """The parameters of `exact`."""
+
     tighten: bool = True
     """Add the implied rows that tie each short link to its site. Off gives the paper's model."""
 

@@ -78,11 +78,8 @@ class Partition:
             value = self.cost[best].sum() if len(best) else np.inf
             if len(best):
                 budget.found(value)
-            if (
-                outcome.status != "optimal"
-                or min(value, self.penalty) <= excluded
-                or count >= MOST_TRIPS
-            ):
+            proved = min(value, self.penalty) <= excluded
+            if proved or outcome.status != "optimal" or count >= MOST_TRIPS:
                 break
             needed = int(np.searchsorted(reduced[order], value - floor, side="right"))
             count = min(max(needed, count + 1), 6 * count, MOST_TRIPS)

@@ -74,6 +74,7 @@ class AllTrips:
         return np.asarray(self.reach[size - 1][before] + legs)
 
     def _paths(self, size: int) -> Floats:
+        """For the sets of one layer, the cheapest path from the depot to each last visit."""
         tasks, layer = self.tasks, self.layers[size]
         visits = self._visits(layer.members)
         reach = tasks.cost[tasks.depot, tasks.start[visits]]
@@ -87,6 +88,7 @@ class AllTrips:
         return np.asarray(self.reach[size][sets] + self.tasks.cost[ends, self.tasks.depot])
 
     def visits(self, trip: int) -> list[int]:
+        """A trip's visits in their cheapest order, traced back through the layers."""
         size = 0
         while trip >= len(self.reach[size]):
             trip, size = trip - len(self.reach[size]), size + 1

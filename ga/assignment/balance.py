@@ -10,6 +10,8 @@ from wasteopt.instances.contract import Answer, Budget
 
 
 class Params(fujino.Params):
+    """The parameters of the routing GA, with the paper's smaller population."""
+
     population: Size = 50
     """Individuals in each generation."""
 

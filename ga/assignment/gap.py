@@ -28,11 +28,14 @@ THOROUGH_EVERY = 25
 
 
 class Params(SgaParams):
+    """The parameters of `sga`, with a lower rate for its many genes."""
+
     mutation_rate: Rate = 0.01
     """The chance that each job changes its agent."""
 
 
 def sga(data: Gap, params: Params, budget: Budget) -> Answer:
+    """The simple GA over the compiled model."""
     if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
     form = compile_model(gap.build(data))
@@ -42,12 +45,14 @@ def sga(data: Gap, params: Params, budget: Budget) -> Answer:
 
 
 def warm_up() -> None:
+    """Compile the kernels, or load them from the cache, before any clock starts."""
     data = Gap(("job",), ("a", "b"), np.ones(2), np.ones((1, 2)), np.ones((1, 2)))
     search = GapSearch(data, np.zeros(2), 1)
     search.improve(Beliefs(search).draw(Budget()), 1, 1, 1)
 
 
 def memetic(data: Gap, params: MemeticParams, budget: Budget) -> Answer:
+    """Children are drawn by belief propagation and mended by ejection chains."""
     if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
     budget = params.budget(budget)

@@ -14,6 +14,7 @@ Part = Gene | Arrangement
 
 
 def genome_for(form: LinearForm, declared: dict[str, Kind] | None) -> Genome:
+    """The declared variables as they are declared, and the others as the rows suggest."""
     parts: list[Part] = []
     undeclared = [] if declared else np.flatnonzero(form.integer).tolist()
     for name, kind in (declared or {}).items():
@@ -40,6 +41,7 @@ def _ranged(form: LinearForm, column: int) -> Gene:
 
 
 def _declared(form: LinearForm, name: str, kind: Kind, columns: dict[Any, int]) -> list[Part]:
+    """The genes of one variable, whose columns are given by index."""
     genes = [_ranged(form, column) for column in columns.values()]
     binary = all(gene.low >= 0 and gene.high <= 1 for gene in genes)
     if kind == "integer" or (kind == "binary" and binary):

@@ -73,9 +73,8 @@ class Siting:
         for members, need, count in self.tiers:
             order = members[np.argsort(-wishes[members], kind="stable")]
             enough = np.searchsorted(np.cumsum([0, *self.room[order]]), need)
-            bits[
-                order[: max(enough, (wishes[members] > 0.5).sum()) if count is None else count]
-            ] = 1
+            wished = (wishes[members] > 0.5).sum()
+            bits[order[: max(enough, wished) if count is None else count]] = 1
         return list(bits.tolist())
 
     def _noise(self, size: float) -> Floats:
@@ -85,6 +84,7 @@ class Siting:
         return self.rounded(self.guide + self._noise(random.uniform(0.2, 0.6) * bool(population)))
 
     def cross(self, a: Genes, b: Genes) -> Genes:
+        """Lean to what both parents open, and to the relaxation."""
         wishes = 0.35 * np.add(a, b) + 0.2 * self.guide + self._noise(0.15)
         for members, _, _ in self.tiers:  # and shut one, so that converged parents still vary
             if (opened := [m for m in members if a[m]]) and random.random() < 0.7:
@@ -125,6 +125,7 @@ class Siting:
         return [(int(a), int(b)) for _, a, b in ranked[np.argsort(ranked[:, 0])[: 50 * TRIES]]]
 
     def improve(self, genes: Genes) -> Score:
+        """Open sites until all can be served, and then take moves while one pays."""
         hybrid = self.hybrid
         score = hybrid.score(genes)
         while not self.budget.expired:
@@ -141,6 +142,7 @@ class Siting:
         return score
 
     def _better(self, genes: Genes, score: Score) -> Genes | None:
+        """The first of the best-ranked moves that lowers the cost, if any does."""
         self.hybrid.solve(genes)
         tried: list[int] = []
         for out, into in self.moves(np.array(genes, dtype=bool)):
@@ -148,11 +150,7 @@ class Siting:
                 continue
             trial = [int(at == into or (bit and at != out)) for at, bit in enumerate(genes)]
             if tuple(trial) not in self.hybrid.cache:
-                tried += (
-                    [at for at in (out, into) if at >= 0]
-                    if min(out, into) >= 0
-                    else [max(out, into)] * 2
-                )
+                tried += [out, into] if min(out, into) >= 0 else [max(out, into)] * 2
             if self.hybrid.score(trial) < score:
                 return trial
             if len(tried) >= 2 * TRIES or self.budget.expired:
@@ -198,6 +196,7 @@ def core(data: Facility, guide: Floats, reduced: Floats) -> Facility:
 
 
 def solve(data: Facility, params: MemeticParams, budget: Budget) -> Answer:
+    """Solve the relaxation, narrow a large instance to its core, and evolve sitings."""
     if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
     budget = params.budget(budget)

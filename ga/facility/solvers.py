@@ -30,12 +30,14 @@ def wrapped(data: Facility, budget: Budget, keep_count: bool = False) -> tuple[A
 
 
 def sga(data: Facility, params: SgaParams, budget: Budget) -> Answer:
+    """The paper's GA."""
     if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
     return hybrid_solvers.sga(wrapped(data, budget)[1], params)
 
 
 def nsga2(data: Facility, params: Nsga2Params, budget: Budget) -> Answer:
+    """Transport cost against opening cost, or the total alone."""
     if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
     return hybrid_solvers.nsga2(wrapped(data, budget, keep_count=True)[1], params)

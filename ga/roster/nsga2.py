@@ -27,6 +27,7 @@ class Pairings:
         return _assign(self.leader + self.member[members])
 
     def evaluate(self, genes: Genes) -> Evaluation:
+        """The forbidden pairs, and the two objectives with the best teams."""
         members = np.array(genes)
         teams = self.teams(members)
         team = self.leader[self.rows, teams].sum() + self.member[members, teams].sum()
@@ -34,11 +35,13 @@ class Pairings:
         return Evaluation(float(self.data.forbidden[self.rows, members].sum()), objectives)
 
     def create(self) -> Genes:
+        """A random pairing, improved."""
         genes = random.sample(range(len(self.rows)), len(self.rows))
         self.descend(genes)
         return genes
 
     def mutate(self, genes: Genes) -> None:
+        """Exchange a few members, and most often improve the result."""
         for _ in range(random.randint(1, 3)):
             a, b = random.choices(self.rows, k=2)
             genes[a], genes[b] = genes[b], genes[a]
@@ -70,6 +73,7 @@ def _assign(costs: Floats) -> Ints:
 
 
 def solve(data: Roster, params: Nsga2Params, budget: Budget) -> Answer:
+    """The front of the pairings that NSGA-II meets."""
     if reason := data.deadlock():
         return Answer(status="infeasible", message=reason)
     pairings = Pairings(data)

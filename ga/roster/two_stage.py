@@ -24,6 +24,8 @@ TABLE_2 = {"pairing": (100, 100, 0.7), "team": (50, 150, 0.1)}
 
 
 class Params(Schema):
+    """Each stage's parameters. The defaults are the paper's."""
+
     stage: Literal["both", "pairing", "team"] = "both"
     """Run one stage alone, with the other held to the order of the lists."""
     pairing_population: Size | None = None
@@ -82,6 +84,7 @@ def _stage(name: str, costs: Floats, params: Params, budget: Budget) -> Evolved:
 
 
 def solve(data: Roster, params: Params, budget: Budget) -> Answer:
+    """A roster for each pairing that the first stage keeps. The checker filters the front."""
     if reason := data.deadlock():
         return Answer(status="infeasible", message=reason)
     pair, leader, member = data.costs()

@@ -23,6 +23,8 @@ MUTATIONS = (OPERATORS.inversion, OPERATORS.translocation)
 
 
 class Params(Schema):
+    """The defaults are the paper's."""
+
     run: int = Field(7, ge=1, le=7)
     """The paper's RUN: crossover A1, A2 or B, each with inversion and then translocation, are 1
     to 6. RUN7 has translocation in place of crossover, and inversion."""

@@ -37,6 +37,8 @@ def exchange_days(tasks: Tasks, a: Plan, b: Plan) -> Plan:
 
 
 class MemeticParams(Limited):
+    """A small population, since each plan is costly to anneal."""
+
     population: Size = 4
     """Plans kept. `iterations` counts the search's ruins, over all of them."""
 
@@ -64,6 +66,7 @@ class Breeder:
         return list(population[0]) if population else first_plan(self.tasks, self.budget)
 
     def improve(self, plan: Genes) -> Score:
+        """Anneal a plan in place: the first from hot, and later ones from cooler."""
         search, share, total = self.search, self.share(), self.params.iterations
         hot = HOT
         if self.born:
@@ -116,6 +119,7 @@ class Breeder:
 
 
 def solve(data: Routed, params: MemeticParams, budget: Budget) -> Answer:
+    """Evolve annealed plans, and now and then combine their trips by set partitioning."""
     budget = params.budget(budget)
     tasks = Tasks.of(data, np.float32)
     if reason := obstacle(tasks):

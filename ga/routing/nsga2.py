@@ -22,6 +22,8 @@ from wasteopt.instances.routing.tasks import Plan, Tasks
 
 
 class FairParams(Nsga2Params):
+    """A small population, since each mutation is a search."""
+
     population: Size = 16
     """Plans in each generation."""
     crossover_rate: Rate = 0.3
@@ -41,6 +43,7 @@ class Balancer:
         self.cheapest, self.founded = self.search.best.plan, False
 
     def days(self, plan: Plan) -> list[float]:
+        """The length of each truck's day."""
         tasks, lengths = self.tasks, []
         for day in plan:
             ends, starts, work = [tasks.depot], [], len(day) * tasks.rules.dump_cost
@@ -52,6 +55,7 @@ class Balancer:
         return lengths
 
     def create(self) -> Genes:
+        """The cheapest plan at first, and then that plan under a random shift."""
         plan = list(self.cheapest)
         if self.founded:
             self._search(plan, sum(self.days(plan)) / self.trucks * (1 + random.random() ** 2))
@@ -59,6 +63,7 @@ class Balancer:
         return plan
 
     def mutate(self, plan: Genes) -> None:
+        """Search under a shift a little below, or above, the longest day."""
         days = self.days(plan) or [0]
         even = sum(days) / self.trucks
         step = random.choice((-1, -1, 1)) * random.random() ** 2
@@ -71,6 +76,7 @@ class Balancer:
         plan[:] = self.search.best.plan
 
     def evaluate(self, plan: Genes) -> Evaluation:
+        """Cost and longest day, after sharing the trips anew if that shortens it."""
         tasks, trips = self.tasks, [trip for day in plan for trip in day]
         if missing := len(tasks) - sum(len(trip.visits) for trip in trips):
             return Evaluation(missing, (0, 0))
@@ -87,6 +93,7 @@ class Balancer:
 
 
 def solve(data: Routing, params: FairParams, budget: Budget) -> Answer:
+    """The front of the plans that NSGA-II meets."""
     budget = params.budget(budget)
     tasks = Tasks.of(data, np.float32)
     if reason := obstacle(tasks):

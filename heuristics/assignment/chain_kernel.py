@@ -121,6 +121,7 @@ def _chain(s: State, job: int, to: int, allowance: float, jobs: Ints, homes: Int
 
 @compiled
 def place(s: State, agent_of: Ints) -> None:
+    """Start from this assignment."""
     s.agent_of[:], s.best[:], s.best_cost[0] = agent_of, agent_of, np.inf
     s.load[:], s.holding[:] = 0, 0
     for job, agent in enumerate(agent_of):
@@ -134,6 +135,7 @@ def place(s: State, agent_of: Ints) -> None:
 def anneal(
     s: State, rng: np.random.Generator, chains: int, hot: float, cold: float, drift: float
 ) -> None:
+    """Try ejection chains while cooling, and keep the best feasible assignment in the state."""
     jobs, homes = np.zeros(LONGEST_CHAIN, np.int64), np.zeros(LONGEST_CHAIN, np.int64)
     cost = 0.0
     for job, agent in enumerate(s.agent_of):

@@ -33,6 +33,7 @@ def warm_up() -> None:
 
 
 def extract_cycles(tasks: Tasks) -> list[Circuit]:
+    """Cycles that serve every street, each light enough for a truck."""
     visits = directed(tasks)
     columns = tasks.start[visits], tasks.end[visits], visits, tasks.demand
     arcs = [Arc(*row) for row in zip(*(column.tolist() for column in columns))]
@@ -101,6 +102,7 @@ def _way_in(tasks: Tasks, circuit: Circuit) -> tuple[float, list[int]]:
 
 
 def solve(data: ArcRouting, params: NoParams, budget: Budget) -> Answer:
+    """Extract the cycles, merge them, and join each to the depot."""
     tasks = Tasks.of(data, np.float32)
     circuits = merge(tasks, extract_cycles(tasks))
     return within_limits(tasks, [_way_in(tasks, circuit)[1] for circuit in circuits])

@@ -21,6 +21,8 @@ GOOD_ENOUGH = 0.005
 
 
 class Params(Schema):
+    """The parameters of `gap-2opt`."""
+
     nodes: Count | None = None
     """Give each assignment this many branch-and-bound nodes, and no share of the time, so that a
     seed always gives the same result."""
@@ -59,6 +61,7 @@ def two_opt(cost: Floats, tour: Ints) -> Ints:
 
 
 def _ordered(tasks: Tasks, stops: Ints) -> list[int]:
+    """One trip's visits, by 2-opt from the order of their ids."""
     assert isinstance(tasks.data, Routing)
     ids = tasks.data.stops
     stops = np.array(sorted(stops, key=lambda stop: (len(ids[stop]), ids[stop])))  # 9 before 10
@@ -68,6 +71,7 @@ def _ordered(tasks: Tasks, stops: Ints) -> list[int]:
 
 
 def solve(data: Routing, params: Params, budget: Budget) -> Answer:
+    """Try the fewest trips that the load allows, and one more while no assignment is found."""
     if budget.unlimited and params.nodes is None:
         budget = budget.at_most(DEFAULT_SECONDS)
     tasks, draw = Tasks.of(data), random.Random(budget.seed)

@@ -56,6 +56,7 @@ def best_transfer(dispatch: Dispatch, giver: int, only_gains: bool) -> Transfer 
 
 
 def transfer(dispatch: Dispatch, giver: int, move: Transfer) -> None:
+    """Cut the cycle out of the giver's walk, and splice it into the receiver's."""
     walk, host = dispatch.trucks[giver].walks[0], dispatch.trucks[move.truck].walks[move.trip]
     cycle = walk[move.begin : move.end]
     del walk[move.begin : move.end]
@@ -68,6 +69,7 @@ def transfer(dispatch: Dispatch, giver: int, move: Transfer) -> None:
 
 
 def reassign(dispatch: Dispatch, max_moves: int, only_gains: bool = False) -> None:
+    """Relieve the truck that is set to overflow most, again and again."""
     for _ in range(max_moves):
         excess = {n: dispatch.excess(t) for n, t in enumerate(dispatch.trucks) if t.walks}
         for giver in sorted((n for n in excess if excess[n] > 0), key=lambda n: -excess[n]):

@@ -92,6 +92,7 @@ def _link(s: State, v: Node, after: Node, way: Node, owner: Node) -> None:
 
 @kernel
 def _unlink(s: State, v: Node) -> None:
+    """Take v out of its day."""
     node = s.nodes[v]
     before, following = s.nodes[node.prev], s.nodes[node.next]
     before.next, following.prev = node.next, node.prev
@@ -102,6 +103,7 @@ def _unlink(s: State, v: Node) -> None:
 
 @inlined
 def _note(s: State, v: int, added: bool) -> None:
+    """Write a change in the journal."""
     totals, node = s.totals[0], s.nodes[v]
     change = s.journal[totals.changes]
     change.node, change.after, change.way, change.added = v, node.prev, node.way, added
@@ -123,6 +125,7 @@ def _remove(s: State, v: int) -> None:
 
 @inlined
 def _undo(s: State) -> None:
+    """Take back every change in the journal."""
     for at in range(s.totals[0].changes - 1, -1, -1):
         change = s.journal[at]
         if change.added:
@@ -164,6 +167,7 @@ def _remove_string(s: State, seed: int, longest: float) -> None:
 
 @inlined
 def _ruin(s: State) -> None:
+    """Remove strings from several trips near a random task."""
     totals = s.totals[0]
     longest = max(1.0, min(totals.longest_string, totals.tasks / max(1, totals.trips)))
     strings = int(_random(totals) * (4 * totals.removed / (1 + longest) - 1)) + 1
@@ -199,6 +203,7 @@ Spot = tuple[Any, Any, Any]
 
 @inlined
 def _try_before(s: State, v: int, q: int, slack: float, best: Spot) -> Spot:
+    """The better of `best` and putting task v before node q."""
     task, following = s.nodes[v], s.nodes[q]
     last, turn = s.nodes[following.prev].end, 0
     added = np.float64(s.into[task.start, last]) + s.cost[task.end, following.start]
@@ -214,6 +219,7 @@ def _try_before(s: State, v: int, q: int, slack: float, best: Spot) -> Spot:
 
 @inlined
 def _best_spot(s: State, v: int) -> Spot:
+    """The cheapest place for task v in a trip that exists. Its node is -1 if none fits."""
     totals, nodes = s.totals[0], s.nodes
     best: Spot = np.inf, np.int64(-1), np.int64(0)
     for at in range(1, totals.near):
@@ -312,6 +318,7 @@ def _recreate(s: State, count: int, give_up_at: float) -> bool:
 
 @inlined
 def _choose_tip(s: State, v: int) -> None:
+    """Move a tip node to the tip that lies best between its neighbours."""
     node = s.nodes[v]
     if node.linked:
         last, first = s.nodes[node.prev].end, s.nodes[node.next].start
@@ -341,6 +348,7 @@ def _too_long(s: State) -> int:
 
 @kernel
 def write_plan(s: State, codes: Ints) -> int:
+    """Write the plan as numbers, and give how many."""
     totals, at = s.totals[0], 0
     for slot in range(totals.first_day, totals.first_day + totals.days):
         v = s.nodes[s.order[slot]].next
@@ -355,6 +363,7 @@ def write_plan(s: State, codes: Ints) -> int:
 
 @inlined
 def _keep_if_best(s: State) -> bool:
+    """Save the plan if it beats the best, and say whether it did."""
     t = s.totals[0]
     if (t.missing, t.cost + 1e-11 * t.cost) >= (t.best_missing, t.best_cost):
         return False
@@ -364,6 +373,7 @@ def _keep_if_best(s: State) -> bool:
 
 @inlined
 def _clear(s: State) -> None:
+    """Leave every task out, with no trips and no days."""
     totals = s.totals[0]
     totals.cost, totals.missing, totals.trips, totals.days, totals.changes = 0, 0, 0, 0, 0
     totals.left_out = totals.tasks
@@ -411,6 +421,7 @@ def read_plan(s: State, codes: Ints) -> None:
 
 @kernel
 def anneal(s: State, iterations: int, temperature: float, cooling: float) -> None:
+    """Ruin and recreate, and undo each result that the temperature does not allow."""
     totals = s.totals[0]
     # Writing a plan out takes as long as several iterations of a large instance.
     rest, rested = totals.tasks // 200, 0

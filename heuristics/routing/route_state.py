@@ -73,6 +73,8 @@ TIME_SLACK = 1 + 1e-7
 
 
 class State(NamedTuple):
+    """All that the kernel reads and writes. `totals` holds one record."""
+
     nodes: Any
     totals: Any
     order: Ints
@@ -97,6 +99,7 @@ class Start(NamedTuple):
 def new_state(
     tasks: Tasks, into: Floats, neighbours: Ints, seed: int, starts: Sequence[Start] = ()
 ) -> State:
+    """A state with no plan yet. `starts` are the trucks that are already under way."""
     count, rules = len(tasks), tasks.rules
     chained = math.isfinite(rules.shift) or not rules.tips_at_depot
     trips = min(rules.max_trips or count, count) + len(starts)
@@ -136,6 +139,7 @@ def new_state(
 
 
 def encode(plan: Plan) -> Ints:
+    """A plan as the kernel's numbers."""
     codes: list[int] = []
     for day in plan:
         for trip in day:
@@ -145,6 +149,7 @@ def encode(plan: Plan) -> Ints:
 
 
 def decode(codes: Ints) -> Plan:
+    """The kernel's numbers as a plan."""
     plan: Plan = [[]]
     numbers, begin = codes.tolist(), 0
     for at in np.flatnonzero(codes < 0).tolist():

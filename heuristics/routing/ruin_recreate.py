@@ -27,6 +27,8 @@ GIVE_UP_AT = 0.8
 
 
 class Params(Limited):
+    """The parameters of `ruin-recreate`."""
+
     hot: Positive | None = None
     """The first temperature, as a multiple of the typical cost between near tasks."""
     cold: Positive | None = None
@@ -67,6 +69,7 @@ def _phases(tasks: int, hot: float, cold: float) -> list[tuple[float, float, flo
 
 
 def solve(data: Routed, params: Params, budget: Budget) -> Answer:
+    """Anneal one plan, from a construction or from nothing."""
     budget = params.budget(budget)
     tasks = Tasks.of(data, np.float32)
     if reason := obstacle(tasks):

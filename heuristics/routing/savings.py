@@ -42,11 +42,9 @@ def savings_trips(tasks: Tasks, nearest: int | None = None) -> list[list[int]]:
         if symmetric and i in (head[0], head[-1]) and j in (tail[0], tail[-1]):
             head, tail = head if head[-1] == i else head[::-1], tail if tail[0] == j else tail[::-1]
         if head[-1] == i and tail[0] == j:
-            trips[a], load[a], length[a] = (
-                head + tail,
-                load[a] + load[b],
-                length[a] + length[b] - saved,
-            )
+            trips[a] = head + tail
+            load[a] += load[b]
+            length[a] = length[a] + length[b] - saved
             for task in trips.pop(b):
                 trip_of[task] = a
     return [[2 * task for task in trip] for trip in trips.values()]

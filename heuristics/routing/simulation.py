@@ -111,6 +111,7 @@ def start_day(data: Adaptive, plan: Solution, seed: int) -> Dispatch:
 
 
 def simulate(data: Adaptive, plan: Solution, policy: Policy, seed: int) -> Solution:
+    """Drive the seed's day from a first plan, under a policy, and give each truck's actions."""
     dispatch, amounts = start_day(data, plan, seed), data.amounts(seed).tolist()
     trucks, idle = dispatch.trucks, set[int]()
     events = [(0.0, number) for number in range(len(trucks))]

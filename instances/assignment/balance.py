@@ -13,6 +13,8 @@ from wasteopt.instances.problem import Goal, InstanceFields, Solution
 
 
 class Fields(InstanceFields):
+    """The keys of a `balance` instance."""
+
     trucks: Count
     """How many trucks share the trips."""
     trips: TableSource
@@ -23,6 +25,8 @@ class Fields(InstanceFields):
 
 @dataclass(frozen=True, eq=False)
 class Balance:
+    """`sizes`, if given, is how many trips each truck takes."""
+
     trucks: int
     trips: tuple[str, ...]
     duration: Floats
@@ -35,6 +39,7 @@ class Balance:
 
 
 def build(fields: Fields, folder: Path) -> Balance:
+    """Read the trips, and check the sizes against them."""
     rows = fields.trips
     if isinstance(rows, list) and not any(isinstance(row, dict | list) for row in rows):
         rows = list(enumerate(rows, 1))

@@ -11,14 +11,19 @@ from wasteopt.instances.verdict import Decisions, Verdict, once_each, over
 
 
 class Assignment(Decisions):
+    """Each job's agent."""
+
     assignment: dict[Id, Id]
 
 
 class Shares(Decisions):
+    """Each truck's trips."""
+
     trucks: list[list[Id]]
 
 
 def check_gap(data: Gap, solution: Solution) -> Verdict:
+    """Every job has an agent that it may go to, and no agent is over its capacity."""
     assignment = validate(Assignment, solution, "solution").assignment
     violations = once_each(assignment, data.jobs, "job", "assigned")
     columns = {agent: column for column, agent in enumerate(data.agents)}
@@ -40,6 +45,7 @@ def check_gap(data: Gap, solution: Solution) -> Verdict:
 
 
 def check_balance(data: Balance, solution: Solution) -> Verdict:
+    """Every trip is driven once, by as many trucks as there are, in the sizes given."""
     shares = validate(Shares, solution, "solution").trucks
     violations = once_each((t for share in shares for t in share), data.trips, "trip", "driven")
     if len(shares) > data.trucks:

@@ -15,6 +15,8 @@ from wasteopt.instances.problem import Goal, InstanceFields, Solution
 
 
 class Fields(InstanceFields):
+    """The keys of a `gap` instance."""
+
     agents: TableSource
     """Table: id, capacity (empty is unlimited)."""
     options: TableSource
@@ -43,6 +45,7 @@ class Gap:
 
 
 def build(fields: Fields, folder: Path) -> Gap:
+    """Read the agents and the options into matrices."""
     agents = read_table(fields.agents, "agents", folder, ("id", "capacity"))
     options = read_table(fields.options, "options", folder, ("job", "agent", "cost", "use"))
     if not len(options):

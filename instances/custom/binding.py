@@ -49,6 +49,7 @@ class ModelData:
         return model
 
     def _construct(self, model: Any, given: list[tuple[str, Any]]) -> Any:
+        """Build an abstract model from the `.dat` file and the values given."""
         data = _read_dat(self.dat, model) if self.dat else {}
         sets = {name for name, _ in given if model.component(name).ctype is pyo.Set}
         lists = [v for name, v in given if name in sets] + list(data.values())
@@ -83,6 +84,7 @@ def _out_of_blocks(model: Any, given: Iterable[tuple[str, Any]]) -> Iterator[tup
 
 
 def _assign(model: Any, given: list[tuple[str, Any]], arguments: list[str]) -> None:
+    """Set mutable parameters of a model that is already built."""
     known = _settable(model)
     reject(unknown("key or parameter", n, arguments + known) for n, _ in given if n not in known)
     for name, value in given:
@@ -113,6 +115,7 @@ def _take_arguments(function: Any, values: Values, settings: Values) -> Values:
 
 
 def _patched(name: str, old: Any, new: Any, members: Values) -> Any:
+    """An argument's new value: whole, or its old one with the overridden entries changed."""
     if not isinstance(new, Patch):
         return _plain(new, members)
     keys = {str(key): key for key in old} if isinstance(old, dict) else {}
@@ -171,6 +174,7 @@ def _indexed(
 
 
 def _read_dat(dat: Code, model: Any) -> Values:
+    """A `.dat` file's values, as Pyomo's own reader finds them."""
     if lexer := getattr(parse_datacmds, "dat_lexer", None):
         lexer.lineno = 1  # Pyomo counts on from the file before
     portal = pyo.DataPortal(model=model)

@@ -15,6 +15,8 @@ from wasteopt.instances.verdict import Decisions, Flow, Verdict
 
 
 class Siting(Decisions):
+    """What is open, and the two layers of flows."""
+
     open: list[Id]
     open_plants: list[Id] = []
     collection: list[Flow]
@@ -22,6 +24,8 @@ class Siting(Decisions):
 
 
 class Shipping(Decisions):
+    """The flows from sources to sinks."""
+
     flows: list[Flow]
 
 
@@ -63,6 +67,7 @@ def _overfull(kind: str, ids: Sequence[str], received: Floats, capacity: Floats)
 
 
 def _opening(kind: str, tier: Tier, opened: list[str], received: Floats) -> tuple[float, list[str]]:
+    """One tier's opening cost, and what is wrong with what it takes in."""
     violations = [f"{kind} {n!r} is not in the instance" for n in opened if n not in tier.ids]
     if len(set(opened)) < len(opened):
         violations.append(f"a {kind} is opened twice")
@@ -76,6 +81,7 @@ def _opening(kind: str, tier: Tier, opened: list[str], received: Floats) -> tupl
 
 
 def check_facility(data: Facility, solution: Solution) -> Verdict:
+    """All supply passes through open sites to open plants, within their capacities."""
     plan = validate(Siting, solution, "solution")
     first = Ledger(plan.collection, data.sources.ids, data.sites.ids, data.collection)
     second = Ledger(plan.haul, data.sites.ids, data.plants.ids, data.haul)
@@ -105,6 +111,7 @@ def combinations(data: Facility) -> int:
 
 
 def check_transport(data: Transport, solution: Solution) -> Verdict:
+    """All supply is sent, over links that exist, within the sinks' capacities."""
     flows = validate(Shipping, solution, "solution").flows
     ledger = Ledger(flows, data.sources, data.sinks, data.cost)
     violations = [

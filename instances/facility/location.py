@@ -18,6 +18,8 @@ from wasteopt.instances.problem import Goal, InstanceFields
 
 
 class Rates(Schema):
+    """The costs of transport, where they come from distances."""
+
     collection: Amount = 1
     """Cost per unit and distance from a source to a site."""
     haul: Amount = 1
@@ -25,6 +27,8 @@ class Rates(Schema):
 
 
 class Fields(InstanceFields):
+    """The keys of a `facility` instance."""
+
     sources: TableSource
     """Table: id, supply; optional group; lat, lon or x, y."""
     sites: TableSource
@@ -72,6 +76,7 @@ class Facility:
 
 
 def build(fields: Fields, folder: Path) -> Facility:
+    """Read the three tiers, and the unit costs between them."""
     extra = ("group", *geometry.COLUMNS)
     opening = ("fixed_cost", "capacity", *extra)
     supplies = read_table(fields.sources, "sources", folder, ("id", "supply"), extra)
@@ -110,6 +115,7 @@ def _tier(table: Table, amount: Floats) -> Tier:
 def _unit_costs(
     source: Any, leg: str, folder: Path, start: tuple[Tier, str], end: tuple[Tier, str]
 ) -> Floats:
+    """The cost of moving one unit between two tiers; infinite where there is no link."""
     (a, a_name), (b, b_name) = start, end
     limits.within(len(a.ids) * len(b.ids), limits.LINKS, f"links from {a_name}s to {b_name}s")
     if source is not None:

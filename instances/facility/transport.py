@@ -14,6 +14,8 @@ from wasteopt.instances.problem import Goal, InstanceFields
 
 
 class Fields(InstanceFields):
+    """The keys of a `transport` instance."""
+
     sources: TableSource
     """Table: id, supply."""
     sinks: TableSource
@@ -24,6 +26,8 @@ class Fields(InstanceFields):
 
 @dataclass(frozen=True, eq=False)
 class Transport:
+    """`cost` is by source and sink, and infinite where there is no link."""
+
     sources: tuple[str, ...]
     supply: Floats
     sinks: tuple[str, ...]
@@ -34,6 +38,7 @@ class Transport:
 
 
 def build(fields: Fields, folder: Path) -> Transport:
+    """Read the sources, the sinks and the links."""
     sources = read_table(fields.sources, "sources", folder, ("id", "supply"))
     sinks = read_table(fields.sinks, "sinks", folder, ("id",), ("capacity",))
     if not len(sources) or not len(sinks):

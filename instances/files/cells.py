@@ -89,6 +89,7 @@ def number(cell: Any, mark: str | None) -> float:
 
 
 def flag(cell: Any) -> bool:
+    """The cell as yes or no."""
     word = _narrow(cell).casefold()
     if word not in YES | NO:
         raise ValueError("is neither yes nor no")
@@ -96,6 +97,7 @@ def flag(cell: Any) -> bool:
 
 
 def _date_parts(cell: Any) -> list[str]:
+    """A date's numbers and month name, without any weekday or time of day."""
     text = re.sub(r"[T ]\s*\d{1,2}:\d\d.*$|\(.*\)$", "", _narrow(cell)).lower()
     text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)", "", text)
     if re.fullmatch(r"(19|20)\d{6}", text):

@@ -57,6 +57,7 @@ def read_grid(path: Path, score: Score, sheet: str | None, encoding: str | None)
 
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:
+    """The rows of a CSV text."""
     # The closing NUL ends up inside a cell only if that cell's quote was never closed.
     lines = io.StringIO(text.removesuffix("\n") + "\n\0")
     try:
@@ -73,6 +74,7 @@ def _header(rows: list[Row], score: Score) -> tuple[int, int]:
 
 
 def _workbook_rows(raw: bytes, name: str, score: Score, sheet: str | None) -> list[Row]:
+    """The stored values of the chosen sheet, or of the only one that fits."""
     import openpyxl
 
     try:
@@ -124,6 +126,7 @@ def _uncalculated(raw: bytes, sheet: str, rows: list[Row]) -> str | None:
 
 
 def _only_fitting(pages: dict[str, Any], name: str, score: Score) -> str:
+    """The title of the sheet whose header scores highest."""
     scores = {
         title: _header(list(islice(_sheet_rows(page), HEADER_WITHIN)), score)[0]
         for title, page in pages.items()
@@ -137,6 +140,7 @@ def _only_fitting(pages: dict[str, Any], name: str, score: Score) -> str:
 
 
 def _sheet_rows(page: Any) -> Iterator[Row]:
+    """A sheet's rows, with empty cells as empty text."""
     page.reset_dimensions()  # some writers declare a wrong size
     cells = 0
     for row in page.iter_rows(values_only=True):

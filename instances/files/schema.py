@@ -59,6 +59,7 @@ S = TypeVar("S", bound=BaseModel)
 
 
 def validate(schema: type[S], content: Any, place: str = "", noun: str = "key") -> S:
+    """The content as this schema. Each fault is named by its line and its path of keys."""
     try:
         return schema.model_validate(content)
     except ValidationError as error:

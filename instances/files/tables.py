@@ -84,11 +84,13 @@ class Table:
         return self._convert(column, cells.name, default)
 
     def ids(self, column: str = "id") -> tuple[str, ...]:
+        """A column of names that must all differ."""
         ids = self.names(column)
         self.require_distinct(ids, column)
         return tuple(ids)
 
     def require_distinct(self, keys: Sequence[Any], what: str) -> None:
+        """Name each row whose key an earlier row already has."""
         first: dict[Any, int] = {}
         reject(
             f"{self.place(row)}: {what} {key!r} is already in row {self.row_numbers[first[key]]}"
@@ -108,6 +110,7 @@ class Table:
         return np.array([index[name] for name in names], dtype=np.int64)
 
     def numbers(self, column: str, default: float | None = None, signed: bool = False) -> Floats:
+        """A column of numbers. Without a default, an empty cell is a fault."""
         mark = self._decimal_mark(column)
 
         def convert(cell: Any) -> float:
@@ -128,6 +131,7 @@ class Table:
         return self._convert(column, lambda cell: cells.date(cell, order, option), None)
 
     def _convert(self, column: str, convert: Callable[[Any], T], default: T | None) -> list[T]:
+        """Convert every cell of a column, and raise all the faults together."""
         values, faults = [], []
         for row, cell in enumerate(self.columns.get(column, [""] * len(self))):
             if empty(cell):
@@ -264,6 +268,7 @@ def _exact_names(header: Row, names: list[str], ids: Sequence[str]) -> list[str]
 
 
 def _inline(rows: Sequence[Any], field: str, required: Sequence[str], ids: Sequence[str]) -> Table:
+    """A table from rows that are mappings, or lists of the required columns."""
     columns: dict[str, list[Any]] = {}
     for number, row in enumerate(rows):
         if isinstance(row, list | tuple) and len(row) == len(required):

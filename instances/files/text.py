@@ -17,6 +17,7 @@ MARKS = (
 
 
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
+    """A file's content, unless it is past the limit."""
     try:
         limits.within(path.stat().st_size, limit, f"bytes in {path.name}")
         with path.open("rb") as file:
@@ -50,6 +51,7 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, str
 
 
 def _detect(raw: bytes, name: str) -> str:
+    """The encoding of a file that has no byte-order mark."""
     even, odd = raw[0:4000:2].count(0), raw[1:4000:2].count(0)
     if max(even, odd) > len(raw[:4000]) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -38,6 +38,7 @@ def inert(cell: Any) -> Any:
 
 
 def csv_text(rows: Iterable[Iterable[Any]], delimiter: str = ",") -> str:
+    """Rows as CSV, with no cell that a spreadsheet would run."""
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
     writer.writerows(["" if cell != cell else inert(cell) for cell in row] for row in rows)

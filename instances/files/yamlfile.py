@@ -53,6 +53,7 @@ def scalar(text: str) -> Any:
 
 
 def parse_yaml(text: str, name: str) -> Any:
+    """A YAML text's content. `name` leads each error."""
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     try:
         return _Builder(yaml.parse(text, loader), name).document()
@@ -98,6 +99,7 @@ class _Builder:
         self.count = self.deepest = 0
 
     def document(self) -> Any:
+        """The value of the one document."""
         starts = (event for event in self.events if isinstance(event, yaml.NodeEvent))
         content = next((self.value(event, 0) for event in starts), None)
         if (extra := next(starts, None)) and getattr(extra, "value", None) != "":
@@ -108,6 +110,7 @@ class _Builder:
         return InputError(f"{self.name}, line {event.start_mark.line + 1}: {cause}")
 
     def grow(self, event: Any, values: int, depth: int) -> None:
+        """Count these values, and refuse a document that is past a limit."""
         self.count += values
         self.deepest = max(self.deepest, depth)
         if depth > limits.YAML_DEPTH:
@@ -117,6 +120,7 @@ class _Builder:
             raise self.fault(event, cause)
 
     def value(self, event: Any, depth: int) -> Any:
+        """The value that begins with this event."""
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise self.fault(event, f"*{event.anchor} names no finished anchor; quote it")
@@ -144,6 +148,7 @@ class _Builder:
             yield event
 
     def mapping(self, depth: int) -> Lined:
+        """The mapping that has just begun, with any `<<` merged in."""
         content = Lined()
         content.lines = {}
         for event in self.children():

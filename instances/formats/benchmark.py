@@ -22,6 +22,7 @@ READERS: dict[str, Reader] = {
 
 
 def read_benchmark(path: Path, format: str | None, overrides: dict[str, Any]) -> dict[str, Any]:
+    """A benchmark file as an instance's fields."""
     if format is not None and format not in READERS:
         raise InputError(unknown("format", format, READERS))
     text = read_text(path)
@@ -29,6 +30,7 @@ def read_benchmark(path: Path, format: str | None, overrides: dict[str, Any]) ->
 
 
 def _recognise(text: str) -> str:
+    """The format's name, from its keywords or from the count of its numbers."""
     if re.search(r"(?im)^\s*(DIMENSION\s*:|\w+_SECTION)", text):
         return "vrplib"
     if re.search(r"(?im)^\s*(NOMBRE|VERTICES|NODES|\w*REQ\w*)\s*:", text):

@@ -27,6 +27,7 @@ Kind = tuple[bool, bool]
 
 
 def read(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
+    """The fields of an `arc-routing` instance."""
     fields: dict[str, Any] = {"problem": "arc-routing"}
     links: list[dict[str, Any]] = []
     declared: dict[Kind, tuple[str, str]] = {}
@@ -63,6 +64,7 @@ def _kind(key: str) -> Kind:
 
 
 def _link(line: str, kind: Kind, number: int) -> dict[str, Any]:
+    """One line of a list of links, as a row of `streets`."""
     parts = re.fullmatch(r"\(\s*(-?\d+)\s*,\s*(-?\d+)\s*\)((?:\s*[A-Za-z_]+\s+\S+)+)", line)
     words = parts[3].lower().split() if parts else []
     values = {COLUMNS.get(word, word): value for word, value in zip(words[::2], words[1::2])}

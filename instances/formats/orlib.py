@@ -14,15 +14,20 @@ from wasteopt.instances.files.tables import LARGEST
 
 
 class Options(Schema):
+    """What these files leave to the user."""
+
     index: Count | None = None
     capacity: Positive | None = None
 
 
 class Tokens:
+    """A text's numbers, taken in order."""
+
     def __init__(self, text: str) -> None:
         self.words, self.at = text.split(), 0
 
     def take(self, what: str, *shape: int) -> Floats:
+        """The next numbers, in this shape. `what` names them in an error."""
         count = int(np.prod(shape))
         words = self.words[self.at : self.at + count]
         if len(words) < count:
@@ -37,6 +42,7 @@ class Tokens:
         return values.reshape(shape)
 
     def sizes(self, count: int) -> list[int]:
+        """The next numbers, as counts."""
         sizes = self.take("the sizes", count)
         if (sizes < 1).any() or (sizes % 1).any():
             raise InputError(f"the sizes must be whole numbers from 1, not {sizes.tolist()}")
@@ -58,6 +64,7 @@ def _rows(**columns: Floats) -> list[dict[str, Any]]:
 
 
 def _gap_problems(text: str, counted: bool) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """Each instance's costs, uses and capacities. A `counted` file opens with how many."""
     tokens = Tokens(text)
     for _ in range(tokens.sizes(1)[0] if counted else 1):
         shape = tokens.sizes(2)
@@ -67,6 +74,7 @@ def _gap_problems(text: str, counted: bool) -> Iterator[tuple[Floats, Floats, Fl
 
 
 def _all_gap_problems(text: str) -> list[tuple[Floats, Floats, Floats]]:
+    """The first line suggests whether the file is counted; the other way is tried too."""
     counted = len(text.lstrip().partition("\n")[0].split()) == 1
     try:
         return list(_gap_problems(text, counted))
@@ -77,6 +85,7 @@ def _all_gap_problems(text: str) -> list[tuple[Floats, Floats, Floats]]:
 
 
 def read_gap(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a `gap` instance."""
     problems, index = _all_gap_problems(text), _options(overrides, "index").index
     if (index or 1) > len(problems) or (index is None and len(problems) > 1):
         raise InputError(
@@ -93,6 +102,7 @@ def read_gap(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_cap(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a `facility` instance with no plants."""
     capacity = _options(overrides, "capacity").capacity
     if "capacity" in text and capacity is None:
         raise InputError("the sites' capacity is left open; give it, as in --with capacity=8000")
@@ -113,6 +123,7 @@ def read_cap(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_tscflp(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a `facility` instance whose plants open at a cost."""
     tokens = Tokens(text)
     plant_count, site_count, source_count = tokens.sizes(3)
     demand = tokens.take("the demands", source_count)

@@ -60,6 +60,7 @@ def _options(source: Any, field: str) -> MapFile:
 
 
 def read_buildings(source: Any, folder: Path) -> Positions:
+    """The position of each building on a map."""
     path = folder / _options(source, "households").file
     if not (centres := read_building_centres(path)):
         raise InputError(f"households: {path.name} holds no buildings")
@@ -67,6 +68,7 @@ def read_buildings(source: Any, folder: Path) -> Positions:
 
 
 def read_roads(source: Any, field: str, folder: Path, ids: list[str], places: Positions) -> Roads:
+    """A map's roads as a network, with a node for each of these places."""
     options = _options(source, field)
     path = folder / options.file
     segments, points = read_segments(path)

@@ -68,6 +68,7 @@ def _node(node: Any, unsaved: dict[int, Point]) -> tuple[str, Point] | None:
 
 
 def read_segments(path: Path) -> tuple[list[Segment], dict[str, Point]]:
+    """The usable roads of a map in straight pieces, and the position of each node."""
     segments, points, clipped = [], dict[str, Point](), 0
     for tags, nodes in _ways(path, "highway"):
         direction = _direction(tags)
@@ -89,6 +90,7 @@ def read_segments(path: Path) -> tuple[list[Segment], dict[str, Point]]:
 
 
 def read_building_centres(path: Path) -> list[Point]:
+    """A point for each building."""
     centres = []
     for tags, nodes in _ways(path, "building"):
         corners = list(dict(filter(None, nodes)).values())
@@ -99,6 +101,7 @@ def read_building_centres(path: Path) -> list[Point]:
 
 
 def _usable(tags: dict[str, str]) -> bool:
+    """Whether a truck may drive on a way with these tags."""
     keys = ("hgv", "motor_vehicle", "vehicle", "access")  # the most specific one decides
     access = next((tags[key] for key in keys if key in tags), "yes")
     return (

@@ -46,6 +46,7 @@ METRICS = (
 
 
 def read(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a `routing` instance."""
     header, sections = _parts(text)
     for key in ("DIMENSION", "CAPACITY"):
         if key not in header and FIELDS.get(key) not in overrides:
@@ -81,6 +82,7 @@ def read(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
 
 
 def _parts(text: str) -> tuple[dict[str, str], dict[str, str]]:
+    """The header's values and the sections' texts, each by name."""
     header: dict[str, str] = {}
     sections: dict[str, list[str]] = {}
     lines = None
@@ -103,6 +105,7 @@ def _parts(text: str) -> tuple[dict[str, str], dict[str, str]]:
 
 
 def _numbers(text: str, name: str, *shape: int) -> Floats:
+    """A section's numbers, which must fill this shape exactly."""
     tokens = Tokens(text)
     values = tokens.take(f"{name}_SECTION", *shape)
     if tokens.at < len(tokens.words):
@@ -113,6 +116,7 @@ def _numbers(text: str, name: str, *shape: int) -> Floats:
 def _by_node(
     sections: dict[str, str], name: str, size: int, width: int
 ) -> tuple[list[int], Floats]:
+    """The node ids of a section, in order, and each one's numbers."""
     if name not in sections:
         raise InputError(f"{name}_SECTION is missing; is the file cut short?")
     rows = _numbers(sections[name], name, size, width + 1)
@@ -125,6 +129,7 @@ def _by_node(
 
 
 def _depot(sections: dict[str, str], ids: list[int], closed: bool) -> int:
+    """The one depot. `closed` says that the file ends with EOF."""
     words = sections.get("DEPOT", "").split()
     if not closed and "-1" not in words:
         raise InputError("it ends before DEPOT_SECTION's -1 or EOF; is the file cut short?")
@@ -135,6 +140,7 @@ def _depot(sections: dict[str, str], ids: list[int], closed: bool) -> int:
 
 
 def _matrix(text: str, layout: str, size: int) -> Floats:
+    """The full matrix, from any of TSPLIB's layouts."""
     if layout == "FULL_MATRIX":
         return _numbers(text, "EDGE_WEIGHT", size, size)
     if layout not in TRIANGLES:
@@ -152,9 +158,8 @@ def _distances(xy: Floats, metric: str) -> Floats:
     if metric == "GEO":
         lat, lon = (3.141592 * (np.trunc(xy) + 5 * (xy - np.trunc(xy)) / 3) / 180).T
         across = np.cos(lon[:, None] - lon)
-        cosine = (1 + across) * np.cos(lat[:, None] - lat) - (1 - across) * np.cos(
-            lat[:, None] + lat
-        )
+        apart, together = np.cos(lat[:, None] - lat), np.cos(lat[:, None] + lat)
+        cosine = (1 + across) * apart - (1 - across) * together
         return np.asarray(np.floor(6378.388 * np.arccos(np.clip(cosine / 2, -1, 1)) + 1))
     dx, dy = (abs(axis[:, None] - axis) for axis in xy.T)
     if metric in ("MAN_2D", "MAX_2D"):
@@ -169,13 +174,11 @@ def read_sol(text: str, data: Routing) -> tuple[Solution, float | None]:
     for number, line in enumerate(text.splitlines(), 1):
         if route := re.match(r"\s*Route\s*#?\s*\d+\s*:(.*)", line, re.IGNORECASE):
             words = route[1].split()
-            if bad := [
-                w
-                for w in words
-                if not re.fullmatch("[0-9]{1,9}", w) or not 0 < int(w) <= len(data.stops)
-            ]:
+            count = len(data.stops)
+            known = [w for w in words if re.fullmatch("[0-9]{1,9}", w) and 0 < int(w) <= count]
+            if bad := [word for word in words if word not in known]:
                 raise InputError(
-                    f"line {number}: {listing(bad)} is not a customer from 1 to {len(data.stops)}"
+                    f"line {number}: {listing(bad)} is not a customer from 1 to {count}"
                 )
             trips.append([data.stops[int(word) - 1] for word in words])
         elif stated := re.match(r"\s*Cost\s*:?\s*(\d+\.?\d*)\s*$", line, re.IGNORECASE):
@@ -186,6 +189,7 @@ def read_sol(text: str, data: Routing) -> tuple[Solution, float | None]:
 
 
 def sol_text(data: Routing, solution: Solution, cost: float) -> str:
+    """A solution as a .sol file."""
     number = {stop: str(position) for position, stop in enumerate(data.stops, 1)}
     routes = (" ".join(number[stop] for stop in trip) for trip in solution["trips"])
     lines = [f"Route #{count}: {route}\n" for count, route in enumerate(routes, 1)]

@@ -11,16 +11,22 @@ from wasteopt.instances.verdict import Decisions, Verdict, once_each
 
 
 class Crew(Decisions):
+    """A leader and a member, on a team."""
+
     team: Id
     leader: Id
     member: Id
 
 
 class Day(Decisions):
+    """One day's crews."""
+
     crews: list[Crew]
 
 
 class Days(Decisions):
+    """A season's crews. The seed says who was at work."""
+
     seed: int
     days: list[Day]
 
@@ -30,6 +36,7 @@ def _g(days: float) -> float:
 
 
 def check_roster(data: Roster, solution: Solution) -> Verdict:
+    """Every leader, member and team is in one crew, and no crew is forbidden."""
     crews = validate(Day, solution, "solution").crews
     violations = [
         *once_each((crew.team for crew in crews), data.teams, "team", "staffed"),
@@ -60,6 +67,7 @@ def daily_objectives(data: Season, days: list[Day]) -> list[tuple[float, float]]
 
 
 def check_season(data: Season, solution: Solution) -> Verdict:
+    """Each day's crews are formed from those at work, and no team is idle without need."""
     season = validate(Days, solution, "solution")
     violations = []
     if len(season.days) != data.days:
@@ -76,6 +84,7 @@ def check_season(data: Season, solution: Solution) -> Verdict:
 
 
 def _day_faults(data: Season, crews: list[Crew], present: list[str]) -> list[str]:
+    """What is wrong with one day of a season."""
     workers = [name for crew in crews for name in (crew.leader, crew.member)]
     teams = [crew.team for crew in crews]
     faults = [f"{name!r} is not at work" for name in workers if name not in present]

@@ -19,6 +19,8 @@ GOALS = (Goal("pair"), Goal("team"))
 
 
 class Fields(InstanceFields):
+    """The keys of a `roster` instance."""
+
     leaders: list[Id]
     """Their names."""
     members: list[Id]
@@ -58,6 +60,7 @@ class Roster:
         tally: Tally,
         forbidden: list[tuple[str, str]],
     ) -> "Roster":
+        """The day for these people and teams, from a tally of the past."""
         barred = {frozenset(pair) for pair in forbidden}
 
         def days_on_teams(workers: list[str]) -> Floats:
@@ -116,6 +119,7 @@ class Roster:
 
 
 def build(fields: Fields, folder: Path) -> Roster:
+    """Check the names, and count the past days."""
     tally = read_tally(fields, folder)
     if not len(fields.leaders) == len(fields.members) == len(fields.teams):
         raise InputError(
@@ -154,6 +158,7 @@ def read_tally(fields: Fields, folder: Path) -> Tally:
 
 
 def _counts(source: Any, field: str, folder: Path, **known: list[str]) -> dict[Any, int]:
+    """A table of counts, by pair of names."""
     if source is None:
         return {}
     table = read_table(source, field, folder, (*known, "count"))

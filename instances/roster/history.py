@@ -41,6 +41,7 @@ class Tally:
 
     @classmethod
     def of(cls, entries: list[Entry]) -> "Tally":
+        """The counts that these entries add up to."""
         tally = cls()
         for entry in entries:
             tally.add(entry)
@@ -50,6 +51,7 @@ class Tally:
         return self.pairs[min(a, b), max(a, b)]
 
     def add(self, entry: Entry) -> None:
+        """Count one more entry."""
         if entry.standby:
             self.stood_by[entry.standby] += 1
         if entry.team:

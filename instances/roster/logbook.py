@@ -12,6 +12,8 @@ from wasteopt.instances.roster.history import COLUMNS, Entry, read_history
 
 
 class Logbook:
+    """A log's entries. A file that does not exist yet has none."""
+
     def __init__(self, path: Path, dates: str | None = None) -> None:
         self.path = path
         self.table: Table | None = None
@@ -54,6 +56,7 @@ class Logbook:
 
 
 def parse_date(text: str | None) -> dt.date:
+    """The day that `--date` gives, or today."""
     try:
         return cells.date(text, cells.date_order([text])) if text else dt.date.today()
     except ValueError:

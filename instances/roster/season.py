@@ -12,6 +12,8 @@ from wasteopt.instances.roster.history import Tally
 
 
 class Fields(roster.Fields):
+    """The keys of a `roster-season` instance."""
+
     days: int = Field(65, ge=1, le=10_000)
     """Working days in the season."""
     attendance: Rate = 0.85
@@ -20,6 +22,8 @@ class Fields(roster.Fields):
 
 @dataclass(frozen=True, eq=False)
 class Season:
+    """Many days of one staff, whose attendance is drawn from a seed."""
+
     leaders: list[str]
     members: list[str]
     teams: list[str]
@@ -38,6 +42,7 @@ class Season:
 
 
 def build(fields: Fields, folder: Path) -> Season:
+    """Check the names, and count the days before the season."""
     tally = roster.read_tally(fields, folder)
     names = fields.leaders, fields.members, fields.teams
     return Season(*names, fields.forbidden, tally, fields.days, fields.attendance)

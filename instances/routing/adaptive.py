@@ -21,6 +21,8 @@ DEVIATIONS = 3
 
 
 class Fields(TripFields):
+    """The keys of an `adaptive-routing` instance."""
+
     streets: TableSource
     """As for `arc-routing`. Each demand is the forecast."""
     trucks: Count = 3
@@ -55,6 +57,7 @@ class Adaptive:
 
 
 def build(fields: Fields, folder: Path) -> Adaptive:
+    """Read the streets as a forecast, and check that the allowed load leaves room."""
     limits.within(fields.trucks, limits.PLACES, "trucks")
     shared = {key: getattr(fields, key) for key in (*TripFields.model_fields, "streets")}
     streets = arc_routing.build(arc_routing.Fields.model_construct(**shared), folder)

@@ -12,6 +12,8 @@ from wasteopt.instances.verdict import Decisions, Verdict, once_each, over
 
 
 class Action(Decisions):
+    """One step of a truck's day."""
+
     do: Literal["drive", "serve", "tip", "wait"]
     start: Id | None = Field(None, alias="from")
     end: Id | None = Field(None, alias="to")
@@ -20,6 +22,8 @@ class Action(Decisions):
 
 
 class DayDriven(Decisions):
+    """Each truck's actions. The seed says what the streets really held."""
+
     seed: int
     trucks: list[list[Action]]
     planned_trips: int = 0
@@ -27,6 +31,8 @@ class DayDriven(Decisions):
 
 
 class Replay:
+    """Follows trucks through a day, and gathers their `violations`."""
+
     def __init__(self, data: Adaptive, seed: int) -> None:
         self.data, streets = data, data.forecast
         network = streets.travel
@@ -66,6 +72,7 @@ class Replay:
         return cost, cost + waited
 
     def _fault(self, action: Action, place: str | None, load: float) -> str:
+        """Why a truck at this place, with this load, cannot do this; or nothing."""
         if action.do in ("wait", "tip"):
             away = action.do == "tip" and place != self.depot
             return f"it tips at {place!r}, away from the depot" if away else ""
@@ -85,6 +92,7 @@ class Replay:
 
 
 def check(data: Adaptive, solution: Solution) -> Verdict:
+    """Every street is served once, by trucks that make only legal moves."""
     day = validate(DayDriven, solution, "solution")
     replay = Replay(data, day.seed)
     totals = [replay.drive(f"truck {n}", actions) for n, actions in enumerate(day.trucks, 1)]

@@ -17,22 +17,30 @@ TIME_TOLERANCE = 2e-7  # the searches hold costs in single precision
 
 
 class Tipping(Decisions):
+    """A trip, by its index, and where it unloads."""
+
     trip: int
     tip: Id
 
 
 class Served(Decisions):
+    """A street, in the direction that it is served."""
+
     street: Id
     start: Id = Field(alias="from")
     end: Id = Field(alias="to")
 
 
 class StopTrips(Decisions):
+    """A solution for stops."""
+
     trips: list[list[Id]]
     trucks: list[list[Tipping]] | None = None
 
 
 class StreetTrips(Decisions):
+    """A solution for streets."""
+
     trips: list[list[Served]]
     trucks: list[list[Tipping]] | None = None
 
@@ -62,11 +70,14 @@ class Event(NamedTuple):
 
 @dataclass
 class Driven:
+    """Each truck's events, and the rules that were broken on the way."""
+
     days: list[list[Event]] = field(default_factory=list)
     violations: list[str] = field(default_factory=list)
 
 
 def check(data: Routing | ArcRouting, solution: Solution) -> Verdict:
+    """The cost of driving the plan, and every rule that it breaks."""
     driven, rules = drive(data, solution), data.rules
     events = [event for day in driven.days for event in day]
     cost = sum(event.driven + event.call.cost for event in events)
@@ -100,6 +111,7 @@ def drive(data: Routing | ArcRouting, solution: Solution) -> Driven:
 
 
 def _stop_calls(data: Routing, trips: list[list[str]], violations: list[str]) -> list[list[Call]]:
+    """Each trip's calls. Stops that are unknown, missed or repeated go into `violations`."""
     calls = {}
     for at, (stop, place, amount) in enumerate(zip(data.stops, data.places, data.demand.tolist())):
         cost = amount * data.service_per_unit
@@ -111,6 +123,7 @@ def _stop_calls(data: Routing, trips: list[list[str]], violations: list[str]) ->
 def _street_calls(
     data: ArcRouting, trips: list[list[Served]], violations: list[str]
 ) -> list[list[Call]]:
+    """Each trip's calls. Streets that are missed or wrongly served go into `violations`."""
     violations += once_each((s.street for t in trips for s in t), data.streets, "street", "served")
     index, network = {street: at for at, street in enumerate(data.streets)}, data.travel
     calls: list[list[Call]] = [[] for _ in trips]
@@ -135,6 +148,7 @@ def _street_calls(
 def _days(
     rules: Rules, trips: int, trucks: list[list[Tipping]] | None, violations: list[str]
 ) -> list[list[Tipping]]:
+    """The trips of each truck that is used, less any that cannot be driven."""
     if trucks is None:
         if rules.fleet:
             violations.append("the instance has a fleet, but the solution has no `trucks`")
@@ -153,6 +167,7 @@ def _days(
 def _drive_day(
     data: Routing | ArcRouting, day: list[Tipping], trips: list[list[Call]], violations: list[str]
 ) -> list[Event]:
+    """One truck's events, from the depot and back to it."""
     rules, events = data.rules, []
     place, clock = rules.depot, 0.0
     for tipping in day:

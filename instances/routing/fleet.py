@@ -36,6 +36,8 @@ PlaceField = Annotated[Place, BeforeValidator(_place, json_schema_input_type=str
 
 
 class TripFields(InstanceFields):
+    """The keys that every routing problem has."""
+
     capacity: Positive
     """The most that a truck carries."""
     depot: PlaceField
@@ -49,6 +51,8 @@ class TripFields(InstanceFields):
 
 
 class FleetFields(TripFields):
+    """With the limits on trips, and the fleet."""
+
     max_trips: Count | None = None
     """The most trips in all."""
     trip_limit: Positive | None = None
@@ -70,6 +74,7 @@ class FleetFields(TripFields):
         return bases
 
     def name_of(self, place: Place) -> str:
+        """A place's id, or a name for one that has only a position."""
         if place.id or place == self.depot:
             return place.id or "depot"
         return f"tip {(self.tips or []).index(place) + 1}"
@@ -93,6 +98,7 @@ class Rules:
 
     @classmethod
     def of(cls, fields: FleetFields, places: dict[str, int], unit: str = "") -> "Rules":
+        """From the keys, and the place of each base. `unit` is used if the keys give none."""
         depot = fields.name_of(fields.depot)
         tips = [fields.name_of(tip) for tip in fields.tips or [fields.depot]]
         return cls(

@@ -56,11 +56,13 @@ class Network:
         return csr_array((costs, ends.T), shape=(len(self.nodes),) * 2)
 
     def ends(self, step: Step) -> tuple[int, int]:
+        """The node that a step leaves, and the one that it reaches."""
         link, backward = step
         tail, head = int(self.tail[link]), int(self.head[link])
         return (head, tail) if backward else (tail, head)
 
     def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:
+        """The shortest costs between these nodes."""
         table = np.empty((len(places), len(places)), dtype=dtype)
         block = max(1, 4_000_000 // len(self.nodes))
         for row in range(0, len(places), block):
@@ -86,6 +88,7 @@ class Network:
         return 0.0 if start == end else self._search(start, end)[0]
 
     def path(self, start: int, end: int) -> list[Step]:
+        """The steps of a shortest way."""
         if start == end:
             return []
         before, nodes = self._search(start, end)[1], [end]

@@ -19,6 +19,8 @@ from wasteopt.instances.routing.travel import Matrix, Straight, Travel, read_mat
 
 
 class Fields(FleetFields):
+    """The keys of a `routing` instance."""
+
     stops: TableSource
     """Table: id, demand; optional lat, lon or x, y, name and district."""
     roads: TableSource = None
@@ -60,6 +62,7 @@ class Routing:
 
 
 def build(fields: Fields, folder: Path) -> Routing:
+    """Read the stops and the way to travel, and check that each stop can be served."""
     if fields.roads is not None and fields.matrix is not None:
         raise InputError("give roads or matrix, not both")
     required = ("id", "demand") if fields.households is None else ("id",)
@@ -178,6 +181,7 @@ def _demands(fields: Fields, table: Table, bases: dict[str, Place]) -> Floats:
 
 
 def _household_demands(fields: Fields, folder: Path, stops: Positions | None) -> Floats:
+    """What each stop gets from the households that are nearest to it."""
     if osm.is_map(fields.households):
         homes: Positions | None = osm.read_buildings(fields.households, folder)
         amounts: Floats | float = fields.per_household

@@ -17,6 +17,8 @@ from wasteopt.instances.routing.network import Network, read_network
 
 
 class Fields(FleetFields):
+    """The keys of an `arc-routing` instance."""
+
     streets: TableSource
     """Table: from, to, cost, demand; optional service_cost, oneway, id, name, required.
     Or an OpenStreetMap file."""
@@ -40,6 +42,7 @@ class ArcRouting:
 
 
 def build(fields: Fields, folder: Path) -> ArcRouting:
+    """Read the streets, and check that each can be served."""
     data, where = (_from_map if osm.is_map(fields.streets) else _from_table)(fields, folder)
     if not data.streets:
         raise InputError("streets: none has a demand, so there is nothing to serve")
@@ -59,6 +62,7 @@ def build(fields: Fields, folder: Path) -> ArcRouting:
 
 
 def _from_table(fields: Fields, folder: Path) -> tuple[ArcRouting, list[str]]:
+    """The data, and for each street the words that place it in an error."""
     optional = ("service_cost", "oneway", "id", "name", "required")
     table = read_table(
         fields.streets, "streets", folder, ("from", "to", "cost", "demand"), optional
@@ -90,6 +94,7 @@ def _from_table(fields: Fields, folder: Path) -> tuple[ArcRouting, list[str]]:
 
 
 def _from_map(fields: Fields, folder: Path) -> tuple[ArcRouting, list[str]]:
+    """The same, from an OpenStreetMap file."""
     bases = fields.bases()
     if any(place.xy is None or place.lat is None for place in bases.values()):
         raise InputError("on a map, write the depot and each tip as {lat: ..., lon: ...}")

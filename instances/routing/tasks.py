@@ -123,6 +123,7 @@ class Tasks:
         return self.solution([[Trip(tuple(trips[trip])) for trip in share] for share in shares])
 
     def solution(self, plan: Plan) -> Solution:
+        """A plan in the user's own ids."""
         trips: list[list[Any]] = []
         trucks, tips = [], list(self.rules.tips)
         for day in filter(None, plan):
@@ -131,6 +132,7 @@ class Tasks:
         return {"trips": trips, "trucks": trucks} if self.rules.fleet else {"trips": trips}
 
     def _named(self, visit: int) -> Any:
+        """A visit as a solution lists it."""
         if isinstance(self.data, Routing):
             return self.data.stops[visit // 2]
         nodes = self.data.travel.nodes

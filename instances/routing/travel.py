@@ -30,6 +30,7 @@ class Straight:
         return np.floor(distances + 0.5) if self.rounded else distances
 
     def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:
+        """The costs between these places, a few rows at a time to spare memory."""
         xy = self.positions.xy[places]
         table = np.empty((len(xy), len(xy)), dtype=dtype)
         for row in range(0, len(xy), 64):
@@ -42,6 +43,8 @@ class Straight:
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
+    """Costs as they were given."""
+
     costs: Floats
     positions: Positions | None = None
 
@@ -88,6 +91,7 @@ def _from_rows(table: Table, ids: Sequence[str]) -> Floats:
 
 
 def _from_square(table: Table, ids: Sequence[str]) -> Floats:
+    """A table with ids for headers and in its first column."""
     if not table.columns:
         raise InputError("matrix: the table is empty")
     rows = {name: row for row, name in enumerate(table.ids(next(iter(table.columns))))}

@@ -1,10 +1,12 @@
-"""Share trips among trucks, after Fujino's equation 2.
+"""Share trips among trucks.
 
 minimise   Σ (day[truck] − mean)², where day[truck] = Σ duration[trip] drive[trip,truck]
 such that  every trip has one truck, and each truck has its size if sizes are given.
 
 Each square is held up from below by lines. They never pass it at a value that a day can take,
 so the model's optimum is a bound; and lines are added where the solution lies until the two meet.
+
+Equation 2 of Fujino, "Refuse collection and transportation plan by genetic algorithm".
 """
 
 import math

@@ -1,7 +1,9 @@
-"""Generalised assignment, as in Kawanago's equations 2 to 5.
+"""Generalised assignment.
 
 minimise (or maximise)  Σ option_cost[job,agent] assign[job,agent]
 such that               every job has one agent, and no agent uses more than its capacity.
+
+Equations 2 to 5 of Kawanago, "ゴミ・ステーションを巡回する収集車の経路問題".
 """
 
 import math
@@ -46,6 +48,7 @@ model.agent_capacity = pyo.Constraint(model.agents, rule=agent_capacity)
 
 
 def build(data: Gap) -> Any:
+    """The model for this instance, with a variable for each allowed pair."""
     fits = allowed(data)
     require_size(fits.sum())
     options = [(job, agent) for job, agent in np.argwhere(fits).tolist()]

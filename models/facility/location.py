@@ -1,4 +1,4 @@
-"""Facility location, after Arai et al., equations 1 to 9.
+"""Facility location.
 
 minimise   Σ collection_cost[i,j] collect[i,j] + Σ haul_cost[j,k] haul[j,k]
            + Σ site_cost[j] open[j] + Σ plant_cost[k] open_plant[k]
@@ -7,6 +7,9 @@ such that  every source sends its supply; what reaches a site leaves it;
            and, if asked, exactly open_count sites are open.
 
 The paper's plants are always open. Here a plant with an opening cost may be closed.
+
+Equations 1 to 9 of
+Arai et al., "Study on the optimal planning of reverse logistics using genetic algorithms".
 """
 
 from typing import Any
@@ -49,6 +52,7 @@ def _total(flow: Any, starts: Any, ends: Any) -> Any:
 
 
 def cost(m: Any, goal: int) -> Any:
+    """The total; or when split, transport as goal 0 and opening as goal 1."""
     transport = pyo.sum_product(m.collection_cost, m.collect) + pyo.sum_product(m.haul_cost, m.haul)
     opening = pyo.sum_product(m.site_cost, m.open) + pyo.sum_product(m.plant_cost, m.open_plant)
     if m.split.value:

@@ -2,6 +2,9 @@
 
 minimise   Σ unit_cost[i,j] flow[i,j]
 such that  every source sends its supply, and no sink takes more than its capacity.
+
+It is what is left once the sites are chosen in
+Arai et al., "Study on the optimal planning of reverse logistics using genetic algorithms".
 """
 
 import math
@@ -44,6 +47,7 @@ model.sink_capacity = pyo.Constraint(model.sinks, rule=sink_capacity)
 
 
 def build(data: Transport) -> Any:
+    """The model for this instance, with a variable for each link."""
     linked = np.isfinite(data.cost)
     require_size(linked.sum())
     links = [(i, j) for i, j in np.argwhere(linked).tolist()]

@@ -1,10 +1,14 @@
-"""Crew rostering, after Yasukura et al., equations 1 and 2, with g(n) = 1 − 1/(1 + n).
+"""Crew rostering, with g(n) = 1 − 1/(1 + n).
 
 minimise   pair: Σ g(days that l and m worked together) crew[l,m,t]
 and        team: Σ (g(l's days on t) + g(m's days on t)) crew[l,m,t]
 such that  every leader, member and team is in exactly one crew.
 
 A forbidden pair has no variable, in place of the paper's penalty.
+
+Equations 1 and 2 of
+Yasukura et al., "Applying the genetic algorithms to collector scheduling for municipal solid
+wastes".
 """
 
 from typing import Any
@@ -63,6 +67,7 @@ model.team_once = pyo.Constraint(model.teams, rule=team_once)
 
 
 def build(data: Roster) -> Any:
+    """The model for this day."""
     size = len(data.teams)
     require_size(size**3)
     pair_cost, leader_cost, member_cost = map(by_index, data.costs())

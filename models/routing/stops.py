@@ -5,6 +5,9 @@ such that  every stop is entered once and left once;
            the load carried grows by each stop's demand, within the capacity,
            which also rules out a loop that misses the depot;
            and with a trip limit, the clock grows in the same way.
+
+The problem is that of Fujino, "Refuse collection and transportation plan by genetic algorithm",
+which solves it by GA alone.
 """
 
 import math
@@ -69,6 +72,7 @@ def within_limit(m: Any, a: str, i: int, j: int) -> Any:
 
 
 def at_least_gained(m: Any, a: str, i: int, j: int) -> Any:
+    """A leg ends with at least what its two stops add, and exactly that from the depot."""
     if i == DEPOT:
         return m.carry[a, i, j] == m.gain[a, i, j] * m.drive[i, j]
     return m.carry[a, i, j] >= (m.least[a, i] + m.gain[a, i, j]) * m.drive[i, j]
@@ -84,6 +88,7 @@ model.at_least_gained = pyo.Constraint(model.amounts, model.legs, rule=at_least_
 
 
 def build(data: Routing) -> Any:
+    """The model for this instance, without the legs whose two stops overfill a truck."""
     count, rules = len(data.stops), data.rules
     require_size(4 * count**2)  # each variable comes with a row of its own
     tasks = Tasks.of(data)

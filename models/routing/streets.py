@@ -7,6 +7,10 @@ such that  every street is served once, by one trip, in a legal direction;
 
 With `repeats` above one, a single trip stands for all of them. That is a relaxation, and small
 enough to give a bound where the full model is too slow.
+
+The problem is that of
+Yamamoto and Watanabe, "Adaptive routing in refuse collection based on uncertain amount of
+refuse", which solves it by construction.
 """
 
 import math
@@ -90,6 +94,7 @@ def within_limit(m: Any, r: int) -> Any:
 
 
 def flow_is_used_up(m: Any, r: int, node: int) -> Any:
+    """The flow falls, at each node, by the weight of the streets served into it."""
     if node == m.depot.value:
         return pyo.Constraint.Skip
     arriving, going = (pyo.quicksum(m.flow[r, a] for a in s[node]) for s in (m.entering, m.leaving))
@@ -130,6 +135,7 @@ def _trip_range(data: ArcRouting) -> tuple[int, int]:
 
 
 def build(data: ArcRouting, merged: bool = False) -> Any:
+    """The model for this instance. With `merged`, the relaxation in which one trip is all."""
     network, rules = data.travel, data.rules
     fewest, most = _trip_range(data)
     legal = np.column_stack([np.ones_like(network.oneway), ~network.oneway]).ravel()

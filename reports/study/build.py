@@ -20,6 +20,8 @@ from wasteopt.reports.study.selections import best_run
 from wasteopt.reports.study.spec import DetailSpec
 from wasteopt.reports.study.summary import summary
 
+FORMATS = ("svg", "pdf")
+
 
 class Store(Protocol):
     """What a report needs of an experiment's record: its results, and documents by name."""
@@ -51,6 +53,7 @@ def _pictures(run: Any, store: Store, note: str = "") -> list[Table | Figure]:
 
 
 def _detail(frame: pd.DataFrame, spec: DetailSpec, store: Store) -> list[Table | Figure]:
+    """A table, or the pictures, of the best run that a declaration selects."""
     for run in best_run(frame, spec.where).to_dict("records"):
         if spec.table is None:
             return _pictures(run, store, f"{spec.title} {spec.note}")
@@ -61,6 +64,7 @@ def _detail(frame: pd.DataFrame, spec: DetailSpec, store: Store) -> list[Table |
 
 
 def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list[Section]:
+    """The page's sections in order, less those with nothing to show."""
     report, published = declarations(record)
     findings: list[Table | Figure] = (
         [declared.claims(frame, report.claims)] if report.claims else []
@@ -85,6 +89,7 @@ def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
 
 
 def write_outputs(store: Store, folder: Path, performed: int = 0) -> Study:
+    """Write runs.csv, every table and figure, and the page."""
     if (record := store.get("grid")) is None:
         raise InputError(f"{folder} holds no experiment yet")
     frame = frame_of(record, store.results())
@@ -92,41 +97,45 @@ def write_outputs(store: Store, folder: Path, performed: int = 0) -> Study:
     cells = runs.astype(object).where(runs.notna(), None).to_numpy().tolist()
     write_csv(folder / "runs.csv", [runs.columns, *cells])
     sections = _sections(frame, record, store) if len(frame) else []
-
-    written: list[str] = []
-    images = {}
-    for part in (part for section in sections for part in section.parts):
-        stem = f"{'tables' if isinstance(part, Table) else 'figures'}/{file_name(part.name)}"
-        while f"{stem}.csv".lower() in map(str.lower, written):
-            stem += "-"
-        (folder / stem).parent.mkdir(exist_ok=True)
-        write_csv(
-            folder / f"{stem}.csv", part.rows if isinstance(part, Table) else data_of(part.picture)
-        )
-        files = (
-            {"tex": latex(part).encode()}
-            if isinstance(part, Table)
-            else draw(part.picture, ("svg", "pdf"))
-        )
-        for suffix, content in files.items():
-            (folder / f"{stem}.{suffix}").write_bytes(content)
-        written += [f"{stem}.{suffix}" for suffix in ("csv", *files)]
-        images[id(part)] = files.get("svg")
-    # Only what an earlier report wrote is cleared away; the user's own files stay.
-    stale = set(store.get("outputs") or []) - set(written)
-    for path in (*folder.glob("tables/*"), *folder.glob("figures/*")):
-        if f"{path.parent.name}/{path.name}" in stale:
-            path.unlink()
+    written, images = _write_parts([part for own in sections for part in own.parts], folder)
+    _clear_stale(folder, set(store.get("outputs") or []) - set(written))
     store.put("outputs", written)
-
     html = page(
         "report.html",
         title=record["name"],
         record=record,
         sections=sections,
-        image=lambda part: images[id(part)],
+        image=lambda part: images.get(id(part)),
         statuses=frame["status"].value_counts().to_dict(),
         waiting=len(record["runs"]) - len(frame),
     )
     write_atomically(folder / "report.html", html)
     return Study(runs, folder / "report.html", performed)
+
+
+def _write_parts(parts: list[Table | Figure], folder: Path) -> tuple[list[str], dict[int, bytes]]:
+    """Gives the names of the files written, and each figure's SVG by the figure's id."""
+    written: list[str] = []
+    images = {}
+    for part in parts:
+        if isinstance(part, Table):
+            stem, rows, files = "tables/", part.rows, {"tex": latex(part).encode()}
+        else:
+            stem, rows, files = "figures/", data_of(part.picture), draw(part.picture, FORMATS)
+            images[id(part)] = files["svg"]
+        stem += file_name(part.name)
+        while f"{stem}.csv".lower() in map(str.lower, written):
+            stem += "-"
+        (folder / stem).parent.mkdir(exist_ok=True)
+        write_csv(folder / f"{stem}.csv", rows)
+        for suffix, content in files.items():
+            (folder / f"{stem}.{suffix}").write_bytes(content)
+        written += [f"{stem}.{suffix}" for suffix in ("csv", *files)]
+    return written, images
+
+
+def _clear_stale(folder: Path, stale: set[str]) -> None:
+    """Only what an earlier report wrote is cleared away; the user's own files stay."""
+    for path in (*folder.glob("tables/*"), *folder.glob("figures/*")):
+        if f"{path.parent.name}/{path.name}" in stale:
+            path.unlink()

@@ -15,6 +15,7 @@ MOST_SOLVERS = 10
 
 
 def comparison(frame: pd.DataFrame) -> Section | None:
+    """The section, if a few solvers were given the same instances."""
     by = "_setting" if frame["_setting"].nunique() <= MOST_SOLVERS else "label"
     solvers = list(frame[by].unique())
     shared = frame[frame.groupby("_case")[by].transform("nunique") == len(solvers)]
@@ -83,6 +84,7 @@ def _with_best(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _tests(scores: pd.DataFrame) -> Table:
+    """A test for each pair of solvers, from a score by instance and solver."""
     pairs = list(combinations(scores.columns, 2))
     tests = [statistics.wilcoxon(scores[a].to_numpy(), scores[b].to_numpy()) for a, b in pairs]
     rows: list[list[Any]] = [["first", "second", "p", "p (Holm)", "effect size", "better at 0.05"]]
@@ -102,6 +104,7 @@ def _tests(scores: pd.DataFrame) -> Table:
 
 
 def _profile(scores: pd.DataFrame, worst_solved: float) -> Curves:
+    """The share of instances on which each solver is within so much of the best."""
     behind = scores.sub(scores.min(axis=1), axis=0).where(scores <= worst_solved + 1e-9)
     margins = np.unique(np.append(behind.to_numpy()[behind.notna().to_numpy()], 0))
     margins = np.append(margins, margins[-1] * 1.05 or 1)
@@ -113,6 +116,7 @@ def _profile(scores: pd.DataFrame, worst_solved: float) -> Curves:
 
 
 def _gap_against_time(runs: pd.DataFrame, by: str) -> Curves:
+    """Each solver's mean primal gap as its runs go on."""
     end = max(runs["_horizon"].max(), 1e-3)
     times, series = np.geomspace(end / 1000, end * 1.001, 80), []
     for solver, own in runs.groupby(by, sort=False):

@@ -18,38 +18,11 @@ def declarations(record: dict[str, Any]) -> tuple[ReportSpec, dict[str, Publishe
 def require_valid(record: dict[str, Any]) -> None:
     """Whatever groups or selects runs can be checked before any run. Metrics cannot."""
     report, published = declarations(record)
-    fields, params = varied_columns(record)
-    known = [*FIRST, *DERIVED, *fields.values(), *params.values()]
-    wheres = [
-        getattr(part, "where", [])
-        for part in (
-            *report.tables,
-            *report.details,
-            *report.paired,
-            *report.figures,
-            *report.claims,
-        )
-    ]
-    wheres += [value.where for table in report.tables for value in table.values.values()]
-    wheres += [claim.lower + claim.than for claim in report.claims]
-    terms = [pair for where in wheres for terms in where for pair in terms.items()]
-    used = [name for name, _ in terms]
-    used += [
-        name for part in (*report.tables, *report.paired) for name in getattr(part, "rows", [])
-    ]
-    used += [name for f in report.figures for name in (f.x, f.y, *f.by) if name]
-    for name, own in (*fields.items(), *params.items()):
-        if name in used and name in (*FIRST, *DERIVED) and own not in used:
-            warn(f"report: {name!r} is a built-in column; the one that is varied is {own!r}")
-    faults = [f"report: {unknown('column', name, known)}" for name in used if name not in known]
-    faults += [
-        f"report: {name}: a range is written {{from: 1, to: 9}}"
-        for name, wanted in terms
-        if isinstance(wanted, dict)
-        and any(
-            k not in ("from", "to") or not isinstance(v, int | float) for k, v in wanted.items()
-        )
-    ]
+    terms = _terms(report)
+    faults = _column_faults(record, report, terms)
+    for name, wanted in terms:
+        if isinstance(wanted, dict) and not _is_range(wanted):
+            faults.append(f"report: {name}: a range is written {{from: 1, to: 9}}")
     labels = {run[3] for run in record["runs"]}
     names = {"label": labels, "solver": {run[2] for run in record["runs"]}}
     names["instance"] = {case["instance"] for case in record["cases"]}
@@ -66,3 +39,32 @@ def require_valid(record: dict[str, Any]) -> None:
         strange = {key for row in printed.values for key in row} - set(tables[name])
         faults += [f"published: {name}: {unknown('column', k, tables[name])}" for k in strange]
     reject(dict.fromkeys(faults))
+
+
+def _terms(report: ReportSpec) -> list[tuple[str, Any]]:
+    """Each column that some `where` names, with what is wanted of it."""
+    parts: list[Any] = [*report.tables, *report.details, *report.paired, *report.figures]
+    wheres = [part.where for part in parts + report.claims]
+    wheres += [value.where for table in report.tables for value in table.values.values()]
+    wheres += [claim.lower + claim.than for claim in report.claims]
+    return [term for where in wheres for mapping in where for term in mapping.items()]
+
+
+def _is_range(wanted: dict[str, Any]) -> bool:
+    return all(end in ("from", "to") and isinstance(at, int | float) for end, at in wanted.items())
+
+
+def _column_faults(
+    record: dict[str, Any], report: ReportSpec, terms: list[tuple[str, Any]]
+) -> list[str]:
+    """The columns that are used but do not exist. One that is likely mistaken is warned of."""
+    fields, params = varied_columns(record)
+    known = [*FIRST, *DERIVED, *fields.values(), *params.values()]
+    used = [name for name, _ in terms]
+    used += [name for table in report.tables for name in table.rows]
+    used += [name for paired in report.paired for name in paired.rows]
+    used += [name for figure in report.figures for name in (figure.x, figure.y, *figure.by) if name]
+    for name, own in (*fields.items(), *params.items()):
+        if name in used and name in (*FIRST, *DERIVED) and own not in used:
+            warn(f"report: {name!r} is a built-in column; the one that is varied is {own!r}")
+    return [f"report: {unknown('column', name, known)}" for name in used if name not in known]

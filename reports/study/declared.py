@@ -13,6 +13,7 @@ from wasteopt.reports.study.summary import remarks
 
 
 def _mark(ours: Any, theirs: Any, published: Published) -> str:
+    """How our value stands to a published one."""
     if theirs is None or ours is None:
         return ""
     same = matches(ours, theirs) or (
@@ -24,6 +25,7 @@ def _mark(ours: Any, theirs: Any, published: Published) -> str:
 
 
 def table(frame: pd.DataFrame, spec: TableSpec, published: Published | None) -> Table:
+    """A declared table, with any published values beside ours."""
     runs, printed = select(frame, spec.where), published.values if published else []
     compared = [name for name in spec.values if any(name in row for row in printed)]
     header = list(spec.rows)
@@ -49,6 +51,7 @@ def table(frame: pd.DataFrame, spec: TableSpec, published: Published | None) -> 
 
 
 def paired(frame: pd.DataFrame, spec: PairedSpec) -> Table:
+    """Each solver's difference from a baseline, with its interval and a verdict."""
     runs = select(frame, spec.where)
     header = [
         *spec.rows,
@@ -95,6 +98,7 @@ def paired(frame: pd.DataFrame, spec: PairedSpec) -> Table:
 
 
 def _tested(frame: pd.DataFrame, claim: Claim) -> tuple[str, str]:
+    """A claim's verdict, and the evidence for it."""
     runs = select(frame, claim.where)
     lower, than = (numbers(select(runs, where), claim.value) for where in (claim.lower, claim.than))
     if not len(lower) or not len(than):
@@ -105,6 +109,7 @@ def _tested(frame: pd.DataFrame, claim: Claim) -> tuple[str, str]:
 
 
 def claims(frame: pd.DataFrame, stated: list[Claim]) -> Table:
+    """Each claim, tested against the runs."""
     rows = [[claim.text, *_tested(frame, claim)] for claim in stated]
     note = remarks(frame, "Each verdict compares means; it is not a test of significance.")
     return Table("claims", "Did the claims hold?", [["claim", "verdict", "evidence"], *rows], note)

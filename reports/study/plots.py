@@ -63,6 +63,7 @@ def fronts(runs: pd.DataFrame, title: str, by: list[str]) -> Curves:
 
 
 def curve(runs: pd.DataFrame, title: str, x: str, by: list[str], value: Value) -> Curves:
+    """A value against one column, with a line for each group."""
     levels, series = _levels(runs, x), []
     ticks = [] if all(map(is_number, levels)) else list(map(str, levels))
     deviation = value.model_copy(update={"take": "sd"})
@@ -78,6 +79,7 @@ def curve(runs: pd.DataFrame, title: str, x: str, by: list[str], value: Value) -
 
 
 def heatmap(runs: pd.DataFrame, title: str, x: str, y: str, value: Value) -> Heat:
+    """A value against two columns."""
     cells = {tuple(key): sum_up(part, value) for key, part in groups(runs, [x, y])}
     across, down = _levels(runs, x), _levels(runs, y)[::-1]
     values = [[v if is_number(v := cells.get((a, b))) else None for a in across] for b in down]
@@ -86,6 +88,7 @@ def heatmap(runs: pd.DataFrame, title: str, x: str, y: str, value: Value) -> Hea
 
 
 def declared(frame: pd.DataFrame, spec: FigureSpec) -> Figure:
+    """A figure that the experiment file asks for."""
     runs, title, x = select(frame, spec.where), spec.title or spec.name, spec.x or "seconds"
     picture: Picture
     if spec.kind == "convergence":

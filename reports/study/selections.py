@@ -11,6 +11,7 @@ from wasteopt.reports.study.spec import Value
 
 
 def matches(value: Any, wanted: Any) -> bool:
+    """Whether a cell fits a value, a pattern, a list or a range."""
     if isinstance(wanted, list):
         return value == cell(wanted) or any(matches(value, one) for one in wanted)
     if isinstance(wanted, dict):
@@ -22,6 +23,7 @@ def matches(value: Any, wanted: Any) -> bool:
 
 
 def select(frame: pd.DataFrame, where: list[dict[str, Any]]) -> pd.DataFrame:
+    """The runs that match any of the mappings; all of them if there is none."""
     chosen = np.full(len(frame), not where)
     for terms in where:
         meets = np.ones(len(frame), dtype=bool)
@@ -50,6 +52,7 @@ def numbers(frame: pd.DataFrame, name: str) -> pd.Series:
 
 
 def sum_up(runs: pd.DataFrame, value: Value) -> Any:
+    """One cell for a group of runs, or None if they have no such value."""
     runs = select(runs, value.where)
     if value.take == "best":
         ranked = runs.sort_values("_loss", kind="stable")

@@ -12,6 +12,8 @@ Take = Literal["best", "mean", "median", "sd", "min", "max", "count", "sum"]
 
 
 class Value(Schema):
+    """A column of the runs, summed up."""
+
     of: str = "objective"
     """A column of runs.csv."""
     take: Take = "mean"
@@ -28,6 +30,8 @@ ValueField = Annotated[Value, or_name_of("of", str | Value)]
 
 
 class Part(Schema):
+    """What every declared table and figure has."""
+
     name: Id
     """The name of its files."""
     title: str = ""
@@ -39,6 +43,8 @@ class Part(Schema):
 
 
 class TableSpec(Part):
+    """A table of runs, in groups."""
+
     rows: Names
     """The columns of runs.csv that make a row."""
     values: dict[str, ValueField]
@@ -46,11 +52,15 @@ class TableSpec(Part):
 
 
 class DetailSpec(Part):
+    """One solution, shown in full."""
+
     table: str | None = None
     """A table that `solve --out` writes, such as `trips`. Without one, the pictures are shown."""
 
 
 class PairedSpec(Part):
+    """A comparison with a baseline."""
+
     baseline: str
     """The label that the others are compared with, seed by seed."""
     rows: Names = ["instance"]
@@ -60,6 +70,8 @@ class PairedSpec(Part):
 
 
 class FigureSpec(Part):
+    """A figure of runs."""
+
     kind: Literal["curve", "heatmap", "bars", "convergence", "fronts"]
     """`heatmap` needs x and y; `curve` and `bars` need x."""
     x: str | None = None
@@ -80,6 +92,8 @@ class FigureSpec(Part):
 
 
 class Claim(Schema):
+    """A statement that some runs are lower than others."""
+
     text: str
     """The claim, in words."""
     value: str = "objective"
@@ -93,6 +107,8 @@ class Claim(Schema):
 
 
 class ReportSpec(Schema):
+    """An experiment's `report`."""
+
     tables: list[TableSpec] = []
     """Tables to add."""
     details: list[DetailSpec] = []
@@ -110,6 +126,8 @@ class ReportSpec(Schema):
 
 
 class Published(Schema):
+    """A paper's values for one table."""
+
     values: list[dict[str, Any]]
     """Rows that hold the table's `rows` columns, and any of its values."""
     stand_in: bool = False

@@ -39,6 +39,7 @@ def friedman(scores: Floats) -> tuple[float, float, float]:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
+    """The p-values, adjusted for their number by Holm's step-down method."""
     order = np.argsort(p_values)
     adjusted = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1))
     return list(np.minimum(adjusted, 1)[np.argsort(order)].tolist())

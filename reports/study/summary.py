@@ -4,7 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from wasteopt.reports.parts import Figure, Section, Table
+from wasteopt.reports.parts import Section, Table
+
+KEYS = ["instance", "solver"]
 
 
 def notes_of(frame: pd.DataFrame) -> str:
@@ -13,6 +15,8 @@ def notes_of(frame: pd.DataFrame) -> str:
 
 
 def _rows(table: pd.DataFrame) -> list[list[Any]]:
+    """A header and rows, with the keys of the groups as the first columns."""
+    table = table.reset_index()
     return [list(table.columns), *table.astype(object).to_numpy().tolist()]
 
 
@@ -33,60 +37,52 @@ def remarks(runs: pd.DataFrame, *texts: str) -> str:
 
 
 def summary(frame: pd.DataFrame) -> Section:
-    frame = frame.assign(
-        _proved=frame["status"] == "optimal", _cost=frame["objective"] * frame["_sign"]
+    """Tables of single objectives, of fronts, and of the runs that have no solution."""
+    runs = frame.assign(
+        instance=frame["_case"],
+        solver=frame["_setting"],
+        _proved=frame["status"] == "optimal",
+        _cost=frame["objective"] * frame["_sign"],
     )
-    keys = ["instance", "solver"]
-    named = frame.assign(instance=frame["_case"], solver=frame["_setting"])
-    named = named.iloc[pd.factorize(named["instance"])[0].argsort(kind="stable")]
-    has_front = named["_front"].notna().groupby([named[key] for key in keys]).transform("any")
-    parts: list[Table | Figure] = []
-    if len(single := named[~has_front]):
-        runs = single.groupby(keys, sort=False)
-        columns = _counts(runs) | {
-            "best": runs["_cost"].min() * runs["_sign"].first(),
-            "mean": runs["objective"].mean(),
-            "sd": runs["objective"].std().round(6),
-            "gap %": runs["gap"].mean(),
-            "gap to": runs["_basis"].first(),
-            "hits": runs["hit"].sum(),
-            "seconds": runs["seconds"].mean().round(3),
-        }
-        note = "Means are over the solved runs. A hit is a run with no gap. " + notes_of(single)
-        parts.append(
-            Table(
-                "summary",
-                "Each solver on each instance",
-                _rows(pd.DataFrame(columns).reset_index()),
-                note,
-            )
-        )
-    if len(fronts := named[has_front]):
-        runs = fronts.groupby(keys, sort=False)
-        columns = _counts(runs) | {
-            "points": runs["points"].mean(),
-            "hypervolume %": runs["hypervolume_percent"].mean(),
-            "sd": runs["hypervolume_percent"].std().round(6),
-            "IGD+": runs["igd_plus"].mean(),
-            "seconds": runs["seconds"].mean().round(3),
-            "measured against": runs["_front_basis"].first(),
-        }
-        note = "Means are over the solved runs. " + notes_of(fronts)
-        parts.append(
-            Table(
-                "fronts",
-                "The quality of each solver's fronts",
-                _rows(pd.DataFrame(columns).reset_index()),
-                note,
-            )
-        )
-    if len(unsolved := named[named["objective"].isna()]):
-        counted = unsolved.groupby([*keys, "status", "message"], sort=False, dropna=False).size()
-        parts.append(
-            Table(
-                "unsolved",
-                "Runs that failed or found nothing",
-                _rows(counted.reset_index(name="runs")),
-            )
-        )
-    return Section("Summary", parts)
+    runs = runs.iloc[pd.factorize(runs["instance"])[0].argsort(kind="stable")]
+    has_front = runs["_front"].notna().groupby([runs[key] for key in KEYS]).transform("any")
+    tables = (
+        (_objectives, runs[~has_front]),
+        (_fronts, runs[has_front]),
+        (_unsolved, runs[runs["objective"].isna()]),
+    )
+    return Section("Summary", [table(own) for table, own in tables if len(own)])
+
+
+def _objectives(runs: pd.DataFrame) -> Table:
+    groups = runs.groupby(KEYS, sort=False)
+    columns = _counts(groups) | {
+        "best": groups["_cost"].min() * groups["_sign"].first(),
+        "mean": groups["objective"].mean(),
+        "sd": groups["objective"].std().round(6),
+        "gap %": groups["gap"].mean(),
+        "gap to": groups["_basis"].first(),
+        "hits": groups["hit"].sum(),
+        "seconds": groups["seconds"].mean().round(3),
+    }
+    note = "Means are over the solved runs. A hit is a run with no gap. " + notes_of(runs)
+    return Table("summary", "Each solver on each instance", _rows(pd.DataFrame(columns)), note)
+
+
+def _fronts(runs: pd.DataFrame) -> Table:
+    groups = runs.groupby(KEYS, sort=False)
+    columns = _counts(groups) | {
+        "points": groups["points"].mean(),
+        "hypervolume %": groups["hypervolume_percent"].mean(),
+        "sd": groups["hypervolume_percent"].std().round(6),
+        "IGD+": groups["igd_plus"].mean(),
+        "seconds": groups["seconds"].mean().round(3),
+        "measured against": groups["_front_basis"].first(),
+    }
+    title, note = "The quality of each solver's fronts", "Means are over the solved runs. "
+    return Table("fronts", title, _rows(pd.DataFrame(columns)), note + notes_of(runs))
+
+
+def _unsolved(runs: pd.DataFrame) -> Table:
+    counted = runs.groupby([*KEYS, "status", "message"], sort=False, dropna=False).size()
+    return Table("unsolved", "Runs that failed or found nothing", _rows(counted.to_frame("runs")))

@@ -7,6 +7,7 @@ from wasteopt.reports.shapes import Bars, View
 
 
 def gap(data: Gap, solution: Solution) -> View:
+    """Each job's agent, and how full each agent is."""
     agent_of = {str(job): str(agent) for job, agent in solution["assignment"].items()}
     rows, used = [], {agent: list[float]() for agent in data.agents}
     for row, job in enumerate(data.jobs):
@@ -18,6 +19,7 @@ def gap(data: Gap, solution: Solution) -> View:
 
 
 def balance(data: Balance, solution: Solution) -> View:
+    """Each truck's trips, and the length of its day."""
     duration = dict(zip(data.trips, data.duration.tolist()))
     shares = {f"truck {n}": list(map(str, trips)) for n, trips in enumerate(solution["trucks"], 1)}
     rows = [[truck, trip, duration[trip]] for truck, trips in shares.items() for trip in trips]

@@ -24,21 +24,15 @@ def _places(tier: Tier) -> dict[str, Any]:
 
 
 def facility(data: Facility, solution: Solution) -> View:
+    """The sites and flows; as a map if all have positions, and else as bars."""
     opened, plants_open = (list(map(str, solution.get(key, []))) for key in ("open", "open_plants"))
     collection, haul = solution["collection"], solution.get("haul", [])
     intake = _intake(collection, "What each site takes in")
-    sites = [
-        [
-            s,
-            "yes" if s in opened else "no",
-            sum(intake.parts.get(s, [])),
-            room if room < inf else None,
-            cost,
-        ]
-        for s, room, cost in zip(
-            data.sites.ids, data.sites.amount.tolist(), data.sites.fixed_cost.tolist()
-        )
-    ]
+    sites = []
+    tier = data.sites
+    for name, room, cost in zip(tier.ids, tier.amount.tolist(), tier.fixed_cost.tolist()):
+        taken, capacity = sum(intake.parts.get(name, [])), room if room < inf else None
+        sites.append([name, "yes" if name in opened else "no", taken, capacity, cost])
     tables: dict[str, Rows] = {
         "sites": [["site", "open", "amount", "capacity", "fixed_cost"], *sites],
         "collection": rows_of(collection, *FLOW),
@@ -74,6 +68,7 @@ def facility(data: Facility, solution: Solution) -> View:
 
 
 def transport(data: Transport, solution: Solution) -> View:
+    """The flows, and any shadow prices."""
     tables = {"flows": rows_of(solution["flows"], *FLOW)}
     if prices := solution.get("shadow_prices"):
         rows = (

@@ -14,6 +14,7 @@ CREW = ("team", "leader", "member")
 
 
 def roster(data: Roster, solution: Solution) -> View:
+    """The crews, and how often each has been so before."""
     parts = {}
     for crew in solution["crews"]:
         t, a, b = (
@@ -28,6 +29,7 @@ def roster(data: Roster, solution: Solution) -> View:
 
 
 def season(data: Season, solution: Solution) -> View:
+    """Each day's crews, the objectives as they grow, and everyone's days on each team."""
     crews = [{"day": n, **c} for n, day in enumerate(solution["days"], 1) for c in day["crews"]]
     totals = np.cumsum(
         daily_objectives(data, Days.model_validate(solution).days), axis=0

@@ -88,6 +88,7 @@ class Office:
         return [entry._replace(date=self.date) for entry in crews + waiting + empty]
 
     def _require_enough(self, working: list[str]) -> None:
+        """Refuse a day on which forbidden pairs leave a possible crew unformed."""
         if not (possible := self.staff.most_crews(len(self.teams))):
             raise NoRosterError("no crew can be formed: it takes two people, one of whom can lead")
         if len(working) < 2 * possible:

@@ -27,6 +27,8 @@ DaySolver = Callable[[Roster, Any, Budget], Answer]
 
 
 class SeasonNsga2Params(Nsga2Params):
+    """Limited by generations, since a season has many days to solve."""
+
     iterations: Count | None = Field(20, validation_alias=AliasChoices("iterations", "generations"))
     """Generations for each day."""
 

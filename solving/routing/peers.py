@@ -32,6 +32,7 @@ def _scale(values: Floats, wanted: float) -> float:
 
 
 def in_integers(tasks: Tasks) -> Whole:
+    """Scale costs, times and loads until rounding them loses little."""
     rules, places = tasks.rules, [tasks.depot, *tasks.start[::2]]
     cost = tasks.cost[np.ix_(places, places)]
     cost[1:, 0] += rules.dump_cost
@@ -52,6 +53,7 @@ def in_integers(tasks: Tasks) -> Whole:
 
 
 def pyvrp(data: Routing, params: Limited, budget: Budget) -> Answer:
+    """PyVRP's own search, at its defaults."""
     import pyvrp as peer
     from pyvrp.stop import MaxIterations
 
@@ -82,6 +84,7 @@ def pyvrp(data: Routing, params: Limited, budget: Budget) -> Answer:
 
 
 def ortools(data: Routing, params: Limited, budget: Budget) -> Answer:
+    """OR-Tools' guided local search, from its cheapest-arc start."""
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     budget, tasks = params.budget(budget), Tasks.of(data)

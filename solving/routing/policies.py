@@ -21,6 +21,8 @@ PLAN_ITERATIONS = 100_000
 
 
 class Params(Schema):
+    """How the first plan is made."""
+
     plan: str = "cycles"
     """The `arc-routing` solver that makes the first plan."""
     plan_params: dict[str, Any] = {}
@@ -34,6 +36,7 @@ class Params(Schema):
         return self
 
     def planner(self) -> methods.Method:
+        """The solver of the first plan."""
         solver = ARC_ROUTING.solvers.get(self.plan)
         searches = solver and "iterations" in solver.params.model_fields
         limit = {"iterations": PLAN_ITERATIONS} if searches else {}
@@ -41,6 +44,8 @@ class Params(Schema):
 
 
 class ReassignParams(Params):
+    """The parameters of `reassign`."""
+
     max_moves: Whole = 10
     """The most moves after any one street."""
     only_gains: bool = False
@@ -48,16 +53,21 @@ class ReassignParams(Params):
 
 
 class ReplanParams(Params):
+    """The parameters of `replan`."""
+
     iterations: Count = 10_000
     """The search's iterations at each replanning."""
 
 
 class AutoParams(ReplanParams):
+    """Those of `replan`, with a search for the first plan."""
+
     plan: str = "ruin-recreate"
     """The `arc-routing` solver that makes the first plan."""
 
 
 def _day(data: Adaptive, params: Params, policy: Policy, budget: Budget) -> Answer:
+    """Make the first plan in half the time, and drive the day under the policy."""
     planning = Budget(params.plan_seed, budget.share(0.5).deadline)
     answer = methods.prepare(params.planner())(data.forecast, planning)
     plan = judge("arc-routing", data.forecast, answer, params.plan_seed)
@@ -77,6 +87,7 @@ def reassign(data: Adaptive, params: ReassignParams, budget: Budget) -> Answer:
 
 
 def replan(data: Adaptive, params: ReplanParams, budget: Budget) -> Answer:
+    """Search again from where the trucks are, whenever one is set to overflow."""
     anywhere = range(len(data.forecast.travel.nodes))
     tasks = Tasks.of(data.forecast, np.float32, also=anywhere)
     return _day(data, params, Replan(tasks, params.iterations, budget), budget)

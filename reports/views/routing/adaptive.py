@@ -9,6 +9,7 @@ COLUMNS = ("do", "street", "from", "to")
 
 
 def day(data: Adaptive, solution: Solution) -> View:
+    """Each truck's actions, and a map of who served what."""
     streets, drawing = data.forecast, Drawing(data.forecast.travel)
     link_of = dict(zip(streets.streets, streets.links.tolist()))
     trucks = {f"truck {n}": actions for n, actions in enumerate(solution["trucks"], 1)}

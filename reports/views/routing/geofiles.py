@@ -9,6 +9,8 @@ from wasteopt.reports.shapes import Layer, Point
 
 
 def geojson(layers: list[Layer]) -> str:
+    """A feature for each route, and for each stop on it."""
+
     def feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
         geometry = {"type": kind, "coordinates": coordinates}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
@@ -27,6 +29,7 @@ def geojson(layers: list[Layer]) -> str:
 
 
 def gpx(layers: list[Layer]) -> str:
+    """A waypoint for each stop, and a track for each route."""
     root = Element(
         "gpx", version="1.1", creator="wasteopt", xmlns="http://www.topografix.com/GPX/1/1"
     )

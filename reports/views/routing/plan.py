@@ -19,6 +19,7 @@ from wasteopt.reports.views.routing.roads import Drawing
 
 
 def plan(data: Routed, solution: Solution) -> View:
+    """A summary, a sheet for each truck, the map, the workloads, and files for other tools."""
     rules, drawing = data.rules, Drawing(data.travel)
     word, unit = "truck" if rules.fleet else "trip", f" ({rules.unit})" * bool(rules.unit)
     days = {f"{word} {n}": day for n, day in enumerate(drive(data, solution).days, 1)}
@@ -73,6 +74,7 @@ def plan(data: Routed, solution: Solution) -> View:
 
 
 def _layer(data: Routed, drawing: Drawing, day: list[Event]) -> Layer:
+    """One truck's way along the roads, and its stops."""
     place, points, labels = data.rules.depot, [], []
     line = [drawing.xy[place]]
     for call, *_ in day:
@@ -88,6 +90,7 @@ def _layer(data: Routed, drawing: Drawing, day: list[Event]) -> Layer:
 
 
 def _sheet(data: Routed, drawing: Drawing, day: list[Event], unit: str) -> Rows:
+    """One truck's steps, for its driver."""
     streets, place = isinstance(data, ArcRouting), data.rules.depot
     header = [
         "step",

@@ -24,6 +24,7 @@ class Drawing:
         self.xy: list[Any] = xy.round(7).tolist()
 
     def link(self, step: Step) -> list[Point]:
+        """The points of a link, in the direction of the step."""
         assert isinstance(self.travel, Network)
         if self.travel.shapes is None:
             return [self.xy[node] for node in self.travel.ends(step)]
@@ -41,6 +42,7 @@ class Drawing:
         return isinstance(self.travel, Network) and bool(self.travel.names)
 
     def via(self, start: int, end: int) -> str:
+        """The names of the streets on the way."""
         assert isinstance(self.travel, Network)
         names = (self.travel.names[link] for link, _ in self.travel.path(start, end))
         return " → ".join(name for name, _ in groupby(filter(None, names)))
@@ -54,6 +56,7 @@ class Drawing:
         return " / ".join(sorted({self.travel.names[link] for link in links} - {street, ""}))
 
     def background(self) -> list[Layer]:
+        """Every road, drawn faintly."""
         if not isinstance(self.travel, Network):
             return []
         lines = [self.link((link, False)) for link in range(len(self.travel.cost))]
