@@ -156,17 +156,6 @@ def test_editing_a_model_file_redoes_its_runs(here):
     assert wasteopt.run("c/e.yaml").runs["objective"][0] == 22
 
 
-def test_a_store_of_format_1_still_opens(here):
-    shutil.copytree(ROOT / "tests/reference/store-1", "out")
-    assert cli("report", "out").exit_code == 0
-    assert {row["objective"] for row in rows("out/runs.csv") if row["instance"] == "fujino"} >= {
-        "2071.0"
-    }
-    assert list(Path("out/figures").glob("map-*.svg")) and list(
-        Path("out/figures").glob("fronts-*.svg")
-    )
-
-
 def test_a_newer_or_damaged_store_is_left_alone(here):
     shutil.copytree(ROOT / "tests/reference/store-1", "out")
     store = Path("out/runs.sqlite")

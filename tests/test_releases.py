@@ -1,0 +1,45 @@
+"""What a release offered, and what users stored with it, goes on working."""
+
+import json
+import shutil
+
+from support import ROOT, cli, rows
+from surface import surface
+
+from wasteopt.experiments.spec import Experiment
+from wasteopt.solving.catalogue import PROBLEMS
+
+REFERENCE = ROOT / "tests" / "reference"
+
+
+def test_every_released_name_argument_flag_and_key_remains():
+    instances = {name: problem.reader().Fields for name, problem in PROBLEMS.items()}
+    solvers = {
+        f"{name} by {solver}": entry.params
+        for name, problem in PROBLEMS.items()
+        for solver, entry in problem.solvers.items()
+    }
+    released = (REFERENCE / "surface-0.1.0.txt").read_text().splitlines()
+    assert len(released) > 500
+    assert not set(released) - set(surface(Experiment, instances, solvers))
+
+
+def test_a_store_of_format_1_opens_whole(here):
+    shutil.copytree(REFERENCE / "store-1", "out")
+    assert cli("report", "out").exit_code == 0
+    written, now = rows(REFERENCE / "store-1-runs.csv"), rows("out/runs.csv")
+    assert len(now) == len(written) > 0
+    for old, new in zip(written, now):
+        assert old == {column: new[column] for column in old}
+    for kind in ("map", "fronts"):
+        assert list(here.glob(f"out/figures/{kind}-*.svg"))
+
+
+def test_a_roster_log_of_format_1_opens_whole_and_is_added_to(here):
+    shutil.copytree(REFERENCE / "roster-log-1", here, dirs_exist_ok=True)
+    before = (here / "log.csv").read_bytes()
+    done = cli("roster", "staff.csv", "--log", "log.csv", "--date", "2026-04-09", "--json")
+    day, released = json.loads(done.stdout), json.loads((here / "next-day.json").read_text())
+    assert (day["options"], day["standby"]) == (released["options"], released["standby"])
+    after = (here / "log.csv").read_bytes()
+    assert after.startswith(before) and after.count(b"2026-04-09") == 4
