@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.errors import InputError, listing, warn
@@ -119,6 +117,9 @@ def _ends(segments: list[Segment], points: dict[str, Point]) -> tuple[Floats, Fl
 
 def _mainland(segments: list[Segment], points: dict[str, Point], name: str) -> list[Segment]:
     """The largest part in which a truck can get from anywhere to anywhere."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     index = {node: place for place, node in enumerate(points)}
     tail, head = np.array([(index[s.tail], index[s.head]) for s in segments]).T
     both = np.array([not s.oneway for s in segments])

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from wasteopt.instances import geometry
 from wasteopt.instances.arrays import Flags, Floats, Ints
@@ -19,6 +17,8 @@ from wasteopt.instances.geometry import Positions
 
 Step = tuple[int, bool]
 """A link, and whether it is driven from its head to its tail."""
+FEW_NODES = 100
+"""Up to this size all shortest costs are found sooner than SciPy is imported."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +51,25 @@ class Network:
 
     @cached_property
     def _graph(self) -> Any:
+        from scipy.sparse import csr_array
+
         ends = np.array(list(self._cheapest), dtype=np.int32).reshape(-1, 2)
         costs = self.cost[[link for link, _ in self._cheapest.values()]]
         return csr_array((costs, ends.T), shape=(len(self.nodes),) * 2)
+
+    @cached_property
+    def _all_costs(self) -> Floats | None:
+        """A small network's shortest costs, by adding one link at a time until none helps."""
+        if len(self.nodes) > FEW_NODES:
+            return None
+        direct = np.full((len(self.nodes),) * 2, np.inf)
+        for ends, (link, _) in self._cheapest.items():
+            direct[ends] = self.cost[link]
+        np.fill_diagonal(direct, 0)
+        costs = direct
+        while ((longer := (costs[:, :, None] + direct).min(axis=1)) < costs).any():
+            costs = longer
+        return costs
 
     def ends(self, step: Step) -> tuple[int, int]:
         """The node that a step leaves, and the one that it reaches."""
@@ -63,6 +79,10 @@ class Network:
 
     def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:
         """The shortest costs between these nodes."""
+        if self._all_costs is not None:
+            return self._all_costs[np.ix_(places, places)].astype(dtype)
+        from scipy.sparse.csgraph import dijkstra
+
         table = np.empty((len(places), len(places)), dtype=dtype)
         block = max(1, 4_000_000 // len(self.nodes))
         for row in range(0, len(places), block):
@@ -72,6 +92,8 @@ class Network:
 
     def _search(self, start: int, end: int) -> tuple[float, Ints]:
         """Most legs are short, so look nearby first."""
+        from scipy.sparse.csgraph import dijkstra
+
         for limit in (*(self._typical_cost * np.array([4, 20, 80])), np.inf):
             costs, before = dijkstra(
                 self._graph, indices=start, limit=limit, return_predecessors=True
@@ -85,6 +107,9 @@ class Network:
         return float(self.cost.mean()) if len(self.nodes) > 1000 else np.inf
 
     def leg(self, start: int, end: int) -> float:
+        """The shortest cost from one node to another."""
+        if self._all_costs is not None:
+            return float(self._all_costs[start, end])
         return 0.0 if start == end else self._search(start, end)[0]
 
     def path(self, start: int, end: int) -> list[Step]:
@@ -98,14 +123,20 @@ class Network:
 
     def cut_off(self, depot: int) -> dict[int, str]:
         """The nodes with no round trip from the depot, each with the reason."""
-        reasons: dict[int, str] = {}
-        for graph, reason in (
-            (self._graph.T, "cannot be left: no road leads back to the depot"),
-            (self._graph, "cannot be reached from the depot"),
-        ):
-            found = breadth_first_order(graph, depot, return_predecessors=False)
-            reasons |= dict.fromkeys(np.setdiff1d(range(len(self.nodes)), found).tolist(), reason)
-        return reasons
+        reached, returning = self._connected(depot)
+        stuck = "cannot be left: no road leads back to the depot"
+        apart = "cannot be reached from the depot"
+        reasons = dict.fromkeys(np.flatnonzero(~returning).tolist(), stuck)
+        return reasons | dict.fromkeys(np.flatnonzero(~reached).tolist(), apart)
+
+    def _connected(self, node: int) -> tuple[Flags, Flags]:
+        """The nodes that can be reached from this one, and those that can reach it."""
+        if self._all_costs is not None:
+            return np.isfinite(self._all_costs[node]), np.isfinite(self._all_costs[:, node])
+        from scipy.sparse.csgraph import dijkstra
+
+        out, back = (dijkstra(graph, indices=node) for graph in (self._graph, self._graph.T))
+        return np.isfinite(out), np.isfinite(back)
 
 
 def read_network(links: Table, nodes_source: Any, folder: Path) -> Network:

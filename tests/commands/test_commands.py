@@ -78,7 +78,7 @@ def test_help_imports_nothing_heavy():
     ("code", "unused"),
     [
         ("import wasteopt", "pyomo pandas numba scipy matplotlib"),
-        ("import wasteopt; wasteopt.solve('fujino', 'savings')", "pyomo pandas numba deap"),
+        ("import wasteopt; wasteopt.solve('fujino', 'savings')", "pyomo pandas numba deap scipy"),
         ("import wasteopt; wasteopt.solve('roster-7')", "scipy.stats scipy.optimize numba deap"),
     ],
 )
