@@ -4,15 +4,14 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
-from pydantic import BaseModel
-
 from wasteopt.experiments import spec
+from wasteopt.instances.files.schema import Schema
 from wasteopt.instances.files.tables import TableFile
 from wasteopt.instances.formats.osm import MapFile
 from wasteopt.reports.study import spec as report
 from wasteopt.solving.catalogue import PROBLEMS
 
-PARTS: dict[str, type[BaseModel]] = {
+PARTS: dict[str, type[Schema]] = {
     "An experiment": spec.Experiment,
     "An entry of `instances`": spec.InstanceEntry,
     "An entry of `solvers`": spec.SolverEntry,
@@ -36,13 +35,13 @@ Key = tuple[str, str]
 """A key's name and its meaning."""
 
 
-def keys_of(schema: type[BaseModel]) -> dict[Key, str]:
+def keys_of(schema: type[Schema]) -> dict[Key, str]:
     """Each key of a schema, with its default as the page shows it."""
-    keys = {}
+    keys, meanings = {}, schema.descriptions()
     for name, field in schema.model_fields.items():
         plain = isinstance(field.default, int | float | str) and field.default != ""
         default = "required" if field.is_required() else f"`{field.default}`" * plain
-        meaning = " ".join((field.description or "").split())
+        meaning = meanings[field.alias or name]
         choices = re.search(r"^(?:list\[)?typing.Literal\[(.*?)\]", str(field.annotation))
         if choices and not all(f"`{word}`" in meaning for word in re.findall(r"\w+", choices[1])):
             meaning += " The choices are " + choices[1].replace("'", "`") + "."
@@ -75,7 +74,7 @@ def named(keys: dict[Key, str]) -> str:
     )
 
 
-def section(schema: type[BaseModel], shared: dict[Key, list[str]]) -> list[str]:
+def section(schema: type[Schema], shared: dict[Key, list[str]]) -> list[str]:
     """A table of the schema's own keys, and a line that names its shared ones."""
     keys = keys_of(schema)
     own = [(f"`{key[0]}`", default, key[1]) for key, default in keys.items() if key not in shared]

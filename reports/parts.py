@@ -3,9 +3,10 @@
 import math
 import re
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from wasteopt.reports.shapes import Picture, Rows
+if TYPE_CHECKING:
+    from wasteopt.reports.shapes import Picture, Rows
 
 LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -26,7 +27,7 @@ class Table:
 
     name: str
     title: str
-    rows: Rows
+    rows: "Rows"
     note: str = ""
 
 
@@ -35,7 +36,7 @@ class Figure:
     """`name` names its files."""
 
     name: str
-    picture: Picture
+    picture: "Picture"
     note: str = ""
 
 

@@ -1,5 +1,7 @@
 """The command line: the commands of `wasteopt.commands` under one name."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -56,6 +58,9 @@ app.command()(roster)
 def main() -> None:
     """The `wasteopt` program."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each run uses one thread
+    # Imports and models make many objects and little garbage, and the exit need collect none.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot show is no crash
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
     app(prog_name="wasteopt")

@@ -1,5 +1,9 @@
 """Validate keys and values against a schema, turning what is wrong into input errors."""
 
+import ast
+import inspect
+from itertools import pairwise
+from textwrap import dedent
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
@@ -44,15 +48,30 @@ def or_name_of(key: str, schema: Any = str) -> BeforeValidator:
 
 
 class Schema(BaseModel):
-    """Frozen, refuses unknown keys, and takes each field's description from its docstring."""
+    """Frozen, and refuses unknown keys. Each field is described by the docstring below it."""
 
-    model_config = ConfigDict(
-        frozen=True,
-        extra="forbid",
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-        defer_build=True,
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def descriptions(cls) -> dict[str, str]:
+        """By key. Read on request: pydantic would parse every schema's source at each start."""
+        found = {}
+        for own in reversed(cls.__mro__[: cls.__mro__.index(Schema)]):
+            (definition,) = ast.parse(dedent(inspect.getsource(own))).body
+            for field, below in pairwise(ast.iter_child_nodes(definition)):
+                match field, below:
+                    case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                        found[name] = " ".join(text.split())
+        return {field.alias or key: found.get(key, "") for key, field in cls.model_fields.items()}
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: Any, handler: Any) -> Any:
+        schema = handler(core)
+        properties = handler.resolve_ref_schema(schema).get("properties", {})
+        for key, text in cls.descriptions().items():
+            if text and key in properties:
+                properties[key]["description"] = text
+        return schema
 
 
 S = TypeVar("S", bound=BaseModel)
