@@ -80,7 +80,7 @@ class Network:
     def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:
         """The shortest costs between these nodes."""
         if self._all_costs is not None:
-            return self._all_costs[np.ix_(places, places)].astype(dtype)
+            return np.asarray(self._all_costs[np.ix_(places, places)], dtype=dtype)
         from scipy.sparse.csgraph import dijkstra
 
         table = np.empty((len(places), len(places)), dtype=dtype)
