@@ -5,6 +5,7 @@ from wasteopt.instances.errors import InputError
 FILE_BYTES = 64 * 2**20
 YAML_BYTES = 16 * 2**20
 MAP_BYTES = 256 * 2**20
+MATRIX_BYTES = 512 * 2**20
 YAML_DEPTH = 40
 YAML_VALUES = 1_000_000
 TABLE_CELLS = 8_000_000
@@ -14,6 +15,8 @@ TEAMS = 1_000
 RUNS = 200_000
 CASES = 20_000
 MODEL_VARIABLES = 400_000
+MODEL_ENTRIES = 5_000_000
+LARGEST_TERM = 1e30
 
 
 class TooLargeError(InputError):

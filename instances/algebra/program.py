@@ -1,0 +1,98 @@
+"""A model as the arrays of a mixed-integer program."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from wasteopt.instances.algebra.formulas import Formula, columns_in
+from wasteopt.instances.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Program:
+    """Minimise each row of `costs @ x + offsets`, with `row_lower <= matrix @ x <= row_upper`.
+
+    `variables` and `constraints` hold Pyomo's own objects or their names: `str` names either.
+    """
+
+    variables: Sequence[Any]
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    constraints: Sequence[Any]
+    matrix: Any
+    """A SciPy CSR array."""
+    row_lower: Floats
+    row_upper: Floats
+    blur: Floats
+    """How far the rounding of its constants may have moved each row's bounds."""
+    costs: Floats
+    offsets: Floats
+    signs: Floats
+    """Turns each objective back into the model's own sense."""
+    curves: dict[int, Formula] = field(default_factory=dict)
+    """What a nonlinear row adds to its linear part."""
+    cost_curves: dict[int, Formula] = field(default_factory=dict)
+    """The same for a nonlinear objective."""
+    model: Any = None
+    """Held because Pyomo's variables lose their names once their model is collected."""
+
+    @property
+    def nonlinear(self) -> bool:
+        return bool(self.curves or self.cost_curves)
+
+    @cached_property
+    def continuous(self) -> Flags:
+        """The columns that are neither integer nor fixed."""
+        return ~self.integer & (self.lower < self.upper)
+
+    @cached_property
+    def used(self) -> Flags:
+        """The columns that stand in some row."""
+        used = np.zeros(len(self.lower), dtype=bool)
+        used[self.matrix.indices] = True
+        used[[column for curve in self.curves.values() for column in columns_in(curve)]] = True
+        return used
+
+    @cached_property
+    def entry_rows(self) -> Ints:
+        """The row of each entry of the matrix."""
+        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.matrix.indptr))
+
+    @cached_property
+    def row_sizes(self) -> Floats:
+        """Each row's largest coefficient, or 1 if it has none."""
+        largest = self.by_row(np.maximum, abs(self.matrix.data), 0)
+        return np.where(largest > 0, largest, 1)
+
+    def by_row(self, pick: np.ufunc, entries: Any, empty: float) -> Floats:
+        """The minimum, maximum or sum, in each row, of a value for each entry of the matrix."""
+        found = np.full(len(self.row_lower), float(empty))
+        pick.at(found, self.entry_rows, np.asarray(entries, dtype=float))
+        return found
+
+    def row(self, number: int) -> tuple[Ints, Floats]:
+        """One row's columns and coefficients."""
+        span = slice(*self.matrix.indptr[number : number + 2])
+        return self.matrix.indices[span], self.matrix.data[span]
+
+    def only_rows(self, rows: Ints) -> Self:
+        """With just these rows, in this order."""
+        named = len(self.constraints)
+        return replace(
+            self,
+            constraints=[self.constraints[r] if r < named else "a limit" for r in rows.tolist()],
+            matrix=self.matrix[rows],
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+            blur=self.blur[rows],
+            curves={at: self.curves[r] for at, r in enumerate(rows.tolist()) if r in self.curves},
+        )
+
+
+def reach(lower: Floats, upper: Floats) -> Floats:
+    """The size of the larger finite bound in each pair, or zero if neither is finite."""
+    return np.maximum(*(np.where(np.isfinite(bound), abs(bound), 0) for bound in (lower, upper)))

@@ -1,0 +1,140 @@
+"""How nearly a bound or a row must hold, in a way that does not depend on the model's units.
+
+The checker accepts what is within these allowances, and solvers aim well inside them.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from wasteopt.instances.algebra.formulas import columns_in
+from wasteopt.instances.algebra.program import Program, reach
+from wasteopt.instances.arrays import Flags, Floats, Ints
+
+WHOLE = 1e-5
+"""An integer variable this near a whole number is taken as that number."""
+ABSOLUTE = 1e-6
+"""As a share of a continuous variable's unit."""
+RELATIVE = 1e-7
+"""As a share of the continuous terms themselves."""
+ROUNDING = 1e-14
+"""As a share of all the terms: what floating-point arithmetic may lose."""
+BLUR = 1e-15
+"""As a share of a row's constants."""
+SPREADS = 4
+"""How many rows away a variable's size may be learnt from."""
+
+
+def typical_sizes(program: Program) -> Floats:
+    """How large each continuous variable is likely to be, from its bounds and its rows.
+
+    A size is above 1 only if all the hints agree, since a loose bound or a big-M flatters it.
+    """
+    sizes = np.ones(len(program.lower))
+    unknown = program.continuous.copy()
+    if not unknown.any():
+        return sizes
+    columns, factors = program.matrix.indices, abs(program.matrix.data)
+    widest = reach(program.lower, program.upper)
+    bounded = np.flatnonzero(unknown & (widest > 0))
+    anchors = _anchors(program)
+    for _ in range(SPREADS):
+        hinting = unknown[columns] & np.isfinite(anchors[program.entry_rows])
+        hinted = np.concatenate([columns[hinting], bounded])
+        hints = np.append(anchors[program.entry_rows[hinting]] / factors[hinting], widest[bounded])
+        settled, least, middle = _least_and_middle(hinted, hints)
+        sizes[settled] = np.where(least > 1, least, np.minimum(1, middle))
+        unknown[settled], bounded = False, bounded[:0]
+        if not unknown.any():
+            break
+        # A row with no constant, such as a balance of flows, passes sizes on.
+        known = (program.continuous & ~unknown)[columns]
+        anchors = program.by_row(
+            np.minimum, np.where(known, factors * sizes[columns], np.inf), np.inf
+        )
+    return np.where(program.continuous, np.minimum(sizes, _span(program)), 1)
+
+
+def _span(program: Program) -> Floats:
+    return np.maximum(abs(program.lower), abs(program.upper))
+
+
+def _anchors(program: Program) -> Floats:
+    """The smallest amount that each row's bound and integer terms give its continuous terms."""
+    columns, factors = program.matrix.indices, abs(program.matrix.data)
+    limit = reach(program.row_lower, program.row_upper)
+    limit = np.where(limit > 10 * program.blur, limit, np.inf)
+    left = abs(limit[program.entry_rows] - factors)  # a big-M often stands on both sides
+    amounts = np.minimum(factors, np.where(left > 10 * ROUNDING * factors, left, np.inf))
+    by_integers = np.where(program.integer[columns], amounts, np.inf)
+    return np.minimum(limit, program.by_row(np.minimum, by_integers, np.inf))
+
+
+def _least_and_middle(groups: Ints, values: Floats) -> tuple[Ints, Floats, Floats]:
+    """The distinct groups, and the least and the lower median of each one's values."""
+    ordered = values[np.lexsort((values, groups))]
+    counts = np.bincount(groups)
+    distinct = np.flatnonzero(counts)
+    first = np.cumsum(counts[distinct]) - counts[distinct]
+    return distinct, ordered[first], ordered[first + (counts[distinct] - 1) // 2]
+
+
+class Tolerance:
+    """The allowances of one program."""
+
+    def __init__(self, program: Program) -> None:
+        self.program, self.sizes = program, typical_sizes(program)
+        units = np.minimum(self.sizes, np.maximum(1, ABSOLUTE * self.sizes))
+        self.units = np.where(program.continuous, units, 0)
+        """A variable's unit is 1, unless it is typically smaller, or a million times larger."""
+
+    def of_bounds(self, values: Floats) -> Floats:
+        """How far each value may lie outside its variable's bounds."""
+        share = np.where(self.program.integer, 0, RELATIVE)
+        return np.asarray(ABSOLUTE * self.units + share * abs(values))
+
+    def of_rows(self, values: Floats) -> Floats:
+        """How far each row may be from holding at these values."""
+        shares = np.where(self.program.continuous, RELATIVE, ROUNDING)
+        allowed = self._fixed_part + self._magnitudes @ (shares * abs(values))
+        return np.where(self._whole, np.minimum(allowed, 0.5), allowed)
+
+    @cached_property
+    def safe(self) -> Floats:
+        """For a search: an allowance for each row that is inside the checker's at any values."""
+        program = self.program
+        least = program.by_row(np.minimum, abs(program.matrix.data), np.inf)
+        size = np.maximum(
+            reach(program.row_lower, program.row_upper), np.nan_to_num(least, posinf=0)
+        )
+        allowed = 0.1 * self._fixed_part + 0.5 * program.blur + 0.4 * ROUNDING * size
+        return np.where(self._whole, 0, allowed)
+
+    @cached_property
+    def _magnitudes(self) -> Floats:
+        return abs(self.program.matrix)  # type: ignore[no-any-return]
+
+    @cached_property
+    def _fixed_part(self) -> Floats:
+        """One unit of the row's smallest continuous term; less, if its bound is smaller still."""
+        program = self.program
+        terms = abs(program.matrix.data) * self.units[program.matrix.indices]
+        unit = program.by_row(np.minimum, np.where(terms > 0, terms, np.inf), np.inf)
+        unit = ABSOLUTE * np.where(np.isfinite(unit), unit, 0)
+        limit = reach(program.row_lower, program.row_upper)
+        allowed = np.where(limit > 0, np.clip(1e-3 * limit, 1e-6 * unit, unit), unit)
+        for row, curve in program.curves.items():
+            smooth = program.continuous[list(columns_in(curve))].any()
+            allowed[row] += (ABSOLUTE if smooth else 100 * ROUNDING) * (limit[row] or 1)
+        return np.asarray(allowed + program.blur)
+
+    @cached_property
+    def _whole(self) -> Flags:
+        """The rows of whole numbers alone, which hold exactly or miss by at least 1."""
+        program = self.program
+        broken = (program.matrix.data % 1 != 0) | ~program.integer[program.matrix.indices]
+        whole = program.by_row(np.maximum, broken, 0) == 0
+        for bound in (program.row_lower, program.row_upper):
+            whole &= bound == np.round(bound)
+        whole[list(program.curves)] = False
+        return np.asarray(whole)
