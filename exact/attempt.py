@@ -1,0 +1,127 @@
+"""One solve of a scaled form, whose solution is rounded, completed and checked."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from wasteopt.exact import highs
+from wasteopt.exact.digits import restated
+from wasteopt.exact.highs import Outcome
+from wasteopt.exact.linear import LinearForm
+from wasteopt.exact.params import HIGHS
+from wasteopt.exact.scaling import Reduced, Scaled
+from wasteopt.exact.units import common_unit, is_discrete
+from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.contract import Budget
+
+TARGETS = ("objective_bound", "objective_target")
+IN_COST_UNITS = ("mip_abs_gap", *TARGETS)
+TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+
+
+@dataclass(frozen=True)
+class Request:
+    """How to solve. `options` are HiGHS's, and `found` is told each better cost."""
+
+    budget: Budget
+    backend: str = HIGHS
+    options: Mapping[str, Any] = field(default_factory=dict)
+    start: Floats | None = None
+    found: Callable[[float], None] = lambda cost: None
+
+    def with_options(self, options: Mapping[str, Any]) -> "Request":
+        return replace(self, options={**self.options, **options})
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """`outcome` has values only if they hold. Its status and bound are still the solver's word."""
+
+    outcome: Outcome
+    sound: bool = True
+    """False if the solver's own solution broke a row, or cost more, once it was rounded."""
+    culprit: tuple[int, float] | None = None
+    """Then, the integer column that rounding moved most, and its rounded value."""
+    delicate: bool = False
+
+
+def attempt(form: LinearForm, request: Request, in_digits: Ints) -> Attempt:
+    """Solve with the rows `in_digits` restated exactly. The outcome is in the form's own units."""
+    scaled = Scaled.of(restated(form, in_digits) if len(in_digits) else form)
+    raw, count = _run(scaled, request), len(form.lower)
+    outcome = replace(
+        raw, values=None, objective=np.inf, bound=raw.bound / scaled.weight, duals=None
+    )
+    if raw.values is None:
+        return Attempt(outcome, sound=raw.status != "error", delicate=scaled.delicate)
+    values = _completed(form, (raw.values * scaled.units)[:count])
+    if values is not None:
+        duals = None if raw.duals is None else raw.duals * scaled.factors / scaled.weight
+        outcome = replace(
+            outcome, values=values, objective=float(form.costs[0] @ values), duals=duals
+        )
+    loss = outcome.objective - raw.objective / scaled.weight
+    if values is not None and loss <= cost_tolerance(form, values):
+        return Attempt(outcome, delicate=scaled.delicate)
+    return Attempt(outcome, False, _culprit(scaled.form, raw.values[:count]), scaled.delicate)
+
+
+def cost_tolerance(form: LinearForm, values: Floats) -> float:
+    """The largest gap that still counts as none: less than the costs' unit, where they have one."""
+    costs, free = form.costs[0], form.lower < form.upper
+    terms = abs(costs * np.where(form.continuous, form.tolerance.units, 1))[free & (costs != 0)]
+    if not len(terms):
+        return np.inf
+    rounding = 2e-6 * terms.min() + 1e-9 * float(abs(costs[free]) @ abs(values[free]))
+    unit = common_unit(costs[free]) if is_discrete(form, costs) else None
+    return 0.5 * unit if unit else float(rounding)
+
+
+def _run(scaled: Scaled, request: Request) -> Outcome:
+    """The backend's own outcome, on the scaled form."""
+    form, weight = scaled.form, scaled.weight
+    if (form.lower > form.upper).any() or (form.row_lower > form.row_upper).any():
+        return Outcome("infeasible")
+    if request.backend != HIGHS:
+        from wasteopt.exact import backends
+
+        return backends.run(form, request.budget, request.backend)
+    options = {k: v * weight if k in IN_COST_UNITS else v for k, v in request.options.items()}
+    start = None if request.start is None else request.start / scaled.units[: len(request.start)]
+    return highs.run(
+        form, request.budget, options, start, lambda cost: request.found(cost / weight)
+    )
+
+
+def _completed(form: LinearForm, values: Floats) -> Floats | None:
+    """With the integers rounded and the rest solved for them; None if that breaks a row."""
+    values = cleaned(form, values)
+    if not form.continuous.any() or (not form.integer.any() and form.holds(values)):
+        return values if form.holds(values) else None
+    rest = Reduced.of(form.fixed(form.integer, values[form.integer]))
+    scaled = Scaled.of(rest.form)
+    for options in ({}, TIGHT):
+        solved = highs.run(scaled.form, Budget(), options).values
+        if solved is not None:
+            completed = cleaned(form, rest.expanded(solved * scaled.units))
+            if form.holds(completed):
+                return completed
+    return values if form.holds(values) else None
+
+
+def cleaned(form: LinearForm, values: Floats) -> Floats:
+    """Within the bounds, whole where they must be, and zero where they are only noise."""
+    values = np.where(abs(values) < 1e-13 * form.tolerance.units, 0, values)
+    values = np.where(form.integer, values.round(), values)
+    return np.asarray(np.clip(values, form.lower, form.upper) + 0.0)
+
+
+def _culprit(scaled: LinearForm, values: Floats) -> tuple[int, float] | None:
+    """The integer column whose rounding moves a row, or the cost, most."""
+    leverage = abs(scaled.costs[0])
+    np.maximum.at(leverage, scaled.matrix.indices, abs(scaled.matrix.data))
+    moved = abs(values - values.round()) * (leverage * scaled.integer)[: len(values)]
+    column = int(moved.argmax())
+    return (column, float(values[column].round())) if moved[column] else None

@@ -1,0 +1,64 @@
+"""What a user may ask of an exact solver."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, PlainValidator, ValidationInfo
+
+from wasteopt.exact import highs
+from wasteopt.instances.files.schema import Positive, Schema
+from wasteopt.instances.files.text import read_text
+from wasteopt.instances.problem import Solution
+
+HIGHS = "highs"
+
+
+def _installed(name: str) -> str:
+    if name != HIGHS:
+        from wasteopt.exact.backends import find_solver
+
+        find_solver(name)
+    return name
+
+
+def _solution(given: Any, info: ValidationInfo) -> Solution | None:
+    """From a result, its JSON as a mapping or a file, or the solution itself."""
+    if given is None:
+        return None
+    if isinstance(given, str | Path):
+        given = json.loads(read_text((info.context or Path()) / given))
+    found = (
+        given.get("solution", given) if isinstance(given, dict) else getattr(given, "solution", 0)
+    )
+    if not isinstance(found, dict):
+        raise ValueError("should be a result that has a solution, its JSON file, or a solution")
+    return found
+
+
+class ExactParams(Schema):
+    """The parameters of every exact solver."""
+
+    backend: Annotated[str, AfterValidator(_installed)] = HIGHS
+    """HiGHS, or the name of any other installed Pyomo solver."""
+    options: Annotated[dict[str, Any], AfterValidator(highs.valid_options)] = {}
+    """HiGHS's own options, such as `{mip_rel_gap: 0.01}`. A gap that is left gives `feasible`."""
+    log: bool = False
+    """Print HiGHS's log to standard error. Its numbers are those of the scaled model."""
+
+
+class FrontParams(ExactParams):
+    """Those of an exact solver that may have several objectives."""
+
+    resolution: Positive | None = None
+    """With two objectives, the step of the capped one. By default, fine enough to miss nothing;
+    along a continuous stretch of the front, a hundredth of the range."""
+
+
+class Started(Schema):
+    """For an exact solver that can begin from a solution."""
+
+    start: Annotated[
+        Any, PlainValidator(_solution, json_schema_input_type=str | dict[str, Any])
+    ] = None
+    """A solution to begin from: a result, its JSON file, or the solution itself."""

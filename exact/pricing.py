@@ -1,0 +1,57 @@
+"""Solve a MIP of many binaries again and again, leaving out the columns that cannot pay."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from wasteopt.exact import highs
+from wasteopt.exact.highs import Outcome
+from wasteopt.exact.linear import LinearForm
+from wasteopt.exact.optimum import solve_form
+from wasteopt.exact.params import HIGHS, ExactParams
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.contract import Budget
+
+MANY = 200
+
+
+class Pricing:
+    """For the steps of a front. It remembers how wide a margin the last ones needed."""
+
+    def __init__(self, form: LinearForm, params: ExactParams) -> None:
+        self.params, self.caps_from = params, len(form.row_lower)
+        self.worthwhile = (
+            params.backend == HIGHS and form.integer.sum() >= MANY and not form.nonlinear
+        )
+        self.options = highs.LEAN if self.worthwhile else {}
+        self.margin = 0.0
+
+    def solve(self, form: LinearForm, start: Floats | None, budget: Budget) -> Outcome:
+        """`form` is the one given at first, with another objective and caps as further rows."""
+        relaxed = solve_form(form.relaxed(), budget) if self.worthwhile else None
+        if relaxed is None or relaxed.duals is None or relaxed.status != "optimal":
+            return self._solve(form, start, budget)
+        # Raising an integer from its lower bound costs at least its reduced cost.
+        priced = form.integer & (form.lower < form.upper) & np.isfinite(form.lower)
+        reduced = np.where(priced, form.costs[0] - relaxed.duals @ form.matrix, 0)
+        noise = 1e-7 * abs(form.costs[0]).max() + 1e-9 * abs(relaxed.objective)
+        margin = max(self.margin, np.sort(reduced[form.integer])[form.integer.sum() // 20], noise)
+        while True:
+            out = reduced > margin + noise
+            usable = start is not None and (start[out] == form.lower[out]).all()
+            outcome = self._solve(
+                form.fixed(out, form.lower[out]), start if usable else None, budget
+            )
+            gap = outcome.objective - relaxed.objective + noise
+            if outcome.status not in ("optimal", "infeasible"):
+                return replace(outcome, bound=relaxed.objective)
+            if not out.any() or gap <= reduced[out].min():
+                self.margin = 0.7 * self.margin + 0.3 * gap if math.isfinite(gap) else self.margin
+                return outcome
+            start = outcome.values if outcome.values is not None else start
+            margin = gap if math.isfinite(gap) else 2 * reduced[out].min()
+
+    def _solve(self, form: LinearForm, start: Floats | None, budget: Budget) -> Outcome:
+        caps = len(form.row_lower) - self.caps_from
+        return solve_form(form, budget, self.params, self.options, start, strict=caps)
