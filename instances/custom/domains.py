@@ -1,0 +1,16 @@
+"""Domains with gaps, such as {1, 4, 9} or every second number."""
+
+import math
+from typing import Any
+
+
+def nearest_member(domain: Any, value: float) -> float:
+    """The number in a Pyomo set that is nearest to this one."""
+    candidates = []
+    for own in domain.ranges():
+        low, high = sorted((own.start, own.end))
+        inside = min(max(value, low), high)
+        if own.step:
+            inside = own.start + own.step * round((inside - own.start) / own.step)
+        candidates.append(inside)
+    return float(min(candidates, key=lambda member: abs(member - value), default=math.nan))

@@ -1,0 +1,144 @@
+"""Everything that is active in a user's model, named and in a canonical order.
+
+The order depends on names and numbers alone, so that a seed gives one result however the model's
+sets happen to iterate.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.gdp import Disjunct, Disjunction
+
+from wasteopt.instances import limits
+from wasteopt.instances.algebra.program import Program
+from wasteopt.instances.algebra.reading import read_program
+from wasteopt.instances.algebra.tolerance import Tolerance
+from wasteopt.instances.custom.names import BLOCKS, booleans_of, named, natural, variables_of
+from wasteopt.instances.errors import InputError, reject
+
+UNDERSTOOD = {
+    *("Var", "BooleanVar", "Objective", "Constraint", "LogicalConstraint", "SOSConstraint"),
+    *("Block", "Disjunct", "Disjunction", "Port", "Connector", "Expression", "Param", "Suffix"),
+    *("Set", "SetOf", "RangeSet", "ContinuousSet", "BuildAction", "BuildCheck", "ExternalFunction"),
+}
+"""The kinds of component that are either read here, or that restrict nothing by themselves."""
+
+
+class Sos(NamedTuple):
+    """At most `level` of these columns, next to each other, may be other than zero."""
+
+    name: str
+    level: int
+    columns: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """`program` names its columns and rows. A matrix file has that alone, and no `model`."""
+
+    program: Program
+    model: Any = None
+    variables: list[Any] = field(default_factory=list)
+    rows: list[Any] = field(default_factory=list)
+    objectives: list[Any] = field(default_factory=list)
+    """These three are Pyomo's own objects, in the program's order."""
+    guards: dict[int, Any] = field(default_factory=dict)
+    """The rows that need hold only when a disjunct is chosen, each with that disjunct."""
+    domains: dict[int, Any] = field(default_factory=dict)
+    """The columns whose domain has gaps, each with that domain."""
+    ordered_sets: list[Sos] = field(default_factory=list)
+    booleans: dict[str, Any] = field(default_factory=dict)
+    disjunctions: dict[str, Any] = field(default_factory=dict)
+    propositions: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def tolerance(self) -> Tolerance:
+        return Tolerance(self.program)
+
+    @property
+    def has_logic(self) -> bool:
+        return bool(self.guards or self.disjunctions or self.propositions)
+
+
+def statement_of(model: Any, objectives: list[Any], first: list[str] | None = None) -> Statement:
+    """The variables named `first` take the first columns. Any part that is not understood is
+    refused by name.
+    """
+    _require_understood(model)
+    found = variables_of(model)
+    variables = {name: found[name] for name in first or ()} | found
+    limits.within(len(variables), limits.MODEL_VARIABLES, "variables in the model")
+    rows = _active(model, pyo.Constraint)
+    own = list(rows.values())
+    program = read_program(list(variables.values()), own, objectives)
+    program = replace(program, variables=list(variables), constraints=list(rows))
+    order = _canonical_order(program, [row.parent_component().name for row in own])
+    own = [own[row] for row in order]
+    column_of = {id(variable): column for column, variable in enumerate(variables.values())}
+    return Statement(
+        program.only_rows(np.array(order, dtype=int)),
+        model,
+        variables=list(variables.values()),
+        rows=own,
+        objectives=objectives,
+        guards={at: guard for at, row in enumerate(own) if (guard := guard_of(row)) is not None},
+        domains={column_of[id(v)]: v.domain for v in variables.values() if _has_gaps(v)},
+        ordered_sets=[_sos(*each, column_of) for each in _active(model, pyo.SOSConstraint).items()],
+        booleans=booleans_of(model),
+        disjunctions=_active(model, Disjunction),
+        propositions=_active(model, pyo.LogicalConstraint),
+    )
+
+
+def guard_of(part: Any) -> Any:
+    """The innermost disjunct that holds this part, or None."""
+    block = part.parent_block()
+    while block is not None and block.ctype is not Disjunct:
+        block = block.parent_block()
+    return block
+
+
+def _active(model: Any, kind: Any) -> dict[str, Any]:
+    return named(model.component_data_objects(kind, active=True, descend_into=BLOCKS))
+
+
+def _require_understood(model: Any) -> None:
+    reject(
+        f"{part.name} is a {part.ctype.__name__}, which wasteopt cannot solve or check; "
+        "apply Pyomo's transformation for it first"
+        for part in model.component_objects(active=True, descend_into=BLOCKS)
+        if part.ctype.__name__ not in UNDERSTOOD
+    )
+
+
+def _has_gaps(variable: Any) -> bool:
+    plain = variable.is_continuous() or variable.is_integer() or variable.domain is pyo.Any
+    return not (plain or variable.fixed)
+
+
+def _canonical_order(program: Program, families: list[str]) -> list[int]:
+    """By family and then by content, since a list numbers its rows as they happen to come."""
+    program.matrix.sort_indices()
+    rank = {name: at for at, name in enumerate(sorted(set(families), key=natural))}
+    lower, upper = program.row_lower.tolist(), program.row_upper.tolist()
+
+    def content(row: int) -> tuple[Any, ...]:
+        columns, factors = (part.tolist() for part in program.row(row))
+        curve = repr(program.curves.get(row, ""))
+        return rank[families[row]], columns, factors, curve, lower[row], upper[row]
+
+    return sorted(range(len(families)), key=content)
+
+
+def _sos(name: str, sos: Any, column_of: dict[int, int]) -> Sos:
+    """Its members stand in the order of their weights."""
+    members = [variable for variable, _ in sorted(sos.get_items(), key=lambda item: item[1])]
+    if guard_of(sos) is not None:
+        raise InputError(f"{name} is an SOS inside a disjunct, which wasteopt cannot solve")
+    if any(id(member) not in column_of for member in members):
+        raise InputError(f"{name} has a variable that is not in the model")
+    columns = [column_of[id(member)] for member in members]
+    return Sos(name, sos.level, tuple(sorted(columns) if sos.level == 1 else columns))
