@@ -1,0 +1,102 @@
+"""Read an .mps or .lp file, gzipped or not, straight into a program with HiGHS's own reader."""
+
+import gzip
+import re
+import zlib
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array
+
+from wasteopt.instances import limits
+from wasteopt.instances.algebra.program import Program, reach
+from wasteopt.instances.algebra.tolerance import BLUR
+from wasteopt.instances.errors import InputError, warn
+from wasteopt.instances.files.text import decode, read_bytes
+
+ENDINGS = {"mps": "ENDATA", "lp": "end"}
+
+
+def read_matrix_file(path: Path, format: str) -> Program:
+    """`format` is `mps` or `lp`. Variables and rows keep the file's names."""
+    highs, said = highspy.Highs(), list[str]()
+    highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.cbLogging.subscribe(lambda event: said.append(event.message.strip()))
+    with TemporaryDirectory() as folder:
+        plain = Path(folder) / f"model.{format}"
+        plain.write_bytes(_plain_text(path, format))
+        status = highs.readModel(str(plain))
+    remarks = [
+        line.replace(str(plain), path.name) for line in said if re.match("ERROR|WARNING", line)
+    ]
+    if status == highspy.HighsStatus.kError or not highs.getNumCol():
+        raise InputError(
+            f"this is not a model in the {format} format. {' '.join(remarks[:3])}".strip()
+        )
+    for remark in remarks[:3]:
+        warn(f"{path.name}: {remark.partition(':')[2].strip()}")
+    limits.within(highs.getNumNz(), limits.MODEL_ENTRIES, "coefficients")
+    if highs.getHessianNumNz():
+        raise InputError("its objective is quadratic; state such a model in Pyomo")
+    return _program(highs.getLp())
+
+
+def _plain_text(path: Path, format: str) -> bytes:
+    """Unpacked, and in UTF-8 with no mark. HiGHS would read a file that is cut short as whole."""
+    raw = read_bytes(path, limits.MATRIX_BYTES)
+    if raw.startswith(b"\x1f\x8b"):
+        try:
+            with gzip.open(path) as file:
+                raw = file.read(limits.MATRIX_BYTES + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"it cannot be unpacked: {error}") from None
+        limits.within(len(raw), limits.MATRIX_BYTES, "bytes, unpacked,")
+    if not raw.isascii() or b"\0" in raw or b"\r" in raw or b"\x1a" in raw:
+        raw = decode(raw, path.name)[0].encode()
+    if not re.search(rb"(?im)^\s*%s\s*$" % ENDINGS[format].encode(), raw[-100_000:]):
+        raise InputError(f"its last line, {ENDINGS[format]}, is missing; is the file cut short?")
+    return raw + b"\n"
+
+
+def _program(lp: Any) -> Program:
+    """HiGHS's LP as a program, for minimisation."""
+    names, kinds = list(lp.col_names_), np.array([int(kind) for kind in lp.integrality_])
+    for column in np.flatnonzero(kinds > 1).tolist():
+        raise InputError(f"{names[column]} is semi-continuous; state that with a binary variable")
+    if len(set(names)) < lp.num_col_:
+        raise InputError("a column is listed in two places, or two columns have one name")
+    integer = kinds == 1 if len(kinds) else np.zeros(lp.num_col_, dtype=bool)
+    lower, upper = np.array(lp.col_lower_), np.array(lp.col_upper_)
+    lower[integer], upper[integer] = np.ceil(lower[integer] - 1e-9), np.floor(upper[integer] + 1e-9)
+    row_lower, row_upper = np.array(lp.row_lower_), np.array(lp.row_upper_)
+    entries = lp.a_matrix_
+    parts = (
+        np.array(entries.value_),
+        np.array(entries.index_, dtype=np.int32),
+        np.array(entries.start_, dtype=np.int32),
+    )
+    sign = -1.0 if lp.sense_ == highspy.ObjSense.kMaximize else 1.0
+    rows = list(lp.row_names_)
+    if len(set(rows)) < lp.num_row_:
+        rows = [f"row {number}" for number in range(1, lp.num_row_ + 1)]
+    costs = sign * np.array([lp.col_cost_])
+    if not (np.isfinite(costs).all() and np.isfinite(parts[0]).all() and np.isfinite(lp.offset_)):
+        raise InputError("a coefficient is too large, or is not a number")
+    return Program(
+        variables=names,
+        lower=lower,
+        upper=upper,
+        integer=integer,
+        constraints=rows,
+        matrix=csc_array(parts, shape=(lp.num_row_, lp.num_col_)).tocsr(),
+        row_lower=row_lower,
+        row_upper=row_upper,
+        blur=BLUR * reach(row_lower, row_upper),
+        costs=costs,
+        offsets=np.array([sign * lp.offset_]),
+        signs=np.array([sign]),
+    )

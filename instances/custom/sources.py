@@ -1,0 +1,97 @@
+"""Where a user's model comes from: a Python file, a live object, or a matrix file."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+from pyomo.core.base.constraint import ConstraintData
+
+from wasteopt.instances.algebra.program import Program
+from wasteopt.instances.algebra.writing import as_pyomo
+from wasteopt.instances.custom.binding import ModelData
+from wasteopt.instances.custom.scripts import find_model
+from wasteopt.instances.errors import InputError
+from wasteopt.instances.files.code import Code, output_aside, replaced
+from wasteopt.instances.files.live import pack, unpack
+
+MATRIX_GOAL = "objective"
+
+
+@dataclass(frozen=True)
+class FileSource:
+    """The model as text, so that it travels to workers."""
+
+    code: Code
+    data: ModelData
+
+    def build(self) -> Any:
+        """A new concrete model. A file that it cannot find from here is looked for beside it."""
+        with self.code.blamed(), self.code.importing(), _building():
+            try:
+                return self._bound()
+            except OSError:
+                with contextlib.chdir(self.code.folder):
+                    return self._bound()
+
+    def _bound(self) -> Any:
+        return self.data.bind(find_model(self.code, self.data.any_given))
+
+
+@dataclass(frozen=True)
+class LiveSource:
+    """A private copy of a concrete model, which nothing that happens to the original can change."""
+
+    model: Any
+
+    @classmethod
+    def of(cls, given: Any, data: ModelData) -> "LiveSource":
+        """From a concrete or abstract model, or a function that gives one."""
+        try:
+            with _building():
+                return cls(data.bind(given, copy=True))
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(
+                f"the model cannot be built: {type(error).__name__}: {error}"
+            ) from error
+
+    def build(self) -> Any:
+        return self.model.clone()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpacked, (pack(self.model),)
+
+
+def _unpacked(packed: bytes) -> LiveSource:
+    return LiveSource(unpack(packed))
+
+
+@dataclass(frozen=True)
+class MatrixSource:
+    """An .mps or .lp file. It becomes a Pyomo model only if someone asks for one."""
+
+    program: Program
+
+    def build(self) -> Any:
+        return as_pyomo(self.program, self.program.variables, self.program.constraints, MATRIX_GOAL)
+
+
+Source = FileSource | LiveSource | MatrixSource
+
+
+@contextlib.contextmanager
+def _building() -> Iterator[None]:
+    """Quietly; and a sum over an empty set may make a constraint plain True or False."""
+    strict = ConstraintData.set_value
+
+    def lenient(row: Any, relation: Any) -> None:
+        if isinstance(relation, bool):
+            relation = pyo.Constraint.Feasible if relation else pyo.Constraint.Infeasible
+        strict(row, relation)
+
+    with output_aside(), LoggingIntercept(), replaced(ConstraintData, "set_value", lenient):
+        yield

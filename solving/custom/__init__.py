@@ -1,0 +1,1 @@
+"""Loading and solving a user's own model."""

@@ -1,0 +1,23 @@
+"""Read a `custom` instance. A matrix file needs HiGHS, which `instances` cannot reach."""
+
+from pathlib import Path
+
+from wasteopt.instances.custom import model
+from wasteopt.instances.custom.model import Custom
+from wasteopt.instances.errors import InputError
+from wasteopt.instances.files.naming import matrix_format
+
+Fields = model.Fields
+
+
+def build(fields: Fields, folder: Path) -> Custom:
+    """The model, from Python or from an .mps or .lp file."""
+    if isinstance(fields.model, str | Path) and (format := matrix_format(Path(fields.model))):
+        from wasteopt.exact.custom.matrix_files import read_matrix_file
+
+        try:
+            program = read_matrix_file(folder / fields.model, format)
+        except InputError as error:
+            raise error.within(Path(fields.model).name) from None
+        fields = fields.model_copy(update={"model": program})
+    return model.build(fields, folder)
