@@ -1,0 +1,108 @@
+"""Record the files that a user's code reads in a run, so that an edit to one redoes the run."""
+
+import contextlib
+import hashlib
+import os
+import shlex
+import sys
+from collections.abc import Iterator
+from functools import lru_cache
+from importlib.util import find_spec, source_from_cache
+from pathlib import Path
+from typing import Any
+
+from wasteopt.instances.files.live import installed_folders
+
+Reads = dict[str, str]
+"""A hash for each file, or nothing if it was missing. One in the code's folder is named from it."""
+SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/lib/", "/usr/share/", "/usr/bin/", "/bin/")
+WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT
+
+
+class Recorder:
+    """Listens to Python's audit events, and so belongs in a worker: a hook cannot be removed.
+
+    What a solver read in an earlier run counts too, since it may have kept the content.
+    """
+
+    def __init__(self) -> None:
+        self._read: dict[str, set[str]] = {}
+        self._written: set[str] = set()
+        self._now: set[str] | None = None
+        self._hooked = False
+
+    @contextlib.contextmanager
+    def watching(self, solver: str) -> Iterator[None]:
+        """Inside, what is read is put down to this solver."""
+        if not self._hooked:
+            _not_the_users()  # now, as finding them opens files
+            sys.addaudithook(self._hear)
+            self._hooked = True
+        self._now = self._read.setdefault(solver, set())
+        try:
+            yield
+        finally:
+            self._now = None
+
+    def reads(self, solver: str, folder: Path) -> Reads:
+        """The solver's files as they are now, less any that it writes itself."""
+        paths = map(Path, sorted(self._read[solver] - self._written))
+        return {
+            str(path.relative_to(folder) if path.is_relative_to(folder) else path): hash_of(path)
+            for path in paths
+            if not path.is_dir()
+        }
+
+    def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if self._now is None:
+            return
+        if event == "open" and (path := _users_file(arguments[0])):
+            (self._written if (arguments[2] or 0) & WRITING else self._now).add(path)
+        elif event in ("subprocess.Popen", "os.system", "sqlite3.connect"):
+            named = arguments[1] if event == "subprocess.Popen" else arguments[0]
+            paths = filter(None, map(_users_file, _words(named)))
+            self._now.update(path for path in paths if os.path.isfile(path))  # noqa: PTH113
+
+
+def _words(command: Any) -> list[str]:
+    """The parts of a command that may name files."""
+    words = []
+    for part in command if isinstance(command, list | tuple) else [command]:
+        with contextlib.suppress(ValueError, TypeError):
+            words += [os.fsdecode(part), *shlex.split(os.fsdecode(part))]
+    return words
+
+
+def _users_file(opened: Any) -> str | None:
+    """The absolute path, unless it belongs to the system, to a library or to wasteopt."""
+    if not isinstance(opened, str | bytes | os.PathLike):
+        return None
+    path = os.path.abspath(os.fsdecode(opened))  # noqa: PTH100
+    if path.endswith(".pyc"):
+        with contextlib.suppress(ValueError):
+            path = source_from_cache(path)
+    hidden = "__pycache__" in path or "\0" in path or f"{os.sep}.cache{os.sep}" in path
+    return None if hidden or path.startswith(_not_the_users()) else path
+
+
+@lru_cache(maxsize=1)
+def _not_the_users() -> tuple[str, ...]:
+    folders = ("", ".experiments", ".reports", ".solving", ".ga", ".heuristics", ".exact")
+    specs = [find_spec(f"wasteopt{name}") for name in (*folders, ".models", ".instances")]
+    own = [os.path.dirname(spec.origin) + os.sep for spec in specs if spec and spec.origin]  # noqa: PTH120
+    return (*SYSTEM, *installed_folders(), *own)
+
+
+def hash_of(path: Path) -> str:
+    """A hash of a file's content; empty if it cannot be read."""
+    try:
+        status = path.stat()
+        return _hashed(path, (status.st_size, status.st_ctime_ns)) if path.is_file() else ""
+    except OSError:
+        return ""
+
+
+@lru_cache(maxsize=4096)
+def _hashed(path: Path, version: tuple[int, int]) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:20]
