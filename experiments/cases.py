@@ -1,0 +1,104 @@
+"""Load the instances of an experiment, each at every point of its grid."""
+
+import glob
+import os
+import re
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path, PurePath
+from typing import Any
+
+from wasteopt.experiments.points import points_of, shown
+from wasteopt.experiments.spec import Experiment, InstanceEntry
+from wasteopt.instances.errors import InputError, listing, warn
+from wasteopt.instances.files.naming import bare_name
+from wasteopt.instances.files.tables import read_table
+from wasteopt.instances.files.yamlfile import scalar
+from wasteopt.instances.problem import Instance, fingerprint
+from wasteopt.solving.loading import load
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance at one point of its grid."""
+
+    name: str
+    instance: Instance
+    digest: str
+    varied: dict[str, Any]
+    reference: float | None
+
+
+def _sources(entry: InstanceEntry, folder: Path) -> list[Any]:
+    """The files that an entry's glob matches, or its one source."""
+    if not isinstance(entry.source, str):
+        return [entry.source]
+    source = os.path.expandvars(entry.source)
+    if unset := re.search(r"\$\{(\w+)\}", source):
+        raise InputError(f"{entry.source}: the environment variable {unset[1]} is not set")
+    if not re.search(r"[*?[]", source) or (folder / source).is_file():
+        return [source]
+    found = sorted(glob.glob(source, root_dir=folder, recursive=True))  # noqa: PTH207
+    if not (files := [name for name in found if (folder / name).is_file()]):
+        raise InputError(f"no file matches {source!r}")
+    return files
+
+
+def _settings(words: list[str]) -> set[tuple[str, Any]]:
+    """`key=value` words, in which 100.0 equals 100."""
+    parts = (word.lower().partition("=") for word in words)
+    return {(key, scalar(value)) for key, _, value in parts}
+
+
+def _references(spec: Experiment, folder: Path) -> list[tuple[str, set[tuple[str, Any]], float]]:
+    """Each best known value, with its instance's name and overrides."""
+    if (source := spec.references) is None:
+        return []
+    source = os.path.expandvars(source) if isinstance(source, str) else source
+    table = read_table(source, "references", folder, ("file", "best_known"), ("with",))
+    names = [bare_name(PurePath(name)) for name in table.names("file")]
+    settings = [_settings(words.split()) for words in table.names("with", "")]
+    return list(zip(names, settings, table.numbers("best_known", signed=True).tolist()))
+
+
+def _loaded(source: Any, overrides: dict[str, Any], format: str | None, folder: Path) -> Instance:
+    if not isinstance(source, Instance):
+        return load(source, overrides, format, folder)
+    if overrides:
+        raise InputError(f"{source.name} is loaded already, so cannot be varied; give its source")
+    return source
+
+
+def load_cases(spec: Experiment, folder: Path, faults: list[str]) -> list[Case]:
+    """Load every instance at every point of its grid. What is wrong goes into `faults`."""
+    cases: list[Case] = []
+    known, owners = _references(spec, folder), dict[str, Any]()
+    for entry in spec.instances:
+        sources = _sources(entry, folder)
+        points = points_of(entry, entry.with_)
+        if entry.reference is not None and len(sources) * len(points) > 1:
+            faults.append(
+                f"{shown(entry.source)}: one `reference` cannot serve several; use `references`"
+            )
+        for source, point in product(sources, points):
+            overrides = entry.with_ | point
+            try:
+                instance = _loaded(source, overrides, entry.format, folder)
+            except InputError as error:
+                faults += error.args
+                continue
+            settings = [f"{key}={shown(value)}" for key, value in overrides.items()]
+            values = (v for n, w, v in known if n == instance.name and w == _settings(settings))
+            reference = entry.reference if entry.reference is not None else next(values, None)
+            # Entries that would share a name are told apart by their overrides, or their paths.
+            path = source if isinstance(source, str) else None
+            own = (path or id(source), shown(entry.with_))
+            name = entry.label or entry.name if len(sources) == 1 else None
+            longer = " ".join([instance.name, *settings[: len(entry.with_)]])
+            names = (name or instance.name, longer, path or longer, f"{longer} ({len(owners) + 1})")
+            name = next(name for name in names if owners.setdefault(name, own) == own)
+            digest = fingerprint([instance.problem, instance.data])
+            cases.append(Case(name, instance, digest, shown(point), reference))
+    if known and (bare := dict.fromkeys(case.name for case in cases if case.reference is None)):
+        warn(f"references has no row, with the same overrides, for {listing(bare)}")
+    return cases

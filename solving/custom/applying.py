@@ -1,0 +1,42 @@
+"""Write a result back into a user's own model."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.network import Arc
+
+from wasteopt.instances.custom.names import BLOCKS, booleans_of, named, set_values, variables_of
+from wasteopt.instances.errors import InputError, listing
+from wasteopt.instances.problem import Solution
+
+Prices = dict[str, float] | None
+
+
+def apply_solution(model: Any, solution: Solution, duals: Prices, reduced_costs: Prices) -> None:
+    """Set every free variable. Suffixes named `dual` and `rc` are filled, as Pyomo's solvers do."""
+    if "variables" not in solution:
+        raise InputError(
+            "this result holds a built-in problem's decisions, not a model's variables; "
+            "solve wasteopt.model(instance) for those"
+        )
+    if not isinstance(model, pyo.Model) or not model.is_constructed():
+        raise InputError("apply needs a concrete Pyomo model, such as instance.data.instantiate()")
+    variables = variables_of(model)
+    strange = solution["variables"].keys() - variables.keys() - booleans_of(model).keys()
+    expanded = any(True for _ in model.component_objects(Arc, active=True, descend_into=BLOCKS))
+    if strange and not expanded:  # an arc's expansion has variables that the model itself lacks
+        raise InputError(
+            f"the model has no variable {listing(sorted(strange))}; is it another model?"
+        )
+    set_values(model, solution["variables"])
+    rows = model.component_data_objects(pyo.Constraint, active=True)
+    _fill(model.component("dual"), rows, duals)
+    _fill(model.component("rc"), variables.values(), reduced_costs)
+
+
+def _fill(suffix: Any, parts: Any, prices: Prices) -> None:
+    if isinstance(suffix, pyo.Suffix) and suffix.import_enabled():
+        suffix.clear_all_values()
+        for name, part in named(parts).items() if prices else ():
+            if prices and name in prices:
+                suffix[part] = prices[name]

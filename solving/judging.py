@@ -1,0 +1,118 @@
+"""Turn a solver's answer into the fields of a result, by checking it."""
+
+import math
+import random
+from typing import Any
+
+import numpy as np
+
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.contract import Answer, Mark
+from wasteopt.instances.dominance import nondominated
+from wasteopt.instances.errors import InputError, listing
+from wasteopt.instances.problem import Solution
+from wasteopt.instances.verdict import Verdict
+from wasteopt.solving.catalogue import PROBLEMS
+
+MESSAGES = {
+    "infeasible": "no solution exists",
+    "unbounded": "the objective can be improved without end",
+    "unknown": "no solution was found within the limits",
+    "error": "",
+}
+BLURRED = "the front is complete, but some of its points cannot be told apart beside its constants"
+TRACE_POINTS = 200
+
+
+def check(problem: str, data: Any, solution: Solution) -> Verdict:
+    """What the problem's own checker finds."""
+    return PROBLEMS[problem].checker()(data, solution)
+
+
+def tidy(value: float) -> float:
+    """Without the noise of summation, and whole where it is whole."""
+    nearly_whole = abs(value - round(value)) <= min(1e-13 * abs(value), 1e-9)
+    rounded = round(value) if nearly_whole else float(f"{value:.15g}")
+    return rounded if abs(rounded) < 2**53 else float(rounded)
+
+
+def median_point(count: int, seed: int | None) -> int:
+    """The compromise: the middle point. Of two, a seeded run draws one; else it is the first."""
+    upper = seed is not None and random.Random(f"compromise {seed}").random() < 0.5
+    return count // 2 if upper else (count - 1) // 2
+
+
+def judge(problem: str, data: Any, answer: Answer, seed: int | None) -> dict[str, Any]:
+    """The fields of a result that come from checking an answer."""
+    solutions = [answer.solution] if answer.solution is not None else answer.front or []
+    if PROBLEMS[problem].random:  # a solver may not choose its own day
+        solutions = [{**solution, "seed": seed} for solution in solutions]
+    try:
+        verdicts = [check(problem, data, solution) for solution in solutions]
+        faults = [fault for verdict in verdicts for fault in verdict.violations]
+    except InputError as error:
+        faults = list(error.args)
+    if faults:
+        return {"status": "error", "message": f"its solution fails the check: {listing(faults, 5)}"}
+    bound = tidy(answer.bound) if answer.bound is not None and math.isfinite(answer.bound) else None
+    found: dict[str, Any] = {
+        "bound": bound,
+        "evaluations": answer.evaluations,
+        "message": answer.message,
+    }
+    if not solutions:
+        return found | _without_solution(answer)
+
+    points = np.array([verdict.objectives for verdict in verdicts], dtype=float)
+    signs = np.array([goal.sign for goal in data.goals])
+    if answer.front is not None and len(signs) > 1:
+        kept, standing = _front(points, signs, answer)
+        chosen = kept[median_point(len(kept), seed)]
+        found["front"] = [
+            {"objectives": list(map(tidy, points[at].tolist())), "solution": solutions[at]}
+            for at in kept
+        ]
+    else:
+        chosen = int((points[:, 0] * signs[0]).argmin())
+        standing = _standing(tidy(points.item(chosen, 0)), bound, signs[0], answer)
+    metrics = {name: tidy(v) for name, v in (answer.metrics | verdicts[chosen].metrics).items()}
+    scored = {"objective": tidy(points.item(chosen, 0)), "metrics": metrics}
+    return found | standing | scored | {"solution": solutions[chosen]}
+
+
+def _without_solution(answer: Answer) -> dict[str, Any]:
+    """A plain reason for infeasibility serves as its conflict, if the solver gave no other."""
+    status = answer.status if answer.status in MESSAGES else "unknown"
+    message = answer.message or MESSAGES[status]
+    conflict = (answer.conflict or [message]) if status == "infeasible" else None
+    return {"status": status, "message": message, "conflict": conflict}
+
+
+def _front(points: Floats, signs: Floats, answer: Answer) -> tuple[list[int], dict[str, Any]]:
+    """The efficient points in order, and the status. A proved front must lose none here."""
+    proved = answer.status == "optimal"
+    kept = nondominated(points * signs, 0 if proved else None)
+    kept.sort(key=lambda at: points[at].tolist())
+    if proved and len(kept) < len(points):
+        return kept, {"status": "feasible", "message": BLURRED}
+    return kept, {"status": "optimal" if proved else "feasible"}
+
+
+def _standing(objective: float, bound: float | None, sign: int, answer: Answer) -> dict[str, Any]:
+    """Optimal if the bound meets the checked objective: exactly, unless the solver has a proof."""
+    slack = 1e-6 + 1e-7 * abs(objective) if answer.status == "optimal" else 0
+    if bound is not None and abs(objective - bound) <= slack:
+        prices = {"duals": answer.duals, "reduced_costs": answer.reduced_costs}
+        return {"status": "optimal", "bound": objective, **prices}
+    beaten = bound is not None and sign * (bound - objective) > 0  # so it bounds nothing
+    return {"status": "feasible", "bound": None if beaten else bound}
+
+
+def settled_trace(trace: list[Mark], sign: int, last: Mark) -> list[Mark]:
+    """The solver's record of its progress, thinned, and held to end on the checked objective."""
+    kept: list[Mark] = []
+    for seconds, evaluations, value in (*trace, last):
+        value = last[2] if sign * (value - last[2]) < 1e-6 * abs(last[2]) else value
+        if math.isfinite(value) and (not kept or sign * value < sign * kept[-1][2]):
+            kept.append((round(seconds, 5), evaluations, tidy(value)))
+    return [*kept[: -1 : math.ceil(len(kept) / TRACE_POINTS)], kept[-1]]
