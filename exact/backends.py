@@ -12,6 +12,7 @@ from pyomo.opt import TerminationCondition as Ended
 
 from wasteopt.exact.highs import Outcome
 from wasteopt.exact.linear import LinearForm
+from wasteopt.instances.algebra.writing import as_pyomo
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.errors import InputError
 
@@ -37,7 +38,8 @@ def find_solver(name: str) -> Any:
 
 def run(form: LinearForm, budget: Budget, name: str) -> Outcome:
     """Minimise the form's first objective with the named solver."""
-    solver, model = find_solver(name), _as_pyomo(form)
+    solver = find_solver(name)
+    model = as_pyomo(form, range(len(form.lower)), range(len(form.row_lower)), "cost")
     for family, option in GAP_OPTIONS.items():
         if family in name:
             solver.options[option] = 0
@@ -61,30 +63,6 @@ def run(form: LinearForm, budget: Budget, name: str) -> Outcome:
     if hasattr(model, "dual"):
         duals = np.zeros(len(form.row_lower))
         duals[list(model.row)] = [model.dual.get(row, 0) for row in model.row.values()]
-    proved = ended == Ended.optimal and objective - bound <= 1e-6 + 1e-7 * abs(objective)
-    return Outcome("optimal" if proved else "feasible", values, objective, bound, duals)
-
-
-def _as_pyomo(form: LinearForm) -> Any:
-    """Fronts and cuts are worked on the form, so the solver is given that and not the source."""
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(
-        range(len(form.lower)),
-        domain=lambda _, j: pyo.Integers if form.integer[j] else pyo.Reals,
-        bounds=lambda _, j: (float(form.lower[j]), float(form.upper[j])),
+    return Outcome(
+        "optimal" if ended == Ended.optimal else "feasible", values, objective, bound, duals
     )
-    matrix = form.matrix
-
-    def row(model: Any, i: int) -> Any:
-        span = slice(matrix.indptr[i], matrix.indptr[i + 1])
-        terms = list(zip(matrix.data[span].tolist(), matrix.indices[span].tolist()))
-        if not terms:
-            return pyo.Constraint.Skip
-        body = pyo.quicksum(a * model.x[j] for a, j in terms)
-        lower, upper = float(form.row_lower[i]), float(form.row_upper[i])
-        return body == lower if lower == upper else (lower, body, upper)
-
-    model.row = pyo.Constraint(range(matrix.shape[0]), rule=row)
-    cost = pyo.quicksum(c * model.x[j] for j, c in enumerate(form.costs[0].tolist()))
-    model.cost = pyo.Objective(expr=cost + float(form.offsets[0]))
-    return model

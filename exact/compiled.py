@@ -9,12 +9,12 @@ from highspy import HighsModelStatus as Ended
 from scipy.sparse import diags_array, hstack
 
 from wasteopt.exact import highs
+from wasteopt.exact.attempt import cleaned
 from wasteopt.exact.linear import LinearForm
 from wasteopt.exact.optimum import solve_form
+from wasteopt.exact.scaling import column_units, cost_factor, rescaled, row_factors
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Budget
-
-TOLERANCE = 1e-7
 
 
 class UnboundedError(Exception):
@@ -29,51 +29,60 @@ class Evaluation(NamedTuple):
 
 
 class CompiledLp:
-    """Fixes `columns` by their bounds and re-solves the rest from the last basis.
+    """Fixes integer `columns` by their bounds and re-solves the rest from the last basis.
 
     Rows over the fixed columns alone are evaluated directly; with no other column there is no LP.
     """
 
     def __init__(self, form: LinearForm, columns: Ints, budget: Budget) -> None:
         self.form, self.columns, self.budget = form, columns.astype(np.int32), budget.untraced()
-        free = form.lower < form.upper
-        free[columns] = False
-        self.free = free
-        magnitude = abs(form.matrix)
-        self._direct = magnitude @ free.astype(float) == 0
-        # Violations are summed in units of each row's largest coefficient.
-        self._row_size = (
-            np.maximum(magnitude.max(axis=1).toarray().ravel(), 1e-9)
-            if magnitude.shape[0]
-            else np.zeros(0)
-        )
-        self._base = np.where(free, 0, form.lower)
+        self.free = form.lower < form.upper
+        self.free[columns] = False
+        self._has_integers = bool((form.integer & self.free).any())
+        self._base = np.where(self.free, 0, form.lower)
         self._base[columns] = 0
-        rows = form.matrix[self._direct]
-        self._rows = rows[:, columns]
-        if np.prod(self._rows.shape) < 20_000:
-            self._rows = self._rows.toarray()
-        shift = rows @ self._base
-        self._limits = form.row_lower[self._direct] - shift, form.row_upper[self._direct] - shift
-        self._weights = 1 / self._row_size[self._direct]
-        self._has_integers = bool((form.integer & free).any())
-        self._objective = form.weighted(np.eye(len(form.costs))[0].tolist())
-        self._highs: Any = highs.load(form.relaxed(), {"presolve": "off"}) if free.any() else None
+        self._take_direct_rows()
+        self._units = column_units(form)
+        self._factors = row_factors(form, self._units)
+        self._scaled = rescaled(form, self._units, self._factors).relaxed()
+        self._highs: Any = (
+            highs.load(self._scaled, {"presolve": "off"}) if self.free.any() else None
+        )
         self._values: Floats | None = None
         self._mix: tuple[float, ...] | None = None
+        self._objective, self._weight = form, 1.0
+        self.weigh((1.0,) * len(form.costs))
+
+    def _take_direct_rows(self) -> None:
+        """Their violations are summed in units of each row's largest coefficient."""
+        form = self.form
+        direct = abs(form.matrix) @ self.free.astype(float) == 0
+        rows = form.matrix[direct]
+        self._rows = rows[:, self.columns]
+        if np.prod(self._rows.shape) < 20_000:
+            self._rows = self._rows.toarray()
+        shift, slack = rows @ self._base, form.tolerance.safe[direct]
+        self._limits = (
+            form.row_lower[direct] - shift - slack,
+            form.row_upper[direct] - shift + slack,
+        )
+        self._weights = 1 / form.row_sizes[direct]
 
     def weigh(self, weights: tuple[float, ...]) -> None:
         """Choose the mix of objectives that the free columns are solved for."""
         if weights != self._mix and self._highs is not None:
             self._mix, self._objective = weights, self.form.weighted(weights)
+            costs = self._objective.costs[0] * self._units
+            self._weight = cost_factor(costs)
             every = np.arange(len(self.free), dtype=np.int32)
-            self._highs.changeColsCost(len(every), every, self._objective.costs[0])
+            self._highs.changeColsCost(len(every), every, costs * self._weight)
+            self._highs.changeObjectiveOffset(0.0)
 
     def direct_violation(self, fixed: Floats) -> float:
         """How far the rows over the fixed columns alone are from holding."""
         body = self._rows @ fixed
         excess = np.maximum(self._limits[0] - body, body - self._limits[1])
-        return float(np.where(excess > TOLERANCE, excess, 0) @ self._weights)
+        return float(np.maximum(excess, 0) @ self._weights)
 
     def evaluate(self, fixed: Floats, measure: bool = True) -> Evaluation:
         """Without `measure`, a violation says only that there is one, which saves a solve."""
@@ -84,7 +93,8 @@ class CompiledLp:
         elif not violation and self._solve(fixed):
             if len(self.form.costs) == 1 and not self._has_integers:
                 self._values = None  # fetching them costs as much as a short solve
-                return Evaluation(0.0, (self._highs.getObjectiveValue(),))
+                cost = self._highs.getObjectiveValue() / self._weight + self.form.offsets.item(0)
+                return Evaluation(0.0, (cost,))
             values = self.values()
         else:
             # The fixed columns' own rows come first: nothing can be solved until they hold.
@@ -96,11 +106,21 @@ class CompiledLp:
     def values(self) -> Floats:
         """Every column's value in the last evaluation, which must have been feasible."""
         if self._values is None:
-            self._values = np.array(self._highs.getSolution().col_value)
+            self._values = np.array(self._highs.getSolution().col_value) * self._units
         return self._values
 
+    def checked_values(self) -> Floats | None:
+        """The same, solved again with care if they miss a row; None if that does not help."""
+        values = cleaned(self.form, self.values())
+        if self.form.holds(values):
+            return values
+        return solve_form(
+            self._objective.fixed(self.columns, values[self.columns]), Budget()
+        ).values
+
     def duals(self) -> Floats:
-        return np.array(self._highs.getSolution().row_dual)
+        """Each row's price in the last evaluation."""
+        return np.asarray(self._highs.getSolution().row_dual * self._factors / self._weight)
 
     def _solve(self, fixed: Floats) -> bool:
         """Solve for the free columns, and say whether they have a solution."""
@@ -129,13 +149,13 @@ class CompiledLp:
 
     def _shortfall(self, fixed: Floats) -> float:
         self._rerun(self._elastic, fixed)
-        return min(1e5, max(TOLERANCE, float(self._elastic.getObjectiveValue())))
+        return min(1e5, max(1e-7, float(self._elastic.getObjectiveValue())))
 
     @cached_property
     def _elastic(self) -> Any:
         """The same rows, each allowed to be missed at a price."""
-        form, rows = self.form, len(self._row_size)
-        slack = diags_array(self._row_size)
+        form, rows = self._scaled, len(self._factors)
+        slack = diags_array(form.row_sizes)
         elastic = replace(
             form,
             matrix=hstack([form.matrix, slack, -slack], format="csr"),

@@ -1,9 +1,10 @@
 """Hand a linear form to HiGHS, and read back what happened."""
 
+import contextlib
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,18 +12,25 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus as Ended
 
-from wasteopt.exact.linear import SMALLEST, LinearForm
+from wasteopt.exact.linear import LinearForm
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Budget, Status
+from wasteopt.instances.errors import unknown
 
 OPTIONS = {
     "output_flag": False,
+    "log_to_console": False,
     "threads": 1,
     "mip_rel_gap": 0.0,  # the default calls anything within 0.01% optimal
     "mip_abs_gap": 1e-7,
-    "small_matrix_value": SMALLEST,
+    "small_matrix_value": 1e-12,
 }
-STOPPED = (Ended.kTimeLimit, Ended.kInterrupt, Ended.kSolutionLimit, Ended.kObjectiveTarget)
+STOPPED = (
+    *(Ended.kTimeLimit, Ended.kInterrupt, Ended.kSolutionLimit, Ended.kIterationLimit),
+    *(Ended.kObjectiveTarget, Ended.kObjectiveBound),
+)
+MEANING = ("infinite_bound", "infinite_cost", "small_matrix_value", "solve_relaxation")
+"""The options that change which model is solved."""
 LEAN = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -35,6 +43,10 @@ LEAN = {
 """For many small, tight MIPs, where HiGHS's sub-MIP heuristics cost more than they find."""
 
 
+class RefusedError(RuntimeError):
+    """HiGHS would not take a model."""
+
+
 @dataclass(frozen=True)
 class Outcome:
     """`objective` and `bound` are for minimisation. An LP's optimum comes with its duals."""
@@ -45,6 +57,46 @@ class Outcome:
     bound: float = -np.inf
     duals: Floats | None = None
     message: str = ""
+    gradient: Floats | None = None
+    """The slope of a quadratic objective at `values`."""
+
+
+def valid_options(options: dict[str, Any]) -> dict[str, Any]:
+    """A user's options, as the types that HiGHS wants. It would pass over a typo in silence."""
+    scratch, valid = highspy.Highs(), {}
+    scratch.silent()
+    for name, value in options.items():
+        status, default = scratch.getOptionValue(name)
+        if status != highspy.HighsStatus.kOk:
+            names = [own for own in dir(scratch.getOptions()) if own[0] != "_"]
+            raise ValueError(unknown("HiGHS option", name, names))
+        if isinstance(default, str) and isinstance(value, bool):
+            value = "on" if value else "off"
+        elif isinstance(default, float) and isinstance(value, int | float):
+            value = float(value)
+        fits = type(value) is type(default) and not (isinstance(value, int) and abs(value) >= 2**31)
+        # Setting a file's name would make HiGHS open it now.
+        if not fits or ("file" not in name and scratch.setOptionValue(name, value).value):
+            raise ValueError(
+                f"HiGHS does not take {value!r} for {name}; its default is {default!r}"
+            )
+        scratch.silent()
+        valid[name] = value
+    return valid
+
+
+def loosened(options: Mapping[str, Any]) -> list[str]:
+    """Those of these options under which HiGHS's verdict is not a proof."""
+    if not options:
+        return []
+    scratch = highspy.Highs()
+    defaults = {name: OPTIONS.get(name, scratch.getOptionValue(name)[1]) for name in options}
+    return [
+        name
+        for name, value in options.items()
+        if (name.endswith("tolerance") and value > defaults[name])
+        or (name in MEANING and value != defaults[name])
+    ]
 
 
 def load(form: LinearForm, options: Mapping[str, Any] = {}) -> Any:
@@ -54,6 +106,7 @@ def load(form: LinearForm, options: Mapping[str, Any] = {}) -> Any:
     for name, value in {**OPTIONS, **options}.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise RuntimeError(f"HiGHS refused the option {name}={value!r}")
+    highs.cbLogging.subscribe(lambda event: print(event.message, end="", file=sys.stderr))
     matrix = form.matrix
     status = highs.passModel(
         matrix.shape[1],
@@ -73,22 +126,43 @@ def load(form: LinearForm, options: Mapping[str, Any] = {}) -> Any:
         form.integer.astype(np.int32),
     )
     if status == highspy.HighsStatus.kError or highs.getNumRow() != matrix.shape[0]:
-        raise RuntimeError("HiGHS refused the model; its numbers may be too large")
+        raise RefusedError("HiGHS refused the model; its numbers may be too large")
     return highs
+
+
+def add_hessian(highs: Any, triangle: Any) -> None:
+    """Make the objective quadratic, given the lower triangle of its Hessian by columns."""
+    starts, rows = triangle.indptr.astype(np.int32), triangle.indices.astype(np.int32)
+    layout = int(highspy.HessianFormat.kTriangular)
+    highs.passHessian(triangle.shape[0], triangle.nnz, layout, starts, rows, triangle.data)
 
 
 def run(
     form: LinearForm,
     budget: Budget,
-    options: Mapping[str, Any],
-    start: Floats | None,
-    found: Callable[[float], None],
+    options: Mapping[str, Any] = {},
+    start: Floats | None = None,
+    found: Callable[[float], None] = lambda cost: None,
 ) -> Outcome:
-    """One solve on a fresh object, since options and the clock would carry over on an old one."""
-    highs, mip = load(form, options), bool(form.integer.any())
+    """One solve on a fresh object, since options and the clock would carry over on an old one.
+
+    This is HiGHS's own word. Its `unbounded` may also stand for a model that is infeasible.
+    """
+    try:
+        highs = load(form, options)
+    except RefusedError as error:
+        return Outcome("error", message=str(error))
+    return run_loaded(highs, bool(form.integer.any()), budget, start, found)
+
+
+def run_loaded(
+    highs: Any, mip: bool, budget: Budget, start: Floats | None, found: Callable[[float], None]
+) -> Outcome:
+    """Solve what a HiGHS object holds. `found` is told each better cost."""
     highs.setOptionValue("time_limit", budget.remaining)
     if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
+        highs.setSolution(len(known), known, start[known])
     highs.cbMipImprovingSolution.subscribe(lambda e: found(e.data_out.objective_function_value))
     with _interruptible(highs.cbMipInterrupt if mip else highs.cbSimplexInterrupt):
         highs.run()
@@ -96,8 +170,7 @@ def run(
     if ended == Ended.kInfeasible:
         return Outcome("infeasible")
     if ended in (Ended.kUnbounded, Ended.kUnboundedOrInfeasible):
-        any_point = run(form.weighted([0] * len(form.costs)), budget, {}, None, lambda _: None)
-        return Outcome(any_point.status if any_point.values is None else "unbounded")
+        return Outcome("unbounded")
     if ended != Ended.kOptimal and ended not in STOPPED:
         return Outcome("error", message=f"HiGHS ended with: {highs.modelStatusToString(ended)}")
     proved, objective = ended == Ended.kOptimal, info.objective_function_value
@@ -109,7 +182,18 @@ def run(
     return Outcome(status, np.array(solution.col_value), objective, bound, duals)
 
 
-@contextmanager
+def dual_ray(form: LinearForm, budget: Budget) -> Floats:
+    """For an infeasible LP, a weight for each row that proves it so; else zeros."""
+    with contextlib.suppress(RefusedError):
+        highs = load(form, {"presolve": "off"})
+        if run_loaded(highs, False, budget, None, lambda cost: None).status == "infeasible":
+            _, exists, ray = highs.getDualRay()
+            if exists:
+                return np.array(ray)
+    return np.zeros(len(form.row_lower))
+
+
+@contextlib.contextmanager
 def _interruptible(callback: Any) -> Iterator[None]:
     """HiGHS ignores Ctrl-C. Note it, stop HiGHS from its own callback, and raise it after."""
     in_main = threading.current_thread() is threading.main_thread()

@@ -1,38 +1,30 @@
-"""The linear form: a model as the arrays of a mixed-integer program."""
+"""The linear form: a program, with the ways in which solvers vary it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from wasteopt.instances.algebra.formulas import evaluate
+from wasteopt.instances.algebra.program import Program
+from wasteopt.instances.algebra.tolerance import Tolerance
 from wasteopt.instances.arrays import Flags, Floats, Ints
 
-SMALLEST = 1e-12  # HiGHS drops a coefficient this small
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LinearForm(Program):
+    """Each variation is a new form. Rows and columns that it adds come last, and have no name."""
 
-@dataclass(frozen=True, eq=False)
-class LinearForm:
-    """Minimise each row of `costs @ x + offsets`, with `row_lower <= matrix @ x <= row_upper`.
+    @classmethod
+    def of(cls, program: Program) -> "LinearForm":
+        return cls(**{part.name: getattr(program, part.name) for part in fields(Program)})
 
-    `signs` turns an objective back into the model's own sense.
-    """
-
-    variables: Sequence[Any]
-    lower: Floats
-    upper: Floats
-    integer: Flags
-    constraints: Sequence[Any]
-    matrix: Any
-    row_lower: Floats
-    row_upper: Floats
-    costs: Floats
-    offsets: Floats
-    signs: Floats
-    model: Any = None
-    """Held because Pyomo's variables lose their names once their model is collected."""
+    @cached_property
+    def tolerance(self) -> Tolerance:
+        return Tolerance(self)
 
     @cached_property
     def _column_of(self) -> dict[int, int]:
@@ -48,31 +40,78 @@ class LinearForm:
         return {index: row_of[id(part)] for index, part in constraint.items()}
 
     def objectives(self, values: Floats) -> Floats:
-        return np.asarray(self.costs @ values + self.offsets)
+        """For minimisation. `values` is one point, or has a column for each of many."""
+        found = ((self.costs @ values).T + self.offsets).T
+        for goal, curve in self.cost_curves.items():
+            found[goal] += evaluate(curve, values)
+        return np.asarray(found)
+
+    def bodies(self, values: Floats) -> Floats:
+        """What each row adds up to. `values` is as for `objectives`."""
+        body = self.matrix @ values
+        for row, curve in self.curves.items():
+            body[row] += evaluate(curve, values)
+        return np.asarray(body)
 
     def excess(self, values: Floats) -> Floats:
         """How far each row is from holding."""
-        body = self.matrix @ values
-        return np.asarray(np.maximum(0, np.maximum(self.row_lower - body, body - self.row_upper)))
+        body = self.bodies(values).T
+        return np.asarray(np.maximum(0, np.maximum(self.row_lower - body, body - self.row_upper)).T)
 
-    def weighted(self, weights: Sequence[float]) -> "LinearForm":
+    def holds(self, values: Floats) -> bool:
+        """Whether every row holds, with a margin inside what the checker allows."""
+        return bool((self.excess(values) <= 0.8 * self.tolerance.of_rows(values)).all())
+
+    def weighted(self, weights: Sequence[float] | Floats) -> "LinearForm":
+        """With one objective, which is this mix of the linear ones."""
         mix = np.array([weights], dtype=float)
         return replace(self, costs=mix @ self.costs, offsets=mix @ self.offsets, signs=np.ones(1))
 
-    def capped(self, coefficients: Floats, limit: float) -> "LinearForm":
-        """With one more row: `coefficients @ x <= limit`."""
+    def minimising(self, costs: Floats) -> "LinearForm":
+        """With these costs for its one objective."""
+        row = costs[None, :].astype(float)
+        return replace(self, costs=row, offsets=np.zeros(1), signs=np.ones(1), cost_curves={})
+
+    def with_rows(self, rows: Any, lower: Any, upper: Any) -> "LinearForm":
+        """With more rows, dense or sparse, between these bounds."""
+        count = rows.shape[0]
         return replace(
             self,
-            matrix=vstack([self.matrix, csr_array(coefficients[None, :])], format="csr"),
-            row_lower=np.append(self.row_lower, -np.inf),
-            row_upper=np.append(self.row_upper, limit),
+            matrix=vstack([self.matrix, csr_array(rows)], format="csr"),
+            row_lower=np.append(self.row_lower, np.broadcast_to(lower, count)),
+            row_upper=np.append(self.row_upper, np.broadcast_to(upper, count)),
+            blur=np.append(self.blur, np.zeros(count)),
         )
+
+    def with_columns(self, lower: Any, upper: Any, integer: bool) -> "LinearForm":
+        """With a column more for each pair of bounds, in no row and at no cost."""
+        count, old = len(lower), self.matrix
+        shape = old.shape[0], old.shape[1] + count
+        return replace(
+            self,
+            lower=np.append(self.lower, lower),
+            upper=np.append(self.upper, upper),
+            integer=np.append(self.integer, np.full(count, integer)),
+            matrix=csr_array((old.data, old.indices, old.indptr), shape=shape),
+            costs=np.pad(self.costs, ((0, 0), (0, count))),
+        )
+
+    def capped(self, coefficients: Floats, limit: float) -> "LinearForm":
+        """With one more row: `coefficients @ x <= limit`."""
+        return self.with_rows(coefficients[None, :], -np.inf, limit)
+
+    def bounded(self, columns: Any, lower: Any, upper: Any) -> "LinearForm":
+        """With new bounds on these columns."""
+        lows, highs = self.lower.copy(), self.upper.copy()
+        lows[columns], highs[columns] = lower, upper
+        return replace(self, lower=lows, upper=highs)
 
     def fixed(self, columns: Ints | Flags, values: Floats | float) -> "LinearForm":
         """With these columns held at these values."""
-        lower, upper, integer = self.lower.copy(), self.upper.copy(), self.integer.copy()
-        lower[columns], upper[columns], integer[columns] = values, values, False
-        return replace(self, lower=lower, upper=upper, integer=integer)
+        integer = self.integer.copy()
+        integer[columns] = False
+        return replace(self.bounded(columns, values, values), integer=integer)
 
     def relaxed(self) -> "LinearForm":
+        """With no column integer."""
         return replace(self, integer=np.zeros_like(self.integer))

@@ -3,93 +3,93 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
-import numpy as np
-from pydantic import AfterValidator
-
-from wasteopt.exact import backends, highs
+from wasteopt.exact import highs
+from wasteopt.exact.attempt import TARGETS, Request
 from wasteopt.exact.highs import Outcome
 from wasteopt.exact.linear import LinearForm
+from wasteopt.exact.params import ExactParams
+from wasteopt.exact.proof import settle
 from wasteopt.instances.arrays import Floats
-from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.files.schema import Schema
+from wasteopt.instances.contract import Answer, Budget, Status
 from wasteopt.instances.problem import Solution
 
-HIGHS = "highs"
-CAREFUL = {"presolve": "off", "mip_feasibility_tolerance": 1e-9}
-BADLY_SCALED = 1e9
-
-
-def _installed(name: str) -> str:
-    if name != HIGHS:
-        backends.find_solver(name)
-    return name
-
-
-class ExactParams(Schema):
-    backend: Annotated[str, AfterValidator(_installed)] = HIGHS
-    """HiGHS, or the name of any other installed Pyomo solver."""
+DEFAULTS = ExactParams()
 
 
 def solve_form(
     form: LinearForm,
     budget: Budget,
-    backend: str = HIGHS,
+    params: ExactParams = DEFAULTS,
     options: Mapping[str, Any] = {},
     start: Floats | None = None,
+    strict: int = 0,
 ) -> Outcome:
-    """Minimise the first objective. Integers come back whole, with the rest solved for them."""
-    empty = np.diff(form.matrix.indptr) == 0
-    for row in np.flatnonzero(empty & (form.excess(np.zeros(len(form.lower))) > 1e-9)).tolist():
-        name = form.constraints[row].name if row < len(form.constraints) else "a limit"
-        return Outcome("infeasible", message=f"{name} can never hold")
-    if not len(form.lower):
-        return Outcome(
-            "optimal", np.zeros(0), form.offsets[0], form.offsets[0], np.zeros(len(empty))
-        )
-    # Tolerances are absolute, so tiny costs would all look like zero.
-    largest = abs(form.costs[0]).max()
-    scale = 2.0 ** -math.floor(math.log2(largest)) if 0 < largest < 1 else 1
-    scaled = replace(form, costs=form.costs * scale, offsets=form.offsets * scale)
+    """Minimise the first objective. Integers come back whole, with the rest solved for them.
 
-    def attempt(extra: Mapping[str, Any]) -> Outcome:
-        if backend != HIGHS:
-            return _made_whole(scaled, backends.run(scaled, budget, backend))
-        trace = lambda value: budget.found(form.signs[0] * value / scale)  # noqa: E731
-        return _made_whole(scaled, highs.run(scaled, budget, {**options, **extra}, start, trace))
+    `options` are HiGHS's, and give way to the user's in `params`. `start` may hold NaN for what is
+    not known. `strict` counts the last rows that will be met only just, as a front's caps are.
+    """
+    sign = float(form.signs[0])
+    own = {
+        name: sign * value if name in TARGETS else value for name, value in params.options.items()
+    }
+    if "time_limit" in own:
+        budget = budget.at_most(own.pop("time_limit"))
 
-    outcome = attempt({})
-    extreme = abs(form.matrix.data).max(initial=0) >= BADLY_SCALED
-    if outcome.status == "error" or (outcome.status == "infeasible" and extreme):
-        outcome = attempt(CAREFUL)
-        if outcome.status == "infeasible" and extreme:
-            note = f"but coefficients of {BADLY_SCALED:g} or more make that unreliable; rescale"
-            outcome = Outcome("unknown", message=f"the solver calls it infeasible, {note}")
-    duals = None if outcome.duals is None else outcome.duals / scale
-    objective, bound = outcome.objective / scale, outcome.bound / scale
-    return replace(outcome, objective=objective, bound=bound, duals=duals)
+    def trace(cost: float) -> None:
+        budget.improved(cost, sign=sign)
+
+    logged = {"output_flag": True} if params.log else {}
+    request = Request(budget, params.backend, {**options, **logged, **own}, start, trace)
+    if form.nonlinear:
+        from wasteopt.exact import nonlinear
+
+        return nonlinear.solve(form, request)
+    return _within_options(settle(form, request, strict), own)
 
 
-def _made_whole(form: LinearForm, outcome: Outcome) -> Outcome:
-    if outcome.values is None or not form.integer.any():
-        return outcome
-    values = np.where(form.integer, outcome.values.round(), outcome.values)
-    if (~form.integer & (form.lower < form.upper)).any():
-        rest = form.fixed(form.integer, values[form.integer])
-        solved = highs.run(rest, Budget(), {}, None, lambda _: None).values
-        values = values if solved is None else solved
-    objective = float(form.objectives(values)[0])
-    worse = objective > outcome.objective + 1e-5 + 1e-7 * abs(objective)
-    if worse or (form.excess(values) > 1e-6 + 1e-9 * abs(form.matrix @ values)).any():
-        return Outcome("error", message="the solution fails once rounded; is a big-M too large?")
-    return replace(outcome, values=values, objective=objective)
+def _within_options(outcome: Outcome, options: dict[str, Any]) -> Outcome:
+    """A proof is none if the user's options cut solutions off, or let worse ones pass."""
+    if outcome.status == "infeasible" and "objective_bound" in options:
+        return Outcome("unknown", message="no solution was found within objective_bound")
+    bound = options.get("objective_bound", math.inf)
+    if outcome.objective > bound:
+        return replace(outcome, status="feasible", bound=min(bound, outcome.bound))
+    if (loose := highs.loosened(options)) and outcome.status in ("optimal", "infeasible"):
+        status: Status = "unknown" if outcome.values is None else "feasible"
+        message = f"with this {loose[0]}, HiGHS's verdict is not a proof"
+        return replace(outcome, status=status, bound=-math.inf, message=message)
+    return outcome
 
 
 def answer_of(outcome: Outcome, form: LinearForm, decode: Callable[[Floats], Solution]) -> Answer:
+    """An outcome as a solver's answer, in the model's own sense."""
     return Answer(
         None if outcome.values is None else decode(outcome.values),
         status=outcome.status,
         bound=float(form.signs[0] * outcome.bound) if math.isfinite(outcome.bound) else None,
         message=outcome.message,
+    )
+
+
+def with_prices(
+    answer: Answer, form: LinearForm, outcome: Outcome, name_of: Callable[[Any], str] = str
+) -> Answer:
+    """With the duals and reduced costs, if the outcome is the optimum of a continuous model."""
+    if outcome.duals is None or outcome.values is None or outcome.status != "optimal":
+        return answer
+    slope = form.costs[0] if outcome.gradient is None else outcome.gradient
+    reduced = slope - outcome.duals @ form.matrix
+    noise = 1e-12 * (abs(slope) + abs(outcome.duals) @ abs(form.matrix))
+
+    def by_name(parts: Any, prices: Floats) -> dict[str, float]:
+        own = (form.signs[0] * prices + 0.0).tolist()
+        return {name_of(part): float(f"{price:.13g}") for part, price in zip(parts, own)}
+
+    return replace(
+        answer,
+        duals=by_name(form.constraints, outcome.duals),
+        reduced_costs=by_name(form.variables, reduced * (abs(reduced) > noise)),
     )

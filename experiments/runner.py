@@ -15,12 +15,14 @@ from wasteopt.experiments import dispatch
 from wasteopt.experiments.grid import Plan, Run
 from wasteopt.experiments.locks import exclusive
 from wasteopt.experiments.store import FILE, Store, open_store
+from wasteopt.experiments.study import Study
 from wasteopt.instances.files.writing import file_name
 from wasteopt.reports.pictures import view_of
-from wasteopt.reports.study.build import Study, write_outputs
+from wasteopt.reports.study.build import write_outputs
 from wasteopt.reports.study.declarations import require_valid
 from wasteopt.reports.study.frame import frame_of, pictured
 from wasteopt.reports.study.selections import best_run
+from wasteopt.solving.reads import hash_of
 from wasteopt.solving.worker import Job
 
 LIBRARIES = ("pyomo", "highspy", "deap", "numpy", "scipy", "numba", "pandas", "moocore")
@@ -35,11 +37,28 @@ def folder_for(plan: Plan, out: str | Path | None) -> Path:
 def missing_runs(plan: Plan, folder: Path) -> dict[str, Run]:
     """Also checks the report's declarations, so that a dry run finds every fault."""
     require_valid(_record(plan))
-    finished = set()
-    if (folder / FILE).is_file():
-        with open_store(folder) as store:
-            finished = store.finished()
-    return {run.key: run for run in plan.runs if run.key not in finished}
+    if not (folder / FILE).is_file():
+        return {run.key: run for run in plan.runs}
+    with open_store(folder) as store:
+        return _to_do(plan, store)
+
+
+def _to_do(plan: Plan, store: Store) -> dict[str, Run]:
+    """The runs that are missing or failed, or whose solver read a file that has since changed."""
+    finished = store.finished()
+
+    def is_current(run: Run) -> bool:
+        reads = finished[run.key].items()
+        return all(hash_of(run.method.folder / name) == then for name, then in reads)
+
+    return {run.key: run for run in plan.runs if run.key not in finished or not is_current(run)}
+
+
+def _with_local_reads(result: dict[str, Any], run: Run) -> dict[str, Any]:
+    """A cluster's worker may have read files that this machine lacks, and so cannot watch."""
+    reads = result.get("reads", {}).items()
+    here = {name: then for name, then in reads if not then or (run.method.folder / name).exists()}
+    return result | {"reads": here}
 
 
 def run_plan(
@@ -55,8 +74,7 @@ def run_plan(
     busy = f"another `wasteopt run` is working in {folder}; wait for it, or use another --out"
     with exclusive(folder / ".lock", busy), open_store(folder, create=True) as store:
         store.put("grid", record)
-        finished, total = store.finished(), len({run.key for run in plan.runs})
-        todo = {run.key: run for run in plan.runs if run.key not in finished}
+        todo, total = _to_do(plan, store), len({run.key for run in plan.runs})
         progress(total - len(todo), total)
         if scheduler and todo:
             results = dispatch.on_cluster(_jobs(plan, todo), scheduler)
@@ -64,10 +82,10 @@ def run_plan(
             results = dispatch.locally(_jobs(plan, todo), min(jobs or _cores(), len(todo)))
         with closing(results):
             for done, (key, result) in enumerate(results, total - len(todo) + 1):
-                store.add(key, result)
+                store.add(key, _with_local_reads(result, todo[key]) if scheduler else result)
                 progress(done, total)
         _store_views(plan, record, store)
-        return write_outputs(store, folder, performed=len(todo))
+        return Study(*write_outputs(store, folder), performed=len(todo))
 
 
 def _cores() -> int:
@@ -111,6 +129,7 @@ def _record(plan: Plan) -> dict[str, Any]:
         "spec": plan.spec.model_dump(mode="json", include={"description", "report", "published"}),
         "provenance": provenance | {name: version(name) for name in LIBRARIES},
         "cases": cases,
+        "time_limits": [run.time_limit for run in plan.runs],
         "runs": [
             (run.key, number[id(run.case)], run.method.name, run.label, run.varied, run.seed)
             for run in plan.runs
@@ -126,6 +145,6 @@ def _store_views(plan: Plan, record: dict[str, Any], store: Store) -> None:
     instances = {run.key: run.case.instance for run in plan.runs}
     for key in keys:
         if store.get(f"pictures {key}") is None:
-            view = view_of(instances[key], store.solution(key))
+            view = view_of(instances[key], store.whole(key)["solution"])
             store.put(f"tables {key}", view.tables)
             store.put(f"pictures {key}", [picture.model_dump() for picture in view.pictures])

@@ -1,9 +1,11 @@
 """The schema of an experiment file."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, PlainValidator
 
+from wasteopt.instances.files import cells
 from wasteopt.instances.files.schema import (
     Count,
     Id,
@@ -16,6 +18,17 @@ from wasteopt.instances.files.schema import (
 )
 from wasteopt.instances.files.tables import TableSource
 from wasteopt.reports.study.spec import Published, ReportSpec
+
+
+def _name_or_object(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float | list | Path):
+        if not (name := cells.name(value)):
+            raise ValueError("is empty")
+        return name
+    return value
+
+
+NameOrObject = Annotated[Any, PlainValidator(_name_or_object, json_schema_input_type=str)]
 
 
 class Varied(Schema):
@@ -32,10 +45,13 @@ class Varied(Schema):
 class InstanceEntry(Varied):
     """An entry of `instances`."""
 
-    source: Id
-    """A bundled name, a path or a glob. `${NAME}` is taken from the environment."""
+    source: NameOrObject
+    """A bundled name, a path or a glob. `${NAME}` is taken from the environment. From Python, also
+    a Pyomo model, a mapping of an instance's keys, or a loaded instance."""
     label: Id | None = None
     """The name to show. By default, the file's."""
+    name: Id | None = None
+    """The same as `label`."""
     format: str | None = None
     """The benchmark format, where the content does not tell."""
     with_: dict[str, Any] = Field({}, alias="with")
@@ -47,12 +63,14 @@ class InstanceEntry(Varied):
 class SolverEntry(Varied):
     """An entry of `solvers`."""
 
-    name: Id
-    """A solver's name, or `file.py:function`."""
+    name: NameOrObject
+    """A solver's name, or `file.py:function`. From Python, also a function."""
     label: Id | None = None
     """The name to show."""
     params: dict[str, Any] = {}
     """Fixed parameters."""
+    files: Names = []
+    """Files whose edits redo the runs, besides those that the solver is seen to read. Or globs."""
     only: Names = []
     """Run on just the instances with these names. `*` matches anything."""
     seeds: Count | list[Seed] | None = None

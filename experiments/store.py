@@ -12,6 +12,7 @@ from wasteopt.instances.errors import InputError
 FORMAT = 1
 APPLICATION = 0x57415354
 FILE = "runs.sqlite"
+BULKY = ("solution", "duals", "reduced_costs", "conflict")
 SCHEMA = f"""
 BEGIN;
 CREATE TABLE runs (
@@ -32,24 +33,32 @@ class Store:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._sql = connection.execute
 
-    def finished(self) -> set[str]:
-        return {key for (key,) in self._sql("SELECT run FROM runs WHERE status != 'error'")}
+    def finished(self) -> dict[str, dict[str, str]]:
+        """The key of each run that did not fail, with the files that its solver read."""
+        query = "SELECT run, json_extract(result, '$.reads') FROM runs WHERE status != 'error'"
+        return {key: json.loads(reads or "{}") for key, reads in self._sql(query)}
 
     def add(self, key: str, result: dict[str, Any]) -> None:
         """Committed at once, so that a kill loses no finished run."""
         summary, front = dict(result), result.get("front") or []
-        decisions = {"solution": summary.pop("solution"), "front": [p["solution"] for p in front]}
+        decisions = {name: summary.pop(name) for name in BULKY if name in summary}
+        decisions["front"] = [point["solution"] for point in front]
         if front:
             summary["front"] = [point["objectives"] for point in front]
         row = key, result["status"], json.dumps(summary), json.dumps(decisions)
+        self._sql("DELETE FROM documents WHERE name = ?", (f"pictures {key}",))  # if it is redone
         self._sql("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?)", row)
+
+    def whole(self, key: str) -> dict[str, Any]:
+        """One run's result, as it was added."""
+        query = "SELECT result, decisions FROM runs WHERE run = ?"
+        summary, decisions = map(json.loads, self._sql(query, (key,)).fetchone())
+        points = zip(summary.get("front") or [], decisions["front"])
+        front = [{"objectives": objectives, "solution": own} for objectives, own in points]
+        return {**summary, **decisions, "front": front or None}
 
     def results(self) -> dict[str, dict[str, Any]]:
         return {key: json.loads(text) for key, text in self._sql("SELECT run, result FROM runs")}
-
-    def solution(self, key: str) -> Any:
-        (text,) = self._sql("SELECT decisions FROM runs WHERE run = ?", (key,)).fetchone()
-        return json.loads(text)["solution"]
 
     def put(self, name: str, content: Any) -> None:
         self._sql("INSERT OR REPLACE INTO documents VALUES (?, ?)", (name, json.dumps(content)))

@@ -10,14 +10,18 @@ from wasteopt.exact.optimum import solve_form
 from wasteopt.ga.hybrid import MIXES, Hybrid
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
+from wasteopt.ga.operators import OwnOperators, install
 from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
 from wasteopt.ga.selection import roulette
 from wasteopt.ga.sga import Generations, Sga, Size
+from wasteopt.ga.view import View
 from wasteopt.instances.contract import Answer, Budget, Limited
-from wasteopt.instances.files.schema import Rate, Schema, Whole
+from wasteopt.instances.files.schema import Rate, Whole
+
+CONTINUOUS_POINTS = 300
 
 
-class SgaParams(Schema):
+class SgaParams(OwnOperators):
     """The defaults are Arai et al.'s."""
 
     population: Size = 50
@@ -47,10 +51,12 @@ def sga(hybrid: Hybrid, params: SgaParams) -> Answer:
     toolbox = toolbox_of(
         genes=hybrid.genome.create,
         evaluate=hybrid.score,
+        map=hybrid.map,
         select=partial(roulette, ceiling=None if ceiling is None else sign * ceiling),
         mate=hybrid.genome.mate,
         mutate=partial(hybrid.genome.mutate, rate=params.mutation_rate),
     )
+    install(toolbox, params, View(hybrid.genome), [sign], params.mutation_rate)
     engine = Sga(
         toolbox,
         population=params.population,
@@ -67,7 +73,7 @@ def sga(hybrid: Hybrid, params: SgaParams) -> Answer:
 
 def nsga2(hybrid: Hybrid, params: Nsga2Params) -> Answer:
     """Uniform crossover, and about one mutated gene in each child."""
-    genome = hybrid.genome
+    genome, rate = hybrid.genome, 1 / max(2, len(hybrid.genome))
 
     def create() -> Genes:
         genes, lean = genome.create(), random.choice((min, max))
@@ -76,19 +82,22 @@ def nsga2(hybrid: Hybrid, params: Nsga2Params) -> Answer:
         return genes + [random.randint(0, MIXES)] * hybrid.mixed
 
     def mutate(genes: Genes) -> None:
-        genome.mutate(genes, 1 / max(2, len(genome)))
+        genome.mutate(genes, rate)
         if hybrid.mixed and random.random() < 0.3:
             genes[-1] = random.randint(0, MIXES)
 
     toolbox = toolbox_of(
         genes=create,
         evaluate=hybrid.evaluate,
+        map=hybrid.map,
         mate=partial(genome.mate, uniform=True),
         mutate=mutate,
         decode=hybrid.solution,
     )
+    install(toolbox, params, View(genome), hybrid.form.signs.tolist(), rate)
+    most = CONTINUOUS_POINTS if genome.has_reals else None
     with seeded(hybrid.budget.seed):
-        answer = Nsga2(toolbox, params).run(params.budget(hybrid.budget))
+        answer = Nsga2(toolbox, params, most).run(params.budget(hybrid.budget))
     if len(hybrid.form.costs) == 1 and answer.front:
         return replace(answer, solution=answer.front[0], front=None)
     return answer
@@ -129,7 +138,7 @@ def memetic(hybrid: Hybrid, params: MemeticParams) -> Answer:
         freedom = min(1, freedom * 1.5) if found.status == "optimal" else freedom / 2
         return None if found.values is None else genome.encode(found.values[genome.columns])
 
-    improve = partial(_climb, hybrid, budget=budget)
+    improve = partial(climb, hybrid, budget=budget)
     sign = float(form.signs[0])
     toolbox = toolbox_of(founder=create, cross=cross, improve=improve, recombine=recombine)
     engine = Memetic(toolbox, params.population, period=5, sign=sign, floor=relaxed.bound)
@@ -139,13 +148,13 @@ def memetic(hybrid: Hybrid, params: MemeticParams) -> Answer:
     return replace(answer, bound=bound)
 
 
-def _climb(hybrid: Hybrid, genes: Genes, budget: Budget) -> Score:
+def climb(hybrid: Hybrid, genes: Genes, budget: Budget) -> Score:
     """Change one gene, or two, keeping each change that helps, until many in a row do not."""
-    score, failures = hybrid.score(genes), 0
-    while failures < min(2 * len(genes), 40) and not budget.expired:
+    score, failures, whole = hybrid.score(genes), 0, len(hybrid.genome.genes)
+    while failures < min(2 * whole, 40) and not budget.expired:
         trial = list(genes)
         for _ in range(random.choice((1, 2))):
-            hybrid.genome.change(trial, random.randrange(len(genes)))
+            hybrid.genome.change(trial, random.randrange(whole))
         failures += 1
         if (better := hybrid.score(trial)) < score:
             genes[:], score, failures = trial, better, 0

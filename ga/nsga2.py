@@ -5,19 +5,19 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
 from deap import tools
 from pydantic import AliasChoices, Field
 
+from wasteopt.ga.archive import Archive
+from wasteopt.ga.operators import OwnOperators
 from wasteopt.ga.population import Individual, Population, Toolbox, merit
 from wasteopt.ga.selection import by_place
 from wasteopt.ga.sga import Size
 from wasteopt.instances.contract import Answer, Budget, Limited
-from wasteopt.instances.dominance import nondominated
 from wasteopt.instances.files.schema import Count, Rate
 
 
-class Nsga2Params(Limited):
+class EngineParams(Limited):
     """The parameters of NSGA-II."""
 
     iterations: Count | None = Field(
@@ -30,31 +30,37 @@ class Nsga2Params(Limited):
     """The chance that two parents are crossed."""
 
 
+class Nsga2Params(OwnOperators, EngineParams):
+    """With the operators, where the genes are plain numbers."""
+
+
 @dataclass(frozen=True)
 class Nsga2:
     """Deb's NSGA-II on DEAP's sorting and crowding.
 
     The toolbox has `genes()`, `evaluate(individual)` giving an `Evaluation`, `mate(a, b)`,
-    `mutate(individual)` and `decode(individual)` giving a solution. Operators work in place,
-    and `evaluate` may improve the genes.
+    `mutate(individual)` and `decode(individual)` giving a solution; and perhaps `select` and
+    `repair`. Operators work in place, and `evaluate` may improve the genes.
     """
 
     toolbox: Toolbox
-    params: Nsga2Params
+    params: EngineParams
+    most_points: int | None = None
+    """For a continuous front, which has no end of points: how many to keep."""
 
     def run(self, budget: Budget) -> Answer:
         """The archive's solutions. Draws from the global generator, which the caller seeds."""
         population: Population = []
-        archive: Population = []
+        archive = Archive(self.most_points)
         evaluations = 0
         for generation in itertools.count():
             offspring = self._offspring(population, budget)
             evaluations += len(offspring)
-            archive = _efficient(archive + [child for child in offspring if not child.violation])
+            archive.add([child for child in offspring if not child.violation])
             population = survivors(population + offspring, self.params.population)
             if generation == self.params.iterations or budget.expired:
                 break
-        front = [self.toolbox.decode(point) for point in archive]
+        front = list(filter(None, map(self.toolbox.decode, archive.members())))
         message = "" if front else "no feasible solution was found"
         return Answer(front=front, evaluations=evaluations, message=message)
 
@@ -65,26 +71,25 @@ class Nsga2:
         def children() -> Iterator[Individual]:
             while len(offspring) < self.params.population and not (offspring and budget.expired):
                 child = self._child(population) if population else Individual(self.toolbox.genes())
+                if hasattr(self.toolbox, "repair"):
+                    self.toolbox.repair(child)
                 offspring.append(child)
                 yield child
 
         evaluations = list(self.toolbox.map(self.toolbox.evaluate, children()))
         for child, (violation, objectives) in zip(offspring, evaluations):
-            child.violation, child.fitness.values = violation, (*objectives, 0.0)[:2]
+            child.violation, child.costs = violation, objectives
+            child.fitness.values = (*objectives, 0.0)[:2]
         return offspring
 
     def _child(self, population: Population) -> Individual:
         """A copy of one parent, perhaps crossed with another, and mutated."""
-        child, other = map(Individual, by_place(population, 2))
+        select = getattr(self.toolbox, "select", by_place)
+        child, other = map(Individual, select(population, 2))
         if random.random() < self.params.crossover_rate:
             self.toolbox.mate(child, other)
         self.toolbox.mutate(child)
         return child
-
-
-def _efficient(individuals: Population) -> Population:
-    points = np.array([each.fitness.values for each in individuals]).reshape(-1, 2)
-    return [individuals[point] for point in nondominated(points)]
 
 
 def survivors(candidates: Population, count: int) -> Population:

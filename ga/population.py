@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from deap import base
@@ -14,19 +15,33 @@ Toolbox = Any
 """A `deap.base.Toolbox`. Each engine says which operators it calls."""
 
 
-class Fitness(base.Fitness):  # type: ignore[misc]
-    """Two values to minimise: a `Score`, or for NSGA-II two objectives."""
+@cache
+def fitness_of(weights: tuple[float, ...]) -> Any:
+    """DEAP's fitness class with these weights: 1 to maximise and −1 to minimise."""
 
-    weights = (-1.0, -1.0)
+    def __reduce__(fitness: Any) -> tuple[Any, ...]:
+        return _new_fitness, (weights,), vars(fitness)
+
+    return type("Fitness", (base.Fitness,), {"weights": weights, "__reduce__": __reduce__})
+
+
+def _new_fitness(weights: tuple[float, ...]) -> Any:
+    return fitness_of(weights)()
+
+
+Fitness = fitness_of((-1.0, -1.0))
+"""Two values to minimise: a `Score`, or two objectives."""
 
 
 class Individual(list[Any]):
-    """`violation` is used where the fitness holds two objectives."""
+    """Once it is evaluated, `violation` and `costs` hold what its fitness was made from."""
 
-    def __init__(self, genes: Iterable[Any]) -> None:
+    violation = 0.0
+    costs: tuple[float, ...] = ()
+
+    def __init__(self, genes: Iterable[Any] = (), fitness: Any = Fitness) -> None:
         super().__init__(genes)
-        self.fitness = Fitness()
-        self.violation = 0.0
+        self.fitness = fitness()
 
 
 Population = list[Individual]

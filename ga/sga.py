@@ -42,7 +42,8 @@ class Sga:
     """DEAP's `eaSimple`, with an elite and a clock.
 
     The toolbox has `genes()`, `evaluate(individual)` giving a `Score`, `select(population, k)`,
-    an optional `mate(a, b)`, and each of `mutation_rates`. Operators work in place.
+    each of `mutation_rates`, and perhaps `mate(a, b)` and `repair(individual)`. Operators work
+    in place.
     """
 
     toolbox: Toolbox
@@ -78,9 +79,13 @@ class Sga:
     def _evaluate(self, population: Population, budget: Budget) -> int:
         """Score those that have no fitness, until time runs out, and say how many that was."""
         fresh = [individual for individual in population if not merit(individual)]
+        if hasattr(self.toolbox, "repair"):
+            for individual in fresh:
+                self.toolbox.repair(individual)
         count = 0
         for individual, score in zip(fresh, self.toolbox.map(self.toolbox.evaluate, fresh)):
             individual.fitness.values = score
+            individual.violation, individual.costs = score[0], score[1:]
             count += 1
             if budget.expired:
                 break

@@ -93,3 +93,8 @@ class Answer:
     evaluations: int | None = None
     metrics: dict[str, float] = field(default_factory=dict)
     message: str = ""
+    conflict: list[str] | None = None
+    """When infeasible, what cannot hold together."""
+    duals: dict[str, float] | None = None
+    reduced_costs: dict[str, float] | None = None
+    """For an LP: the objective's change for one unit more of each row's bound, and variable."""

@@ -1,18 +1,36 @@
-"""Dominance between points of two objectives, both minimised."""
+"""Dominance between points, with every objective minimised."""
 
 import numpy as np
 
 from wasteopt.instances.arrays import Floats
 
 
-def nondominated(points: Floats) -> list[int]:
-    """The points that no other equals or beats in both, in order of the first objective."""
-    slack = 1e-9 * np.maximum(abs(points).max(axis=0, initial=0), 1e-9)
+def nondominated(points: Floats, slack: Floats | float | None = None) -> list[int]:
+    """The points that no other equals or beats in every objective, in order of the first.
+
+    Values within `slack` of each other are equal. By default that is just the noise of rounding.
+    """
+    if not len(points):
+        return []
+    if slack is None:
+        slack = 1e-11 * np.ptp(points, axis=0) + 2e-14 * abs(points).max(axis=0)
+    slacks = np.broadcast_to(slack, points.shape[1])
+    levels = np.column_stack([_levels(values, own) for values, own in zip(points.T, slacks)])
+    order = np.lexsort(levels.T[::-1])
+    if points.shape[1] == 2:
+        second = levels[order, 1]
+        best_before = np.minimum.accumulate(np.append(len(points), second[:-1]))
+        return list(order[second < best_before].tolist())
     kept: list[int] = []
-    for point in np.lexsort(points.T[::-1]).tolist():
-        if kept and points[point, 1] >= points[kept[-1], 1] - slack[1]:
-            continue
-        if kept and points[point, 0] <= points[kept[-1], 0] + slack[0]:
-            kept.pop()
-        kept.append(point)
+    for point in order.tolist():
+        if not (levels[kept] <= levels[point]).all(axis=1).any():
+            kept.append(point)
     return kept
+
+
+def _levels(values: Floats, slack: float) -> Floats:
+    """Each value's rank, which neighbours within the slack share."""
+    order = np.argsort(values, kind="stable")
+    levels = np.empty(len(values))
+    levels[order] = np.cumsum(np.diff(values[order], prepend=values[order[0]]) > slack)
+    return levels

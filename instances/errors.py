@@ -52,11 +52,11 @@ def reject(faults: Iterable[str]) -> None:
         raise InputError(*found)
 
 
-def listing(names: Iterable[object], most: int = MOST_SHOWN) -> str:
+def listing(names: Iterable[object], most: int = MOST_SHOWN, mark: str = ", ") -> str:
     """Names parted by commas, cut short after the first few."""
     shown = [str(name) for name in names]
     rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
-    return ", ".join(shown[:most]) + rest
+    return mark.join(shown[:most]) + rest
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from wasteopt.exact.assignment import balance, gap
-from wasteopt.exact.optimum import ExactParams
+from wasteopt.exact.params import ExactParams
 from wasteopt.ga.assignment.gap import memetic
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.instances.assignment.balance import Balance
@@ -16,7 +16,7 @@ EXACT_PAIRS = 4000
 
 def auto_gap(data: Gap, params: Limited, budget: Budget) -> Answer:
     """A short try of the MIP on a small instance, and then `memetic`."""
-    exact = partial(gap.solve, data, ExactParams()) if data.cost.size <= EXACT_PAIRS else None
+    exact = partial(gap.solve, data, gap.Params()) if data.cost.size <= EXACT_PAIRS else None
     search = partial(memetic, data, MemeticParams(iterations=params.iterations))
     return Auto("gap", data, exact, search, exact_share=0.3).run(budget)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.problem import Solution
-from wasteopt.solving.results import check
+from wasteopt.solving.judging import check
 
 EXACT_SECONDS = 60
 """With no time limit, the exact attempt has its share of this."""

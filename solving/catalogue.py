@@ -13,6 +13,7 @@ from wasteopt.solving.requirements import depot_only, given_trucks, one_objectiv
 if TYPE_CHECKING:
     import wasteopt.exact.assignment.balance
     import wasteopt.exact.assignment.gap
+    import wasteopt.exact.custom.lowering
     import wasteopt.exact.custom.solver
     import wasteopt.exact.facility.location
     import wasteopt.exact.facility.transport
@@ -57,7 +58,8 @@ if TYPE_CHECKING:
     import wasteopt.models.routing.stops
     import wasteopt.models.routing.streets
     import wasteopt.solving.assignment
-    import wasteopt.solving.custom
+    import wasteopt.solving.custom.auto
+    import wasteopt.solving.custom.reader
     import wasteopt.solving.facility
     import wasteopt.solving.roster.auto
     import wasteopt.solving.roster.seasons
@@ -96,6 +98,7 @@ FACILITY = Problem(
     reader=lambda: instances.facility.location,
     checker=lambda: instances.facility.checks.check_facility,
     model=lambda: models.facility.location.build,
+    hybrid=lambda: ga.facility.solvers.hybrid_of,
     solvers={
         "auto": Solver(AUTO, lambda: solving.facility.auto),
         "exact": Solver(
@@ -133,6 +136,7 @@ GAP = Problem(
     reader=lambda: instances.assignment.gap,
     checker=lambda: instances.assignment.checks.check_gap,
     model=lambda: models.assignment.gap.build,
+    hybrid=lambda: ga.assignment.gap.hybrid_of,
     solvers={
         "auto": Solver(AUTO, lambda: solving.assignment.auto_gap, warm_up=_compile_gap_search),
         "exact": Solver("The MIP", lambda: exact.assignment.gap.solve, seeded=False),
@@ -149,7 +153,7 @@ BALANCE = Problem(
     "Share trips evenly among trucks",
     reader=lambda: instances.assignment.balance,
     checker=lambda: instances.assignment.checks.check_balance,
-    model=lambda: models.assignment.balance.build,
+    model=lambda: models.assignment.balance.build_whole,
     solvers={
         "auto": Solver(
             "Exact, keeping its best if time runs out",
@@ -321,8 +325,12 @@ ADAPTIVE_ROUTING = Problem(
 )
 
 
-def _compile_model(data: Any, params: Any) -> None:
-    exact.custom.solver.compiled(data)
+def _rehearse_exact(data: Any, params: Any) -> None:
+    exact.custom.solver.rehearse(data, params)
+
+
+def _lower(data: Any, params: Any) -> None:
+    exact.custom.lowering.Lowered.of(data)
 
 
 def _lay_genome(data: Any, params: Any) -> None:
@@ -331,16 +339,18 @@ def _lay_genome(data: Any, params: Any) -> None:
 
 CUSTOM = Problem(
     "Your own Pyomo model",
-    reader=lambda: instances.custom.model,
+    reader=lambda: solving.custom.reader,
     checker=lambda: instances.custom.checks.check,
     model=lambda: instances.custom.model.Custom.instantiate,
+    hybrid=lambda: ga.custom.solvers.wrapped,
+    preparation=lambda data: data.statement(),
     solvers={
-        "auto": Solver(AUTO, lambda: solving.custom.auto, rehearsal=_compile_model),
+        "auto": Solver(AUTO, lambda: solving.custom.auto.solve, rehearsal=_lower),
         "exact": Solver(
             "The model, or its Pareto front",
             lambda: exact.custom.solver.solve,
             seeded=False,
-            rehearsal=_compile_model,
+            rehearsal=_rehearse_exact,
         ),
         "sga": Solver(
             "A simple GA over the compiled model",

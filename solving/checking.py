@@ -9,7 +9,7 @@ from wasteopt.instances.errors import InputError, figure
 from wasteopt.instances.files.text import read_text
 from wasteopt.instances.problem import Instance
 from wasteopt.instances.verdict import Verdict
-from wasteopt.solving.results import check
+from wasteopt.solving.judging import check
 
 
 def check_file(instance: Instance, path: Path) -> Verdict:

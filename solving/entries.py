@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, get_type_hints
 
 if TYPE_CHECKING:
+    from wasteopt.ga.hybrid import Hybrid
     from wasteopt.instances.contract import Answer, Budget
     from wasteopt.instances.files.schema import Schema
     from wasteopt.instances.problem import InstanceFields, Solution
@@ -75,3 +76,7 @@ class Problem(Generic[D]):
     solvers: dict[str, Solver[D]]
     random: bool = False
     """Whether its day is drawn from the seed, so that every one of its solvers is seeded."""
+    hybrid: Lazy[Callable[[D], "Hybrid"]] | None = None
+    """Lays a genome over the compiled model, for `wasteopt.toolbox`."""
+    preparation: Callable[[D], object] = lambda data: None
+    """Redoes in a worker, before the clock starts, any part of loading that does not travel."""

@@ -1,27 +1,43 @@
-"""Write an instance's model for other solvers."""
+"""Hand out an instance's Pyomo model, or write it as a file for other solvers."""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from wasteopt.instances.errors import InputError
+from wasteopt.instances.files.writing import write_atomically
 from wasteopt.instances.problem import Instance
 from wasteopt.solving.catalogue import PROBLEMS
 
 
-def export_model(instance: Instance, path: Path) -> None:
-    """With two objectives, the file has the first."""
-    if path.suffix.lower() not in (".lp", ".mps"):
-        raise InputError(f"{path.name}: the name must end in .lp or .mps")
+def model_of(instance: Instance) -> Any:
+    """A new concrete model, if the problem has one that honours all of the instance's fields."""
     problem = PROBLEMS[instance.problem]
     if problem.model is None:
         raise InputError(f"{instance.problem} is a simulation, and has no single model")
     if "exact" in problem.solvers and (reason := problem.solvers["exact"].refuses(instance.data)):
         raise InputError(f"the model {reason}")
-    model = problem.model()(instance.data)
+    return problem.model()(instance.data)
+
+
+def export_model(instance: Instance, path: Path) -> None:
+    """With several objectives, the file has the first."""
+    if path.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"{path.name}: the name must end in .lp or .mps")
+    model = model_of(instance)
 
     import pyomo.environ as pyo
+    from pyomo.common.errors import PyomoException
     from pyomo.common.log import LoggingIntercept
 
     for objective in list(model.component_data_objects(pyo.Objective, active=True))[1:]:
         objective.deactivate()
-    with LoggingIntercept():
-        model.write(str(path), path.suffix.lower()[1:], io_options={"symbolic_solver_labels": True})
+    with TemporaryDirectory() as folder, LoggingIntercept():
+        draft, labels = Path(folder) / path.name, {"symbolic_solver_labels": True}
+        try:
+            model.write(str(draft), path.suffix.lower()[1:], io_options=labels)
+        except (PyomoException, RuntimeError, TypeError, ValueError) as error:
+            raise InputError(
+                f"{path.name} cannot hold this model: {' '.join(str(error).split())}"
+            ) from None
+        write_atomically(path, draft.read_bytes())

@@ -1,4 +1,4 @@
-"""Load an instance from a path, a bundled name or a mapping, with overrides."""
+"""Load an instance from a path, a bundled name, a mapping or a live model, with overrides."""
 
 import re
 from collections.abc import Mapping
@@ -7,15 +7,16 @@ from typing import Any
 
 from wasteopt.instances.bundled import bundled_instances
 from wasteopt.instances.errors import InputError, listing, noting_warnings, unknown
+from wasteopt.instances.files.naming import MATRIX_FORMATS, bare_name, matrix_format
 from wasteopt.instances.files.schema import validate
 from wasteopt.instances.files.text import read_text
 from wasteopt.instances.files.yamlfile import Lined, Patch, WithOptions, read_mapping
 from wasteopt.instances.problem import Instance
 from wasteopt.solving.catalogue import PROBLEMS, problem_named
 
-Source = str | Path | Mapping[str, Any]
+Source = str | Path | Mapping[str, Any] | Any
+"""Anything else is a Pyomo model, or a function that gives one."""
 PARTS = dict.fromkeys((".csv", ".tsv", ".xlsx", ".xls"), "`problem: routing` and `stops:`, say") | {
-    ".py": "`problem: custom` and `model:`",
     ".osm": "`roads:` or `streets:`",
     ".pbf": "`roads:` or `streets:`",
 }
@@ -43,28 +44,51 @@ def load(
     if isinstance(source, Mapping):
         return _build(dict(source), overrides, folder, "instance", "instance")
     if not isinstance(source, str | Path):
+        return _live(source, overrides, folder)
+    script = re.fullmatch(r"(.*\.py)(:\w+)?", str(source))
+    path = locate(script[1] if script else source, folder, bundled_instances(), "instance")
+    if script and format is None:
+        content = {"problem": "custom", "model": path.name + (script[2] or "")}
+    elif format is None and not matrix_format(path) and _is_yaml(path):
+        content = read_mapping(path)[0]
+    else:
+        try:
+            content = _published(path, format, overrides)
+        except InputError as error:
+            raise error.within(path.name) from None
+    return _build(content, overrides, path.parent, bare_name(path), path.name)
+
+
+def _live(model: Any, overrides: dict[str, Any], folder: Path) -> Instance:
+    """A Pyomo model as an instance, under the model's own name if it has one."""
+    if not (callable(model) or hasattr(model, "component_data_objects")):
         raise InputError(
-            f"an instance is a path, a bundled name or a mapping, not a {type(source).__name__}; "
-            "a Pyomo model goes in a file, as {'problem': 'custom', 'model': 'file.py'}"
+            "an instance is a path, a bundled name, a mapping or a Pyomo model, "
+            f"not a {type(model).__name__}"
         )
-    path = locate(source, folder, bundled_instances(), "instance")
-    if format is None and (keys := PARTS.get(path.suffix.lower())):
+    name = str(getattr(model, "name", None) or getattr(model, "__name__", "unknown")).strip("'")
+    name = "model" if name in ("unknown", "<lambda>") else name
+    return _build({"problem": "custom", "model": model}, overrides, folder, name, name)
+
+
+def _published(path: Path, format: str | None, overrides: dict[str, Any]) -> dict[str, Any]:
+    """A file in someone else's format, as an instance's fields."""
+    if (format := format or matrix_format(path)) in MATRIX_FORMATS:
+        from wasteopt.exact.custom.matrix_files import read_matrix_file
+
+        return {"problem": "custom", "model": read_matrix_file(path, str(format))}
+    from wasteopt.instances.formats.benchmark import read_benchmark
+
+    return read_benchmark(path, format, overrides)
+
+
+def _is_yaml(path: Path) -> bool:
+    """By its name or its content. A table or a map is refused, with advice."""
+    if keys := PARTS.get(path.suffix.lower()):
         raise InputError(
             f"{path.name} is only a part of an instance. Name it in a YAML file, with {keys}; "
             "`wasteopt new PROBLEM DIR` writes an example"
         )
-    if format is None and _is_yaml(path):
-        return _build(read_mapping(path)[0], overrides, path.parent, path.stem, path.name)
-    from wasteopt.instances.formats.benchmark import read_benchmark
-
-    try:
-        content = read_benchmark(path, format, overrides)
-    except InputError as error:
-        raise error.within(path.name) from None
-    return _build(content, overrides, path.parent, path.stem, path.name)
-
-
-def _is_yaml(path: Path) -> bool:
     named = path.suffix.lower() in (".yaml", ".yml", ".json")
     return named or bool(re.search(r"(?m)^problem\s*:", read_text(path)))
 
@@ -73,8 +97,10 @@ def _anchored(value: Any, folder: Path) -> Any:
     """A file named in an override is the user's, wherever the instance itself lives."""
     if isinstance(value, dict) and "file" in value:
         return value | {"file": _anchored(value["file"], folder)}
-    named = isinstance(value, Path) or (isinstance(value, str) and re.search(r"\.\w+$", value))
-    return str((folder / value).absolute()) if named and (folder / value).is_file() else value
+    named = isinstance(value, str | Path) and re.fullmatch(r"(.*?\.\w+)(:[\w, ]+)?", str(value))
+    if named and (folder / named[1]).is_file():
+        return str((folder / named[1]).absolute()) + (named[2] or "")
+    return value
 
 
 def _overridden(content: dict[str, Any], key: str, value: Any) -> dict[str, Any]:

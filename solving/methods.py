@@ -1,7 +1,5 @@
 """One run: choose a solver, validate its parameters, time it, and check what it returns."""
 
-import contextlib
-import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -11,51 +9,69 @@ from typing import Any
 
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.errors import InputError, unknown
-from wasteopt.instances.files.code import Code
+from wasteopt.instances.files.code import Code, output_aside
 from wasteopt.instances.files.schema import validate
 from wasteopt.instances.problem import Instance
 from wasteopt.solving import plugins
 from wasteopt.solving.catalogue import PROBLEMS
 from wasteopt.solving.entries import Solver
-from wasteopt.solving.results import Result, judge, settled_trace
+from wasteopt.solving.judging import judge, settled_trace
+from wasteopt.solving.results import Result
 
 PLUGIN_SECONDS = 300
 """The time limit of a user's solver that is given none, so that one that hangs can be stopped."""
+GRACE, PLUGIN_GRACE = 60, 3
+"""Seconds past twice its limit at which a run is stopped: ours, and a user's solver's."""
 
 
 @dataclass(frozen=True)
 class Method:
-    """A solver with all of its parameters, as plain data. `plugin` is a user's own."""
+    """A solver with all of its parameters. `plugin` is a user's own."""
 
     problem: str
     name: str
     params: dict[str, Any]
     seeded: bool
-    plugin: Code | plugins.EntryPoint | None = None
+    plugin: plugins.Plugin | None = None
 
     @property
     def entry(self) -> Solver[Any]:
         """A built-in solver's entry in the catalogue."""
         return PROBLEMS[self.problem].solvers[self.name]
 
+    @property
+    def users_code(self) -> list[plugins.Plugin]:
+        """The user's own solver, or any operators of theirs among the parameters."""
+        return [
+            own for own in (self.plugin, *self.params.values()) if isinstance(own, plugins.Plugin)
+        ]
 
-def choose(problem: str, name: str, params: Mapping[str, Any], folder: Path = Path()) -> Method:
-    """The solver of this name, with its parameters validated and its defaults filled in."""
+    @property
+    def folder(self) -> Path:
+        """Where the user's code stands, or else the current folder."""
+        return next((own.folder for own in self.users_code if isinstance(own, Code)), Path.cwd())
+
+
+def choose(problem: str, solver: Any, params: Mapping[str, Any], folder: Path = Path()) -> Method:
+    """The solver, by name or as a function, with its parameters validated and filled in."""
     solvers = PROBLEMS[problem].solvers
-    if not isinstance(name, str):
-        raise InputError(
-            "a solver is given by name; your own goes in a file, as 'file.py:function'"
-        )
-    if name not in solvers:
-        if (plugin := plugins.find(name, folder)) is None:
-            raise InputError(unknown(f"{problem} solver", name, [*solvers, *plugins.installed()]))
-        return Method(problem, name, plugins.plain(params), plugins.is_seeded(plugin), plugin)
-    solver = solvers[name]
-    if solver.extra and find_spec(solver.extra) is None:
-        how = f'in wasteopt\'s folder, run pip install ".[{solver.extra}]"'
-        raise InputError(f"{name} is an optional extra: {how} (or pip install {solver.extra})")
-    valid = validate(solver.params, dict(params), name, "parameter")
-    return Method(problem, name, valid.model_dump(), solver.seeded or PROBLEMS[problem].random)
+    if not isinstance(solver, str) or solver not in solvers:
+        if (plugin := plugins.find(solver, folder)) is None:
+            raise InputError(unknown(f"{problem} solver", solver, [*solvers, *plugins.installed()]))
+        try:
+            own = plugins.plain(dict(params))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{plugin.name}: its parameters must be numbers, text, lists or mappings"
+            ) from None
+        name = plugin.name if callable(solver) else str(solver)
+        return Method(problem, name, own, plugins.is_seeded(plugin), plugin)
+    entry = solvers[solver]
+    if entry.extra and find_spec(entry.extra) is None:
+        how = f'in wasteopt\'s folder, run pip install ".[{entry.extra}]"'
+        raise InputError(f"{solver} is an optional extra: {how} (or pip install {entry.extra})")
+    valid = validate(entry.params, dict(params), solver, "parameter", folder)
+    return Method(problem, solver, dict(valid), entry.seeded or PROBLEMS[problem].random)
 
 
 def require_fit(method: Method, data: Any) -> None:
@@ -92,6 +108,12 @@ def limit_of(method: Method, time_limit: float | None) -> float | None:
     return PLUGIN_SECONDS if method.plugin and time_limit is None else time_limit
 
 
+def patience(method: Method, time_limit: float | None) -> float | None:
+    """The seconds after which a run is stopped."""
+    limit = limit_of(method, time_limit)
+    return None if limit is None else 2 * limit + (PLUGIN_GRACE if method.plugin else GRACE)
+
+
 def perform(
     instance: Instance,
     method: Method,
@@ -101,8 +123,9 @@ def perform(
 ) -> Result:
     """`on_answer` is told when the clock starts (False), and when the solver returns (True)."""
     require_fit(method, instance.data)
-    with contextlib.redirect_stdout(sys.stderr):  # standard output is for results alone
+    with output_aside():
         solver = prepare(method)
+        PROBLEMS[method.problem].preparation(instance.data)
         on_answer(False)
         budget = Budget.of(seed, limit_of(method, time_limit))
         answer = solver(instance.data, budget)

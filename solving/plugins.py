@@ -1,4 +1,4 @@
-"""Users' own solvers: `file.py:function`, or an entry point in the group `wasteopt.solvers`."""
+"""Users' own solvers: a function, `file.py:function`, or an entry point in `wasteopt.solvers`."""
 
 import inspect
 import json
@@ -15,14 +15,20 @@ from typing import Any, cast
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.errors import InputError, listing
 from wasteopt.instances.files.code import Code, read_code
+from wasteopt.instances.files.live import Function
 
 GROUP = "wasteopt.solvers"
 
 
 @dataclass(frozen=True)
 class EntryPoint:
+    """A solver that an installed package offers."""
+
     name: str
     version: str
+
+
+Plugin = Code | EntryPoint | Function
 
 
 @cache
@@ -30,7 +36,11 @@ def installed() -> dict[str, metadata.EntryPoint]:
     return {point.name: point for point in metadata.entry_points(group=GROUP)}
 
 
-def find(name: str, folder: Path) -> Code | EntryPoint | None:
+def find(given: Any, folder: Path) -> Plugin | None:
+    """The user's solver that a name, a path or a function stands for, if it is one."""
+    if callable(given):
+        return Function.of(given)
+    name = str(given)
     if ".py:" in name or name.endswith(".py"):
         code = read_code(name, folder)
         return code if code.member else replace(code, member="solve")
@@ -39,15 +49,11 @@ def find(name: str, folder: Path) -> Code | EntryPoint | None:
     return None
 
 
-def _function(plugin: Code | EntryPoint) -> Callable[..., Any]:
-    return _loaded(plugin, plugin.path if isinstance(plugin, Code) else "")
-
-
-@cache
-def _loaded(plugin: Code | EntryPoint, path: str) -> Callable[..., Any]:
+def _function(plugin: Plugin) -> Callable[..., Any]:
+    """The function itself, which must take the data."""
     function: Any
-    if isinstance(plugin, Code):
-        function = plugin.pick(plugin.run())
+    if isinstance(plugin, Code | Function):
+        function = plugin.function()
     else:
         try:
             function = installed()[plugin.name].load()
@@ -57,7 +63,7 @@ def _loaded(plugin: Code | EntryPoint, path: str) -> Callable[..., Any]:
         inspect.signature(function).bind_partial(None)
     except (TypeError, ValueError):
         raise InputError(f"{plugin.name}: a solver is a function that takes the data") from None
-    return cast(Callable[..., Any], function)
+    return cast("Callable[..., Any]", function)
 
 
 def _accepted(function: Callable[..., Any], names: list[str]) -> list[str]:
@@ -66,20 +72,22 @@ def _accepted(function: Callable[..., Any], names: list[str]) -> list[str]:
     return [name for name in names if anything or name in own]
 
 
-def is_seeded(plugin: Code | EntryPoint) -> bool:
+def is_seeded(plugin: Plugin) -> bool:
     return bool(_accepted(_function(plugin), ["seed"]))
 
 
 def plain(value: Any) -> Any:
-    """As JSON would hold it, so that numpy's numbers and tuples are welcome."""
+    """As JSON would hold it, so that numpy's numbers, tuples and solved models are welcome."""
 
     def convert(item: Any) -> Any:
-        if hasattr(item, "component_data_objects"):  # a solved Pyomo model
-            from pyomo.environ import Var
+        if hasattr(item, "component_data_objects"):
+            from wasteopt.instances.custom.names import values_of
 
-            return {
-                "variables": {v.name: v.value for v in item.component_data_objects(Var) if v.value}
-            }
+            return {"variables": values_of(item)}
+        if hasattr(item, "solution"):  # a result of our own
+            return [point["solution"] for point in item.front] if item.front else item.solution
+        if isinstance(item, Path):
+            return str(item)
         return item.tolist() if hasattr(item, "tolist") else sorted(item)
 
     return json.loads(json.dumps(value, default=convert, allow_nan=False))
@@ -90,7 +98,7 @@ def described(error: BaseException) -> str:
     return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
 
 
-def adapt(plugin: Code | EntryPoint, params: dict[str, Any]) -> Callable[[Any, Budget], Answer]:
+def adapt(plugin: Plugin, params: dict[str, Any]) -> Callable[[Any, Budget], Answer]:
     """The function gets those of `params`, `seed` and `time_limit` that it names. It returns a
     solution, a list of them for a front, or None.
     """

@@ -1,25 +1,19 @@
-"""A checked result, and how a solver's answer becomes one."""
+"""A checked result, and what a user does with one."""
 
-import math
-import random
 from dataclasses import dataclass, field, fields
-from typing import Any
+from html import escape
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from wasteopt.instances.contract import Answer, Mark, Status
-from wasteopt.instances.dominance import nondominated
-from wasteopt.instances.errors import InputError, listing
+from wasteopt.instances.contract import Mark, Status
+from wasteopt.instances.errors import InputError, unknown
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.verdict import Verdict
-from wasteopt.solving.catalogue import PROBLEMS
 
-MESSAGES = {
-    "infeasible": "no solution exists",
-    "unbounded": "the objective can be improved without end",
-    "unknown": "no solution was found within the limits",
-}
-TRACE_POINTS = 200
+if TYPE_CHECKING:
+    import pandas as pd
+
+OPTIONAL = ("front", "message", "note", "trace", "conflict", "duals", "reduced_costs")
+FACTS = ("status", "objective", "bound", "seconds", "evaluations", "message", "note")
 
 
 @dataclass(frozen=True)
@@ -40,86 +34,73 @@ class Result:
     message: str = ""
     note: str = ""
     trace: list[Mark] = field(default_factory=list, repr=False)
+    conflict: list[str] | None = field(default=None, repr=False)
+    duals: dict[str, float] | None = field(default=None, repr=False)
+    reduced_costs: dict[str, float] | None = field(default=None, repr=False)
+
+    @classmethod
+    def from_dict(cls, content: dict[str, Any]) -> "Result":
+        """The result that this JSON holds."""
+        return cls(
+            **{part.name: content[part.name] for part in fields(cls) if part.name in content}
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        """The result's JSON. `front`, `message`, `note` and `trace` are left out if empty."""
+        """The result's JSON. The fields that only some results have are left out if empty."""
         content = {part.name: getattr(self, part.name) for part in fields(self)}
-        optional = ("front", "message", "note", "trace")
-        return {key: value for key, value in content.items() if value or key not in optional}
+        return {key: value for key, value in content.items() if value or key not in OPTIONAL}
 
+    def apply(self, model: Any, point: int | None = None) -> None:
+        """Write the solution into a concrete Pyomo model; or a front's `point`, counted from 0."""
+        from wasteopt.solving.custom.applying import apply_solution
 
-def check(problem: str, data: Any, solution: Solution) -> Verdict:
-    """What the problem's own checker finds."""
-    return PROBLEMS[problem].checker()(data, solution)
+        apply_solution(model, self._solution_at(point), self.duals, self.reduced_costs)
 
+    def to_frame(self, part: str | None = None) -> "pd.DataFrame":
+        """One part as a table: `front`, `trace`, `duals`, `reduced_costs`, or a key of `solution`.
 
-def tidy(value: float) -> float:
-    """Without the noise of summation, and whole where it is whole."""
-    rounded = (
-        float(f"{value:.15g}") if abs(value - round(value)) > 1e-13 * abs(value) else round(value)
-    )
-    return rounded if abs(rounded) < 2**53 else float(rounded)
+        By default it is the front, or else the solution's first key.
+        """
+        from wasteopt.solving.frames import frame_of
 
+        parts = self._parts()
+        if part is not None and part not in parts:
+            raise InputError(unknown("part", part, parts))
+        return frame_of(parts[part] if part else next(iter(parts.values()), []))
 
-def median_point(count: int, seed: int | None) -> int:
-    """The compromise: the middle point. Of two, a seeded run draws one; else it is the first."""
-    upper = seed is not None and random.Random(f"compromise {seed}").random() < 0.5
-    return count // 2 if upper else (count - 1) // 2
+    def _parts(self) -> dict[str, Any]:
+        """What can be shown as a table, by name."""
+        points = [dict(enumerate(point["objectives"], 1)) for point in self.front or ()]
+        front = [{f"objective {goal}": value for goal, value in own.items()} for own in points]
+        trace = [dict(zip(("seconds", "evaluations", "objective"), mark)) for mark in self.trace]
+        decisions = {k: v for k, v in (self.solution or {}).items() if isinstance(v, list | dict)}
+        others: dict[str, Any] = {
+            "duals": self.duals,
+            "reduced_costs": self.reduced_costs,
+            "trace": trace,
+        }
+        others["conflict"] = self.conflict
+        return (
+            ({"front": front} if front else {}) | decisions | {k: v for k, v in others.items() if v}
+        )
 
+    def _solution_at(self, point: int | None) -> Solution:
+        if self.solution is None:
+            raise InputError(f"the result is {self.status}, and has no solution: {self.message}")
+        if point is None:
+            return self.solution
+        solutions = [own["solution"] for own in self.front or ()] or [self.solution]
+        if not isinstance(point, Integral) or not -len(solutions) <= point < len(solutions):
+            raise InputError(
+                f"point {point!r}: the result has the points 0 to {len(solutions) - 1}"
+            )
+        return solutions[point]
 
-def judge(problem: str, data: Any, answer: Answer, seed: int | None) -> dict[str, Any]:
-    """The fields of a result that come from checking an answer."""
-    solutions = [answer.solution] if answer.solution is not None else answer.front or []
-    if PROBLEMS[problem].random:  # a solver may not choose its own day
-        solutions = [{**solution, "seed": seed} for solution in solutions]
-    try:
-        verdicts = [check(problem, data, solution) for solution in solutions]
-        faults = [fault for verdict in verdicts for fault in verdict.violations]
-    except InputError as error:
-        faults = list(error.args)
-    if faults:
-        return {"status": "error", "message": f"its solution fails the check: {listing(faults, 5)}"}
-    bound = tidy(answer.bound) if answer.bound is not None and math.isfinite(answer.bound) else None
-    found: dict[str, Any] = {
-        "bound": bound,
-        "evaluations": answer.evaluations,
-        "message": answer.message,
-    }
-    if not solutions:
-        status = answer.status if answer.status in (*MESSAGES, "error") else "unknown"
-        return found | {"status": status, "message": answer.message or MESSAGES.get(status, "")}
-
-    points, signs = np.array([v.objectives for v in verdicts]), [goal.sign for goal in data.goals]
-    chosen = int((points[:, 0] * signs[0]).argmin())
-    proved = answer.status == "optimal"
-    if answer.front is not None and len(signs) == 2:
-        kept = sorted(nondominated(points * signs), key=lambda point: points[point, 0])
-        chosen = kept[median_point(len(kept), seed)]
-        found["front"] = [
-            {"objectives": [tidy(v) for v in points[point].tolist()], "solution": solutions[point]}
-            for point in kept
-        ]
-    objective = tidy(float(points[chosen, 0]))
-    if "front" not in found:
-        slack = 1e-9 * abs(objective) + proved * (1e-6 + 1e-7 * abs(objective))
-        proved = bound is not None and abs(objective - bound) <= slack
-        beaten = bound is not None and signs[0] * (bound - objective) > 0  # so it bounds nothing
-        found["bound"] = objective if proved else None if beaten else bound
-    metrics = {name: tidy(v) for name, v in (answer.metrics | verdicts[chosen].metrics).items()}
-    status = "optimal" if proved else "feasible"
-    return found | {
-        "status": status,
-        "objective": objective,
-        "metrics": metrics,
-        "solution": solutions[chosen],
-    }
-
-
-def settled_trace(trace: list[Mark], sign: int, last: Mark) -> list[Mark]:
-    """The solver's record of its progress, thinned, and held to end on the checked objective."""
-    kept: list[Mark] = []
-    for seconds, evaluations, value in (*trace, last):
-        value = last[2] if sign * (value - last[2]) < 1e-6 * abs(last[2]) else value
-        if math.isfinite(value) and (not kept or sign * value < sign * kept[-1][2]):
-            kept.append((round(seconds, 5), evaluations, tidy(value)))
-    return [*kept[: -1 : math.ceil(len(kept) / TRACE_POINTS)], kept[-1]]
+    def _repr_html_(self) -> str:
+        """How a notebook shows it: the facts, and the start of its main table."""
+        facts = {name: getattr(self, name) for name in FACTS} | self.metrics
+        shown = {name: value for name, value in facts.items() if value not in (None, "")}
+        rows = (f"<tr><th>{escape(k)}</th><td>{escape(str(v))}</td></tr>" for k, v in shown.items())
+        title = escape(f"{self.problem} by {self.solver}, seed {self.seed}")
+        table = self.to_frame().to_html(max_rows=12) if self._parts() else ""
+        return f"<p><b>{title}</b></p><table>{''.join(rows)}</table>{table}"

@@ -12,16 +12,20 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 from typing import IO, Any, NamedTuple
 
 from wasteopt.instances.errors import InputError
-from wasteopt.solving import methods
+from wasteopt.instances.files.live import Function
+from wasteopt.instances.problem import Instance, fingerprint
+from wasteopt.solving import methods, processes
+from wasteopt.solving.catalogue import PROBLEMS
 from wasteopt.solving.methods import Method
 from wasteopt.solving.plugins import described
+from wasteopt.solving.reads import Recorder
+from wasteopt.solving.results import Result
 
 ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
-GRACE = {True: 3, False: 60}
-"""Seconds past twice its limit at which a run is killed: a user's solver, and one of ours."""
 
 
 class Job(NamedTuple):
@@ -42,11 +46,14 @@ def _pump(stream: IO[bytes], messages: queue.SimpleQueue[Any]) -> None:
 
 
 class Worker:
+    """Starts its process when it is first needed, and anew after a crash."""
+
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._closed, self._digest = False, ""
 
     def _start(self) -> subprocess.Popen[bytes]:
+        """In a session of its own, so that all that it starts can be ended with it."""
         paths = os.pathsep.join(filter(None, sys.path))
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
@@ -71,7 +78,7 @@ class Worker:
                     return result
                 message = f"the solver's process died (exit status {process.wait()})"
             except queue.Empty:
-                message = "the solver ran far past its time limit, and was stopped"
+                message = processes.OVERDUE
                 break
             finally:
                 if sys.exception() or process.poll() is not None:
@@ -80,14 +87,13 @@ class Worker:
         return methods.failure(job.method, job.seed, message, time.perf_counter() - began).to_dict()
 
     def _ask(self, process: subprocess.Popen[bytes], job: Job) -> dict[str, Any] | None:
+        """None if the process dies. Raises `queue.Empty` if the solver hangs."""
         assert process.stdin
+        message = pickle.dumps(job._replace(instance=b"") if job.digest == self._digest else job)
         with contextlib.suppress(OSError, ValueError):  # if it has died, the reply will say so
-            pickle.dump(
-                job._replace(instance=b"") if job.digest == self._digest else job, process.stdin
-            )
+            process.stdin.write(message)
             process.stdin.flush()
-        self._digest, limit = job.digest, methods.limit_of(job.method, job.time_limit)
-        patience = None if limit is None else 2 * limit + GRACE[job.method.plugin is not None]
+        self._digest, patience = job.digest, methods.patience(job.method, job.time_limit)
         reply: Any = True
         while isinstance(reply, bool):  # False: the clock has started; True: the solver returned
             reply = self._messages.get(timeout=None if reply else patience)
@@ -96,7 +102,7 @@ class Worker:
     def _stop(self) -> None:
         process, self._process = self._process, None
         if process and process.stdin:
-            process.kill()
+            processes.end_group(process.pid)
             process.wait()
             with contextlib.suppress(OSError):
                 process.stdin.close()
@@ -106,7 +112,45 @@ class Worker:
         self._stop()
 
 
+def perform_guarded(
+    instance: Instance, method: Method, seed: int, time_limit: float | None
+) -> Result:
+    """One run of a user's solver, which is stopped if it hangs, and leaves no process behind.
+
+    A solver in a file gets a worker. A live function stays here, with all that it refers to.
+    """
+    methods.prepare(method)  # so that a fault in the parameters is raised, not stored
+    if isinstance(method.plugin, Function):
+        patience = methods.patience(method, time_limit) or 0
+        try:
+            with processes.ending_new_children(), processes.stopped_after(patience):
+                return methods.perform(instance, method, seed, time_limit)
+        except processes.Overdue:
+            return methods.failure(method, seed, processes.OVERDUE, patience)
+    with contextlib.closing(Worker()) as worker:
+        job = Job("the instance", pickle.dumps(instance), method, seed, time_limit)
+        return Result.from_dict(worker.perform(job))
+
+
+def _watched(
+    instance: Instance, job: Job, recorder: Recorder, send: Callable[[Any], None]
+) -> dict[str, Any]:
+    """A result's JSON; with the user's code in it, also the files that the code `reads`."""
+    method = job.method
+    if not method.users_code:
+        return methods.perform(instance, method, job.seed, job.time_limit, send).to_dict()
+    PROBLEMS[method.problem].preparation(instance.data)  # the model's files are not the solver's
+    solver = fingerprint([*method.users_code, str(method.folder)])
+    try:
+        with processes.ending_new_children(), recorder.watching(solver):
+            result = methods.perform(instance, method, job.seed, job.time_limit, send)
+    finally:
+        processes.end_strays()
+    return result.to_dict() | {"reads": recorder.reads(solver, method.folder)}
+
+
 def _serve() -> None:
+    """The worker's own loop: perform each job that arrives, and send back its result."""
     # Keep the pipes for messages: whatever a solver prints or reads goes elsewhere.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -115,25 +159,26 @@ def _serve() -> None:
 
     def listen() -> None:
         _pump(requests, jobs)
-        os._exit(0)  # the parent has gone, even if a run is under way
+        processes.end_group(os.getpid())  # the parent has gone, even if a run is under way
+        os._exit(0)
 
     def send(message: Any) -> None:
         pickle.dump(message, replies)
         replies.flush()
 
     threading.Thread(target=listen, daemon=True).start()
-    pickled, instance = b"", None
+    pickled, instance, recorder = b"", None, Recorder()
     while job := jobs.get():
         try:
             if job.instance:
                 pickled, instance = job.instance, None
             instance = instance or pickle.loads(pickled)
-            result = methods.perform(instance, job.method, job.seed, job.time_limit, send)
+            result = _watched(instance, job, recorder, send)
         except InputError as error:
-            result = methods.failure(job.method, job.seed, str(error))
+            result = methods.failure(job.method, job.seed, str(error)).to_dict()
         except (Exception, SystemExit) as error:
-            result = methods.failure(job.method, job.seed, described(error))
-        send(result.to_dict())
+            result = methods.failure(job.method, job.seed, described(error)).to_dict()
+        send(result)
 
 
 if __name__ == "__main__":

@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from wasteopt.api import check, load, run, solve
+    from wasteopt.api import check, load, model, run, solve, toolbox
     from wasteopt.instances.errors import InputError, InputWarning
 
-__version__ = "0.1.0"
-__all__ = ["InputError", "InputWarning", "check", "load", "run", "solve"]
+__version__ = "0.2.0"
+__all__ = ["InputError", "InputWarning", "check", "load", "model", "run", "solve", "toolbox"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,6 +1,7 @@
 """The command line: the commands of `wasteopt.commands` under one name."""
 
 import atexit
+import contextlib
 import gc
 import os
 import sys
@@ -63,4 +64,9 @@ def main() -> None:
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot show is no crash
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
-    app(prog_name="wasteopt")
+    try:
+        app(prog_name="wasteopt")
+    finally:  # what a user's code prints as the program exits is no part of the result
+        with contextlib.suppress(OSError):
+            sys.stdout.flush()
+        os.dup2(2, 1)

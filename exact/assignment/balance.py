@@ -4,7 +4,8 @@ import numpy as np
 
 from wasteopt.exact import highs
 from wasteopt.exact.compiler import compile_model
-from wasteopt.exact.optimum import ExactParams, solve_form
+from wasteopt.exact.optimum import solve_form
+from wasteopt.exact.params import ExactParams
 from wasteopt.instances.assignment.balance import Balance
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.models.assignment.balance import build, days_of, first_shares
@@ -21,7 +22,7 @@ def solve(data: Balance, params: ExactParams, budget: Budget) -> Answer:
     while cost(best) > bound + 1e-6 + 1e-8 * bound and not budget.expired:
         m = build(data, seen)
         form = compile_model(m)
-        outcome = solve_form(form, budget.untraced(), params.backend, highs.LEAN)
+        outcome = solve_form(form, budget.untraced(), params, highs.LEAN)
         bound = max(bound, outcome.bound)
         if outcome.values is None:
             break

@@ -1,12 +1,20 @@
 """Generalised assignment to a proved optimum."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from wasteopt.exact.compiler import compile_model
-from wasteopt.exact.optimum import ExactParams, answer_of, solve_form
+from wasteopt.exact.conflict import explained
+from wasteopt.exact.optimum import answer_of, solve_form
+from wasteopt.exact.params import ExactParams, Started
 from wasteopt.instances.arrays import Floats
+from wasteopt.instances.assignment.checks import Assignment
 from wasteopt.instances.assignment.gap import Gap, allowed, obstacle
 from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.errors import figure
+from wasteopt.instances.files.schema import validate
 from wasteopt.instances.problem import Solution
 from wasteopt.models.assignment.gap import build
 
@@ -16,10 +24,32 @@ def decode(data: Gap, values: Floats) -> Solution:
     return data.solution(np.nonzero(allowed(data))[1][values > 0.5].tolist())
 
 
-def solve(data: Gap, params: ExactParams, budget: Budget) -> Answer:
+class Params(ExactParams, Started):
+    """The parameters of `exact`."""
+
+
+def solve(data: Gap, params: Params, budget: Budget) -> Answer:
     """The MIP, by branch and bound."""
     if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
     form = compile_model(build(data))
-    outcome = solve_form(form, budget, params.backend)
-    return answer_of(outcome, form, lambda values: decode(data, values))
+    start = _encoded(data, params.start) if params.start else None
+    outcome = solve_form(form, budget, params, start=start)
+    if outcome.status == "infeasible":
+        return explained(form, budget, partial(_words, data))
+    return answer_of(outcome, form, partial(decode, data))
+
+
+def _encoded(data: Gap, solution: Solution) -> Floats:
+    """A value for each allowed pair."""
+    agent_of = validate(Assignment, solution, "start").assignment
+    pairs = np.argwhere(allowed(data)).tolist()
+    return np.array([agent_of.get(data.jobs[j]) == data.agents[a] for j, a in pairs], dtype=float)
+
+
+def _words(data: Gap, row: Any) -> str:
+    """A row in the planner's words."""
+    at = row.index()
+    if row.parent_component().name == "one_agent":
+        return f"job {data.jobs[at]!r} needs an agent"
+    return f"agent {data.agents[at]!r} takes at most {figure(data.capacity[at])}"

@@ -1,41 +1,40 @@
 """Solve a user's own model exactly."""
 
-from typing import Any
-
-from wasteopt.exact.compiler import compile_model
-from wasteopt.exact.fronts import FrontParams, solve_front
-from wasteopt.exact.linear import LinearForm
-from wasteopt.exact.optimum import answer_of, solve_form
-from wasteopt.instances.arrays import Floats
+from wasteopt.exact import nonlinear
+from wasteopt.exact.conflict import explained
+from wasteopt.exact.custom.lowering import Lowered
+from wasteopt.exact.fronts import solve_front
+from wasteopt.exact.optimum import answer_of, solve_form, with_prices
+from wasteopt.exact.params import FrontParams, Started
 from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.custom.model import Custom, objectives_of
-from wasteopt.instances.problem import Solution
+from wasteopt.instances.custom.model import Custom
 
 
-def build(data: Custom) -> Any:
-    return data.instantiate()
+class Params(FrontParams, Started):
+    """The parameters of `exact`."""
 
 
-def compiled(data: Custom) -> LinearForm:
-    m = build(data)
-    objectives = objectives_of(m)
-    with data.code.blamed():
-        return compile_model(m, [objectives[goal.name] for goal in data.goals])
+def rehearse(data: Custom, params: Params) -> Lowered:
+    """The model's form, unless it or the start has a fault that would stop a run."""
+    lowered = Lowered.of(data)
+    nonlinear.require_solver(lowered.form)
+    if params.start:
+        lowered.encode(params.start)
+    return lowered
 
 
-def decode(form: LinearForm, values: Floats) -> Solution:
-    return {
-        "variables": {
-            variable.name: round(value) if variable.is_integer() else value
-            for variable, value in zip(form.variables, values.tolist())
-            if abs(value) > 1e-12
-        }
-    }
-
-
-def solve(data: Custom, params: FrontParams, budget: Budget) -> Answer:
-    form = compiled(data)
-    if len(data.goals) == 2:
-        return solve_front(form, lambda values: decode(form, values), params, budget)
-    outcome = solve_form(form, budget, params.backend)
-    return answer_of(outcome, form, lambda values: decode(form, values))
+def solve(data: Custom, params: Params, budget: Budget) -> Answer:
+    """The optimum or the front; an LP's prices; or the reason why there is no solution."""
+    lowered = rehearse(data, params)
+    form = lowered.form
+    if len(data.goals) > 1:
+        answer = solve_front(nonlinear.lifted(form), lowered.decode, params, budget)
+    else:
+        start = lowered.encode(params.start) if params.start else None
+        outcome = solve_form(form, budget, params, start=start)
+        answer = answer_of(outcome, form, lowered.decode)
+        if lowered.as_stated and not form.integer.any():
+            answer = with_prices(answer, form, outcome)
+    if answer.status == "infeasible":
+        return explained(form, budget, bounds=lowered.as_stated)
+    return answer

@@ -1,22 +1,30 @@
 """Facility location to a proved optimum, or its front of transport against opening cost."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from wasteopt.exact.compiler import compile_model
+from wasteopt.exact.conflict import explained
 from wasteopt.exact.facility.transport import flows_of
-from wasteopt.exact.fronts import FrontParams, solve_front
+from wasteopt.exact.fronts import solve_front
 from wasteopt.exact.linear import LinearForm
 from wasteopt.exact.optimum import answer_of, solve_form
+from wasteopt.exact.params import FrontParams, Started
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.errors import figure
+from wasteopt.instances.facility.checks import Siting
 from wasteopt.instances.facility.location import Facility, obstacle
+from wasteopt.instances.files.schema import validate
+from wasteopt.instances.limits import TooLargeError
 from wasteopt.instances.problem import Solution
-from wasteopt.models.facility.location import build, build_plain
+from wasteopt.models.facility.location import build, build_plain, usable_capacity
 
 
-class Params(FrontParams):
+class Params(FrontParams, Started):
     """The parameters of `exact`."""
 
     tighten: bool = True
@@ -40,13 +48,47 @@ def decode(data: Facility, m: Any, form: LinearForm, values: Floats) -> Solution
 def solve(data: Facility, params: Params, budget: Budget) -> Answer:
     """The proved optimum, or with `objectives: split` the whole front."""
     if reason := obstacle(data):
-        return Answer(status="infeasible", message=reason)
+        return replace(_why_not(data, budget), message=reason)
     m = build(data) if params.tighten else build_plain(data)
     form = compile_model(m)
-
-    def solution(values: Floats) -> Solution:
-        return decode(data, m, form, values)
-
+    solution = partial(decode, data, m, form)
     if data.split:
-        return solve_front(form, solution, params, budget)
-    return answer_of(solve_form(form, budget, params.backend), form, solution)
+        answer = solve_front(form, solution, params, budget)
+    else:
+        start = _encoded(data, m, form, params.start) if params.start else None
+        answer = answer_of(solve_form(form, budget, params, start=start), form, solution)
+    return _why_not(data, budget) if answer.status == "infeasible" else answer
+
+
+def _encoded(data: Facility, m: Any, form: LinearForm, solution: Solution) -> Floats:
+    """What a solution opens, as a start. HiGHS finds the flows."""
+    plan, values = validate(Siting, solution, "start"), np.full(len(form.lower), np.nan)
+    values[form.columns(m.open)] = [site in plan.open for site in data.sites.ids]
+    plants = [data.plants.ids[plant] for plant in m.optional_plants]
+    values[form.columns(m.open_plant)] = [plant in plan.open_plants for plant in plants]
+    return values
+
+
+def _why_not(data: Facility, budget: Budget) -> Answer:
+    """The rules that conflict, in the planner's words."""
+    site_limit, plant_limit = usable_capacity(data)
+
+    def words(row: Any) -> str:
+        at = row.index()
+        match row.parent_component().name:
+            case "send_supply":
+                return f"source {data.sources.ids[at]!r} sends {figure(data.sources.amount[at])}"
+            case "pass_through":
+                return f"site {data.sites.ids[at]!r} passes on all that it takes"
+            case "site_capacity":
+                return (
+                    f"site {data.sites.ids[at]!r} takes at most {figure(site_limit[at])}, if open"
+                )
+            case "plant_capacity":
+                return f"plant {data.plants.ids[at]!r} takes at most {figure(plant_limit[at])}"
+        return f"open_count is {data.open_count}"
+
+    try:
+        return explained(compile_model(build_plain(data)), budget, words)
+    except TooLargeError:
+        return Answer(status="infeasible")

@@ -1,12 +1,17 @@
 """The transportation LP, solved with its shadow prices."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from wasteopt.exact.compiler import compile_model
-from wasteopt.exact.optimum import ExactParams, answer_of, solve_form
+from wasteopt.exact.conflict import explained
+from wasteopt.exact.optimum import answer_of, solve_form, with_prices
+from wasteopt.exact.params import ExactParams
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.errors import figure
 from wasteopt.instances.facility.transport import Transport, obstacle
 from wasteopt.instances.problem import Solution
 from wasteopt.models.facility.transport import build
@@ -19,17 +24,18 @@ def flows_of(
     return [
         {"from": starts[a], "to": ends[b], "amount": float(f"{amount:.13g}")}
         for (a, b), amount in zip(links, amounts.tolist())
-        if amount > 1e-9
+        if amount > 0
     ]
 
 
 def solve(data: Transport, params: ExactParams, budget: Budget) -> Answer:
     """The cheapest flows, and what one more unit of each supply and capacity would cost."""
-    if reason := obstacle(data):
-        return Answer(status="infeasible", message=reason)
     m = build(data)
     form = compile_model(m)
-    outcome = solve_form(form, budget, params.backend)
+    outcome = solve_form(form, budget, params)
+    if outcome.status == "infeasible":
+        answer = explained(form, budget, partial(_words, data))
+        return replace(answer, message=obstacle(data) or answer.message)
 
     def prices(constraint: Any, ids: Sequence[str]) -> dict[str, float]:
         rows, duals = form.rows(constraint), outcome.duals
@@ -47,4 +53,20 @@ def solve(data: Transport, params: ExactParams, budget: Budget) -> Answer:
             }
         return decisions
 
-    return answer_of(outcome, form, solution)
+    return with_prices(answer_of(outcome, form, solution), form, outcome, partial(_name, data))
+
+
+def _name(data: Transport, part: Any) -> str:
+    """A row's or a variable's name, with the user's ids for its index."""
+    family, at = part.parent_component().name, part.index()
+    if family == "flow":
+        return f"flow[{data.sources[at[0]]},{data.sinks[at[1]]}]"
+    return f"{family}[{(data.sources if family == 'send_supply' else data.sinks)[at]}]"
+
+
+def _words(data: Transport, row: Any) -> str:
+    """A row in the planner's words."""
+    at = row.index()
+    if row.parent_component().name == "send_supply":
+        return f"source {data.sources[at]!r} sends {figure(data.supply[at])}"
+    return f"sink {data.sinks[at]!r} takes at most {figure(data.capacity[at])}"

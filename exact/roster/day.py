@@ -3,7 +3,8 @@
 import numpy as np
 
 from wasteopt.exact.compiler import compile_model
-from wasteopt.exact.fronts import FrontParams, solve_front
+from wasteopt.exact.fronts import solve_front
+from wasteopt.exact.params import FrontParams
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.problem import Solution

@@ -9,7 +9,8 @@ from wasteopt.exact import highs
 from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.highs import Outcome
 from wasteopt.exact.linear import LinearForm
-from wasteopt.exact.optimum import HIGHS, solve_form
+from wasteopt.exact.optimum import DEFAULTS, solve_form
+from wasteopt.exact.params import ExactParams
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Tasks
@@ -23,8 +24,10 @@ MOST_TRIPS = 200_000
 class Partition:
     """Chooses among trips. `cover` has a row of tasks for each, and some `cost` must be finite."""
 
-    def __init__(self, tasks: Tasks, cover: Any, cost: Floats, backend: str = HIGHS) -> None:
-        self.tasks, self.cover, self.cost, self.backend = tasks, cover, cost, backend
+    def __init__(
+        self, tasks: Tasks, cover: Any, cost: Floats, params: ExactParams = DEFAULTS
+    ) -> None:
+        self.tasks, self.cover, self.cost, self.params = tasks, cover, cost, params
         self.penalty = float(cost[np.isfinite(cost)].max()) * len(tasks) + 1
 
     def _form(self, chosen: Ints) -> LinearForm:
@@ -55,9 +58,7 @@ class Partition:
         made = np.append(np.isin(chosen, best), np.zeros(len(self.tasks))).astype(float)
         start = made if len(best) else None
         form = self._form(chosen)
-        outcome = solve_form(
-            form, budget.untraced(), self.backend, {**highs.LEAN, **options}, start
-        )
+        outcome = solve_form(form, budget.untraced(), self.params, {**highs.LEAN, **options}, start)
         if outcome.values is None or outcome.values[len(chosen) :].any():
             return outcome, best
         return outcome, chosen[outcome.values[: len(chosen)] > 0.5]

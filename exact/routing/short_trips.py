@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from wasteopt.exact.optimum import ExactParams
+from wasteopt.exact.params import ExactParams
 from wasteopt.exact.routing.partition import Partition
 from wasteopt.exact.routing.trips import AllTrips, feasible_sets
 from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.routing.obstacles import over_the_limits
 from wasteopt.instances.routing.tasks import Tasks
 
 
@@ -16,14 +17,13 @@ def solve_short_trips(tasks: Tasks, params: ExactParams, budget: Budget) -> Answ
     if (layers := feasible_sets(tasks)) is None:
         return None
     trips = AllTrips(tasks, layers)
-    impossible = Answer(status="infeasible", message="no plan keeps within the limits on trips")
     if not np.isfinite(trips.cost).any():
-        return impossible
-    partition = Partition(tasks, trips.cover, trips.cost, params.backend)
+        return over_the_limits(tasks)
+    partition = Partition(tasks, trips.cover, trips.cost, params)
     best, bound = partition.solve(budget)
     if not len(best):
         if bound >= partition.penalty - 0.5:
-            return impossible
+            return over_the_limits(tasks)
         return Answer(bound=bound if math.isfinite(bound) else None)
     cost = float(trips.cost[best].sum())
     return Answer(

@@ -3,12 +3,13 @@
 from typing import Any
 
 from wasteopt.exact.compiler import compile_model
-from wasteopt.exact.optimum import ExactParams, answer_of, solve_form
+from wasteopt.exact.optimum import answer_of, solve_form
+from wasteopt.exact.params import ExactParams
 from wasteopt.exact.routing.short_trips import solve_short_trips
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.limits import require_size
-from wasteopt.instances.routing.obstacles import obstacle
+from wasteopt.instances.routing.obstacles import obstacle, over_the_limits
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.models.routing.stops import DEPOT, build
@@ -28,7 +29,10 @@ def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
                 trip.append(after[trip[-1]])
         return tasks.solution_of_trips([[2 * stop for stop in trip] for trip in trips])
 
-    return answer_of(solve_form(form, budget, params.backend), form, solution)
+    outcome = solve_form(form, budget, params)
+    if outcome.status == "infeasible":
+        return over_the_limits(tasks)
+    return answer_of(outcome, form, solution)
 
 
 def solve(data: Routing, params: ExactParams, budget: Budget) -> Answer:

@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from wasteopt.exact.compiler import compile_model
-from wasteopt.exact.optimum import ExactParams, answer_of, solve_form
+from wasteopt.exact.optimum import answer_of, solve_form
+from wasteopt.exact.params import ExactParams
 from wasteopt.exact.routing.short_trips import solve_short_trips
 from wasteopt.exact.routing.tours import euler_tour
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.limits import TooLargeError, require_size
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.routing.obstacles import obstacle
+from wasteopt.instances.routing.obstacles import obstacle, over_the_limits
 from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.models.building import by_index
@@ -37,9 +38,9 @@ def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
     data = tasks.data
     assert isinstance(data, ArcRouting)
     merged = compile_model(build(data, merged=True))
-    relaxed = solve_form(merged, budget.share(0.4).at_most(60).untraced(), params.backend)
+    relaxed = solve_form(merged, budget.share(0.4).at_most(60).untraced(), params)
     if relaxed.status == "infeasible":
-        return Answer(status="infeasible", message="no plan keeps within the limits on trips")
+        return over_the_limits(tasks)
     unavoidable = data.service_cost.sum() + tasks.fewest_trips * data.rules.dump_cost
     bound = max(relaxed.bound, float(unavoidable))
     try:
@@ -59,12 +60,12 @@ def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
         return tasks.solution_of_trips([trip for trip in trips if trip])
 
     target = {"objective_target": bound + 1e-6}
-    outcome = solve_form(form, budget, params.backend, target)
+    outcome = solve_form(form, budget, params, target)
     if outcome.objective <= bound + 1e-6:
         outcome = replace(outcome, status="optimal")
-    if outcome.status != "infeasible":
-        outcome = replace(outcome, bound=max(bound, outcome.bound))
-    return answer_of(outcome, form, solution)
+    if outcome.status == "infeasible":
+        return over_the_limits(tasks)
+    return answer_of(replace(outcome, bound=max(bound, outcome.bound)), form, solution)
 
 
 def solve(data: ArcRouting, params: ExactParams, budget: Budget) -> Answer:

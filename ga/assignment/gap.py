@@ -9,7 +9,7 @@ from wasteopt.exact.assignment.gap import decode
 from wasteopt.exact.compiler import compile_model
 from wasteopt.ga import hybrid_solvers
 from wasteopt.ga.genome import Gene, Genome
-from wasteopt.ga.hybrid import Hybrid
+from wasteopt.ga.hybrid import LinearHybrid
 from wasteopt.ga.hybrid_solvers import MemeticParams, SgaParams
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
@@ -18,6 +18,7 @@ from wasteopt.heuristics.assignment.prices import capacity_prices
 from wasteopt.heuristics.assignment.search import GapSearch
 from wasteopt.instances.assignment.gap import Gap, allowed, obstacle
 from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.errors import InputError
 from wasteopt.instances.files.schema import Rate
 from wasteopt.models.assignment import gap
 
@@ -34,14 +35,21 @@ class Params(SgaParams):
     """The chance that each job changes its agent."""
 
 
+def hybrid_of(data: Gap, budget: Budget | None = None) -> LinearHybrid:
+    """The compiled model, with a gene for each job."""
+    if reason := obstacle(data):
+        raise InputError(reason)
+    form = compile_model(gap.build(data))
+    options = np.split(np.arange(len(form.lower)), np.cumsum(allowed(data).sum(axis=1))[:-1])
+    genome = Genome([Gene.among(own.tolist()) for own in options])
+    return LinearHybrid(form, genome, partial(decode, data), budget or Budget())
+
+
 def sga(data: Gap, params: Params, budget: Budget) -> Answer:
     """The simple GA over the compiled model."""
     if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
-    form = compile_model(gap.build(data))
-    options = np.split(np.arange(len(form.lower)), np.cumsum(allowed(data).sum(axis=1))[:-1])
-    genome = Genome([Gene.among(own.tolist()) for own in options])
-    return hybrid_solvers.sga(Hybrid(form, genome, partial(decode, data), budget), params)
+    return hybrid_solvers.sga(hybrid_of(data, budget), params)
 
 
 def warm_up() -> None:

@@ -5,39 +5,84 @@ from typing import Any
 
 import numpy as np
 
+from wasteopt.exact.bounds import with_implied_bounds
 from wasteopt.exact.linear import LinearForm
-from wasteopt.ga.genome import Arrangement, Gene, Genome
-from wasteopt.instances.custom.model import Kind, variables_named
+from wasteopt.exact.optimum import solve_form
+from wasteopt.ga.custom.curved import definitions
+from wasteopt.ga.genome import Arrangement, Gene, Genome, Real
+from wasteopt.instances.algebra.program import reach
+from wasteopt.instances.arrays import Flags
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.custom.model import Kind, columns_named
+from wasteopt.instances.custom.statement import Statement
 from wasteopt.instances.errors import InputError
 
 Part = Gene | Arrangement
+REACH = 10
+"""The least that a variable with no bound may stray from where it is expected."""
 
 
-def genome_for(form: LinearForm, declared: dict[str, Kind] | None) -> Genome:
-    """The declared variables as they are declared, and the others as the rows suggest."""
+def genome_for(form: LinearForm, statement: Statement, declared: dict[str, Kind] | None) -> Genome:
+    """The declared variables as they are declared, and the others as the rows suggest.
+
+    A nonlinear model has no LP to leave anything to, so there every integer is in the genome.
+    """
+    form = searchable(form, form.integer)
     parts: list[Part] = []
     undeclared = [] if declared else np.flatnonzero(form.integer).tolist()
     for name, kind in (declared or {}).items():
-        for variable in variables_named(form.model, name):
-            columns = dict(zip(variable.keys(), form.columns(variable).tolist()))
+        for variable, columns in columns_named(statement, name).items():
             if kind == "auto":
                 undeclared += columns.values()
             else:
-                parts += _declared(form, variable.name, kind, columns)
+                parts += _declared(form, variable, kind, columns)
+    if form.nonlinear:
+        genes = [
+            g for part in parts for g in (part.genes if isinstance(part, Arrangement) else [part])
+        ]
+        taken = [column for gene in genes for column in gene.columns]
+        undeclared = np.setdiff1d(np.flatnonzero(form.integer), taken).tolist()
     parts += _inferred(form, [c for c in undeclared if form.lower[c] < form.upper[c]])
     free = [part for part in parts if isinstance(part, Gene)]
-    return Genome(free, [part for part in parts if isinstance(part, Arrangement)])
+    arrangements = [part for part in parts if isinstance(part, Arrangement)]
+    return Genome(free, arrangements, _reals(form) if form.nonlinear else ())
+
+
+def _reals(form: LinearForm) -> list[Real]:
+    """A gene for each continuous column that no equality defines."""
+    wanted = form.continuous.copy()
+    wanted[[column for _, column in definitions(form)]] = False
+    boxed = searchable(form, wanted)
+    return [
+        Real(column, boxed.lower.item(column), boxed.upper.item(column))
+        for column in np.flatnonzero(wanted).tolist()
+    ]
+
+
+def searchable(form: LinearForm, wanted: Flags) -> LinearForm:
+    """With finite bounds on these columns: those that the rows imply, or else a range round the
+    relaxation's value, or round zero. A better solution may lie outside such a range.
+    """
+    form = with_implied_bounds(form, wanted)
+    open_ = wanted & np.isinf(form.upper - form.lower)
+    if not open_.any():
+        return form
+    relaxed = None if form.nonlinear else solve_form(form.relaxed(), Budget().at_most(10)).values
+    centre = np.clip(0 if relaxed is None else relaxed, form.lower, form.upper)
+    radius = np.maximum(REACH, 2 * abs(centre))
+    if relaxed is None:
+        radius = np.maximum(radius, 2 * reach(form.row_lower, form.row_upper).max(initial=0))
+    lower = np.where(np.isinf(form.lower), np.floor(centre - radius), form.lower)
+    upper = np.where(np.isinf(form.upper), np.ceil(centre + radius), form.upper)
+    return form.bounded(open_, lower[open_], upper[open_])
 
 
 def _ranged(form: LinearForm, column: int) -> Gene:
-    name, low, high = form.variables[column].name, form.lower[column], form.upper[column]
-    if not np.isfinite(high - low):
-        raise InputError(
-            f"genome: the variable {name} is unbounded; give it bounds, or leave it out of `genome`"
-        )
+    low, high = form.lower[column], form.upper[column]
     if low < high and not form.integer[column]:
+        name = form.variables[column]
         raise InputError(f"genome: the variable {name} is continuous, so it is left to the LP")
-    return Gene((column,), int(low), int(high))
+    return Gene((column,), int(low), int(max(low, high)))
 
 
 def _declared(form: LinearForm, name: str, kind: Kind, columns: dict[Any, int]) -> list[Part]:

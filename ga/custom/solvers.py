@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 from wasteopt.exact.compiled import UnboundedError
-from wasteopt.exact.custom import solver as custom
+from wasteopt.exact.custom.lowering import Lowered
 from wasteopt.ga import hybrid_solvers
+from wasteopt.ga.custom import nonlinear
 from wasteopt.ga.custom.layout import genome_for
-from wasteopt.ga.hybrid import Hybrid
+from wasteopt.ga.custom.nonlinear import NonlinearHybrid
+from wasteopt.ga.hybrid import Hybrid, LinearHybrid
 from wasteopt.ga.hybrid_solvers import MemeticParams, SgaParams
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.instances.contract import Answer, Budget
@@ -14,9 +16,11 @@ from wasteopt.instances.custom.model import Custom
 
 
 def wrapped(data: Custom, budget: Budget | None = None) -> Hybrid:
-    form = custom.compiled(data)
-    genome = genome_for(form, data.genome)
-    return Hybrid(form, genome, lambda values: custom.decode(form, values), budget or Budget())
+    """The model with its genome, ready to evaluate."""
+    lowered = Lowered.of(data)
+    genome = genome_for(lowered.form, lowered.statement, data.genome)
+    kind = NonlinearHybrid if lowered.form.nonlinear else LinearHybrid
+    return kind(lowered.form, genome, lowered.decode, budget or Budget())
 
 
 def _evolve(data: Custom, budget: Budget, method: Callable[[Hybrid], Answer]) -> Answer:
@@ -35,4 +39,9 @@ def nsga2(data: Custom, params: Nsga2Params, budget: Budget) -> Answer:
 
 
 def memetic(data: Custom, params: MemeticParams, budget: Budget) -> Answer:
-    return _evolve(data, budget, lambda hybrid: hybrid_solvers.memetic(hybrid, params))
+    def search(hybrid: Hybrid) -> Answer:
+        if isinstance(hybrid, NonlinearHybrid):
+            return nonlinear.memetic(hybrid, params)
+        return hybrid_solvers.memetic(hybrid, params)
+
+    return _evolve(data, budget, search)

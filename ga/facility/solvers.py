@@ -6,7 +6,7 @@ from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.facility.location import decode
 from wasteopt.ga import hybrid_solvers
 from wasteopt.ga.genome import Arrangement, Gene, Genome
-from wasteopt.ga.hybrid import Hybrid
+from wasteopt.ga.hybrid import LinearHybrid
 from wasteopt.ga.hybrid_solvers import SgaParams
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.instances.contract import Answer, Budget
@@ -14,7 +14,7 @@ from wasteopt.instances.facility.location import Facility, obstacle
 from wasteopt.models.facility import location as facility
 
 
-def wrapped(data: Facility, budget: Budget, keep_count: bool = False) -> tuple[Any, Hybrid]:
+def wrapped(data: Facility, budget: Budget, keep_count: bool = False) -> tuple[Any, LinearHybrid]:
     """The genes are the sites and then the plants that may close, unless the count is kept."""
     model = facility.build_plain(data)
     form = compile_model(model)
@@ -26,7 +26,12 @@ def wrapped(data: Facility, budget: Budget, keep_count: bool = False) -> tuple[A
     if keep_count and data.open_count is not None:
         bits = (1,) * data.open_count + (0,) * (len(sites) - data.open_count)
         genome = Genome(plants, [Arrangement(tuple(sites), bits)])
-    return model, Hybrid(form, genome, lambda x: decode(data, model, form, x), budget)
+    return model, LinearHybrid(form, genome, lambda x: decode(data, model, form, x), budget)
+
+
+def hybrid_of(data: Facility) -> LinearHybrid:
+    """For a user's own GA."""
+    return wrapped(data, Budget(), keep_count=True)[1]
 
 
 def sga(data: Facility, params: SgaParams, budget: Budget) -> Answer:

@@ -7,8 +7,10 @@ from scipy.optimize import linear_sum_assignment
 
 from wasteopt.exact.compiled import Evaluation
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
+from wasteopt.ga.operators import install
 from wasteopt.ga.permutations import Operators
 from wasteopt.ga.population import Genes, seeded, toolbox_of
+from wasteopt.ga.view import View
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.problem import Solution
@@ -84,5 +86,7 @@ def solve(data: Roster, params: Nsga2Params, budget: Budget) -> Answer:
         mutate=pairings.mutate,
         decode=pairings.decode,
     )
+    size = len(data.teams)
+    install(toolbox, params, View.of_permutations(size), [1, 1], 1 / max(2, size))
     with seeded(budget.seed):
         return Nsga2(toolbox, params).run(params.budget(budget))

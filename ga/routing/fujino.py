@@ -7,13 +7,15 @@ from itertools import pairwise
 import numpy as np
 from pydantic import Field
 
+from wasteopt.ga.operators import OwnOperators, install
 from wasteopt.ga.permutations import Operators
 from wasteopt.ga.population import Genes, Score, seeded, toolbox_of
 from wasteopt.ga.selection import play_twice
 from wasteopt.ga.sga import Evolved, Generations, Sga, Size
+from wasteopt.ga.view import View
 from wasteopt.instances import limits
 from wasteopt.instances.contract import Answer, Budget
-from wasteopt.instances.files.schema import Rate, Schema, Whole
+from wasteopt.instances.files.schema import Rate, Whole
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
 
@@ -22,7 +24,7 @@ CROSSOVERS = (OPERATORS.pmx, OPERATORS.double_pmx, OPERATORS.ordinal)
 MUTATIONS = (OPERATORS.inversion, OPERATORS.translocation)
 
 
-class Params(Schema):
+class Params(OwnOperators):
     """The defaults are the paper's."""
 
     run: int = Field(7, ge=1, le=7)
@@ -54,9 +56,10 @@ def evolve(
     rates = {"mutate": params.mutation_rate}
     if params.run < 7:
         toolbox.register("mate", CROSSOVERS[crossover])
-    else:
+    elif not params.crossover:
         toolbox.register("translocate", OPERATORS.translocation)
         rates = {"translocate": params.crossover_rate} | rates
+    install(toolbox, params, View.of_permutations(size), [1], 1 / max(2, size))
     engine = Sga(
         toolbox,
         population=params.population,

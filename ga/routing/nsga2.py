@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from wasteopt.exact.compiled import Evaluation
-from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
+from wasteopt.ga.nsga2 import EngineParams, Nsga2
 from wasteopt.ga.population import Genes, seeded, toolbox_of
 from wasteopt.ga.routing.memetic import exchange_days
 from wasteopt.ga.sga import Size
@@ -21,7 +21,7 @@ from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Plan, Tasks
 
 
-class FairParams(Nsga2Params):
+class FairParams(EngineParams):
     """A small population, since each mutation is a search."""
 
     population: Size = 16

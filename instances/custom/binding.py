@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from inspect import Parameter, signature
 from pathlib import Path
@@ -12,9 +12,10 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.dataportal import parse_datacmds
 
-from wasteopt.instances.errors import InputError, reject, unknown
+from wasteopt.instances.errors import InputError, listing, reject, unknown
 from wasteopt.instances.files.code import Code
-from wasteopt.instances.files.yamlfile import Lined, Patch, scalar
+from wasteopt.instances.files.text import read_text
+from wasteopt.instances.files.yamlfile import Lined, Patch, WithOptions, read_mapping, scalar
 
 Values = dict[str, Any]
 
@@ -27,8 +28,15 @@ class ModelData:
     values: Values
     settings: Values
 
-    def bind(self, model: Any) -> Any:
-        """The concrete model, from a function, an abstract model or a concrete one."""
+    @property
+    def any_given(self) -> bool:
+        return bool(self.dat or self.values or self.settings)
+
+    def bind(self, model: Any, copy: bool = False) -> Any:
+        """The concrete model, from a function, an abstract model or a concrete one.
+
+        With `copy`, a concrete one is left as it is.
+        """
         values, settings = dict(self.values), dict(self.settings)
         arguments: list[str] = []
         if not isinstance(model, pyo.Model) and callable(model):
@@ -45,6 +53,8 @@ class ModelData:
             model = self._construct(model, early)
         elif self.dat:
             raise InputError("a .dat file needs an AbstractModel, but this model is concrete")
+        elif copy:
+            model = model.clone()
         _assign(model, list(_out_of_blocks(model, given)), arguments)
         return model
 
@@ -63,6 +73,25 @@ class ModelData:
             )
             reject(f"the set {name} is empty, and the instance has no `data`" for name in empty)
         return built
+
+
+def read_data(given: Any, settings: Values, folder: Path) -> ModelData:
+    """From an instance's `data`: a file's name, the values, or Pyomo's own forms of them."""
+    if isinstance(given, WithOptions):
+        keys = listing(key for key in given if key != "file")
+        raise InputError(f"cannot set data.{keys}: data is a file; set {keys} itself")
+    if isinstance(given, pyo.DataPortal):
+        given = given.data() or {}
+    if isinstance(given, str | Path):
+        if dat := re.fullmatch(r"(?is)(.*\.dat)(?::(.+))?", str(given)):
+            path = (folder / dat[1]).absolute()
+            return ModelData(Code(read_text(path), dat[2] or "", str(path)), {}, settings)
+        given = read_mapping(folder / given)[0]
+    if not isinstance(given, Mapping | None):
+        raise InputError("data: expected a file's name, or a mapping of `name: value`")
+    values = dict(given[None] if given and None in given else given or {})
+    reject(f"data: the key {key!r} should be a name" for key in values if not isinstance(key, str))
+    return ModelData(None, values, settings)
 
 
 def _settable(model: Any) -> list[str]:
@@ -174,7 +203,7 @@ def _indexed(
 
 
 def _read_dat(dat: Code, model: Any) -> Values:
-    """A `.dat` file's values, as Pyomo's own reader finds them."""
+    """A `.dat` file's values, with those of the namespaces that its `member` names."""
     if lexer := getattr(parse_datacmds, "dat_lexer", None):
         lexer.lineno = 1  # Pyomo counts on from the file before
     portal = pyo.DataPortal(model=model)
@@ -186,4 +215,14 @@ def _read_dat(dat: Code, model: Any) -> Values:
             if error.name is None or error.obj is not model:
                 raise
             raise InputError(unknown("set or parameter", error.name, _settable(model))) from None
-    return dict(portal.data() or {})
+    known = [space for space in portal.namespaces() if space is not None]
+    spaces = [name.strip() for name in dat.member.split(",") if name.strip()]
+    reject(f"{dat.name}: {unknown('namespace', s, known)}" for s in spaces if s not in known)
+    values = dict(portal.data() or {}) if None in list(portal.namespaces()) else {}
+    if known and not (spaces or values):
+        raise InputError(
+            f"{dat.name} has only the namespaces {listing(known)}; choose as {dat.name}:{known[0]}"
+        )
+    for space in spaces:
+        values |= portal.data(namespace=space)
+    return values

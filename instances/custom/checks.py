@@ -1,44 +1,180 @@
-"""Check values against the user's original Pyomo model."""
+"""Check values against the user's original model, by Pyomo's own evaluation of it."""
 
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
 
-from wasteopt.instances.custom.model import Custom, objectives_of
-from wasteopt.instances.errors import figure
+from wasteopt.instances.algebra.tolerance import ABSOLUTE, WHOLE
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.custom.domains import nearest_member
+from wasteopt.instances.custom.model import Custom
+from wasteopt.instances.custom.names import set_booleans
+from wasteopt.instances.custom.statement import Statement, guard_of
 from wasteopt.instances.files.schema import validate
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.verdict import Decisions, Verdict
 
 
 class Values(Decisions):
+    """Each variable that is not zero, by name."""
+
     variables: dict[str, float]
 
 
-def _outside(value: float, lower: float | None, upper: float | None) -> str:
-    if lower is not None and value < lower - 1e-6 - 1e-9 * abs(lower):
-        return f"{figure(value)} is below {figure(lower)}"
-    if upper is not None and value > upper + 1e-6 + 1e-9 * abs(upper):
-        return f"{figure(value)} is above {figure(upper)}"
-    return ""
-
-
 def check(data: Custom, solution: Solution) -> Verdict:
-    values = validate(Values, solution, "solution").variables
-    model = data.original()
-    variables = {variable.name: variable for variable in model.component_data_objects(pyo.Var)}
-    violations = [f"{name} is not in the model" for name in values if name not in variables]
-    for name, variable in variables.items():
-        value = values.get(name, 0.0)
-        if variable.fixed:
-            fault = _outside(values.get(name, variable.value), variable.value, variable.value)
-        else:
+    """Every bound, domain, row, ordered set, disjunction and logical constraint must hold."""
+    given = validate(Values, solution, "solution").variables
+    statement = data.statement()
+    known = {*statement.program.variables, *statement.booleans}
+    violations = [f"{name} is not in the model" for name in given if name not in known]
+    values = _column_values(statement, given)
+    violations += _variable_faults(statement, values)
+    violations += _sos_faults(statement, values)
+    if statement.model is None:
+        program = statement.program
+        violations += _row_faults(statement, values, program.matrix @ values).values()
+        objectives = program.signs * (program.costs @ values + program.offsets)
+        return Verdict(violations, tuple(objectives.tolist()))
+    before = [variable.value for variable in statement.variables]
+    try:
+        with LoggingIntercept():
+            return _judged_by_pyomo(statement, values, given, violations)
+    finally:
+        _load(statement, before)
+
+
+def _column_values(statement: Statement, given: dict[str, float]) -> Floats:
+    """What is left out is zero, or its fixed value. What is nearly whole is made whole."""
+    program = statement.program
+    defaults = np.zeros(len(program.lower))
+    fixed = [column for column, variable in enumerate(statement.variables) if variable.fixed]
+    defaults[fixed] = program.lower[fixed]
+    values = np.array([given.get(*pair) for pair in zip(program.variables, defaults.tolist())])
+    values = np.where(
+        program.integer & (abs(values - values.round()) <= WHOLE), values.round(), values
+    )
+    for column, domain in statement.domains.items():
+        member = nearest_member(domain, values[column])
+        if abs(member - values[column]) <= ABSOLUTE * (
+            abs(member) or statement.tolerance.units[column]
+        ):
+            values[column] = member
+    return values
+
+
+def _outside(value: float, lower: float, upper: float) -> str:
+    side, limit = ("below", lower) if value < lower else ("above", upper)
+    return "is undefined" if math.isnan(value) else f"{value:,.15g} is {side} {limit:,.15g}"
+
+
+def _variable_faults(statement: Statement, values: Floats) -> Iterator[str]:
+    """The variables that are outside their bounds or their domains."""
+    program = statement.program
+    missed = np.maximum(program.lower - values, values - program.upper)
+    faults = {
+        column: _outside(values[column], program.lower[column], program.upper[column])
+        for column in np.flatnonzero(missed > statement.tolerance.of_bounds(values)).tolist()
+    }
+    for column in np.flatnonzero(program.integer & (values % 1 != 0)).tolist():
+        faults[column] = f"{values[column]:,.15g} is not a whole number"
+    for column, domain in statement.domains.items():
+        if nearest_member(domain, values[column]) != values[column]:
+            faults[column] = f"{values[column]:,.15g} is not in its domain, {domain.name}"
+    return (f"variable {program.variables[column]}: {fault}" for column, fault in faults.items())
+
+
+def _sos_faults(statement: Statement, values: Floats) -> Iterator[str]:
+    used = abs(values) > ABSOLUTE * statement.tolerance.units
+    for name, level, columns in statement.ordered_sets:
+        places = np.flatnonzero(used[list(columns)])
+        if len(places) and places[-1] - places[0] >= level:
+            first, last = (statement.program.variables[columns[at]] for at in places[[0, -1]])
+            yield f"SOS{level} {name}: {first} and {last} may not both be other than zero"
+
+
+def _row_faults(statement: Statement, values: Floats, bodies: Floats) -> dict[int, str]:
+    """The rows that do not hold, given each one's body."""
+    program = statement.program
+    lower, upper = program.row_lower, program.row_upper
+    if statement.rows:  # Pyomo's bodies keep their constants
+        lower = np.array([-math.inf if row.lb is None else row.lb for row in statement.rows])
+        upper = np.array([math.inf if row.ub is None else row.ub for row in statement.rows])
+    missed = np.maximum(lower - bodies, bodies - upper)
+    faults = {}
+    for row in np.flatnonzero(~(missed <= statement.tolerance.of_rows(values))).tolist():
+        fault = _outside(bodies[row], lower[row], upper[row])
+        faults[row] = f"constraint {program.constraints[row]}: its body {fault}"
+    return faults
+
+
+def _judged_by_pyomo(
+    statement: Statement, values: Floats, given: dict[str, float], violations: list[str]
+) -> Verdict:
+    """Load the values into the model, and evaluate its rows, its logic and its objectives."""
+    _load(statement, values.tolist())
+    faults = _row_faults(statement, values, np.array([_value(row.body) for row in statement.rows]))
+    if statement.has_logic:
+        set_booleans(statement.model, statement.booleans, given)
+        if _choose_disjuncts(statement, faults):
+            chosen = np.array([variable.value for variable in statement.variables], dtype=float)
+            return _judged_by_pyomo(statement, chosen, given, violations)
+        violations += _logic_faults(statement)
+    violations += [fault for row, fault in faults.items() if _in_force(statement.guards.get(row))]
+    objectives = tuple(_value(objective.expr) for objective in statement.objectives)
+    for objective, value in zip(statement.objectives, objectives):
+        if not math.isfinite(value):
+            violations.append(f"objective {objective.name} is undefined here")
+    return Verdict(violations, objectives)
+
+
+def _load(statement: Statement, values: list[Any]) -> None:
+    for variable, value in zip(statement.variables, values):
+        if not variable.fixed:
             variable.set_value(value, skip_validation=True)
-            fault = _outside(value, *variable.bounds)
-            if variable.is_integer() and abs(value - round(value)) > 1e-9:
-                fault = f"{figure(value)} is not a whole number"
-        if fault:
-            violations.append(f"variable {name}: {fault}")
-    for row in model.component_data_objects(pyo.Constraint, active=True):
-        if fault := _outside(pyo.value(row.body), row.lb, row.ub):
-            violations.append(f"constraint {row.name}: its body {fault}")
-    objectives = objectives_of(model)
-    return Verdict(violations, tuple(pyo.value(objectives[goal.name]) for goal in data.goals))
+
+
+def _value(expression: Any) -> float:
+    """NaN where there is none, as for the root of a negative number."""
+    try:
+        return float(pyo.value(expression))
+    except (ArithmeticError, TypeError, ValueError):
+        return math.nan
+
+
+def _in_force(disjunct: Any) -> bool:
+    return disjunct is None or bool(disjunct.binary_indicator_var.value)
+
+
+def _choose_disjuncts(statement: Statement, faults: dict[int, str]) -> bool:
+    """Where a solution names no disjunct, choose the first that holds. Says if any was chosen."""
+    broken = {id(statement.guards[row]) for row in faults if row in statement.guards}
+    chose = False
+    for disjunction in statement.disjunctions.values():
+        if not _in_force(guard_of(disjunction)) or any(map(_in_force, disjunction.disjuncts)):
+            continue
+        for disjunct in disjunction.disjuncts:
+            if id(disjunct) not in broken and not disjunct.binary_indicator_var.fixed:
+                disjunct.binary_indicator_var.set_value(1)
+                chose = True
+                break
+    return chose
+
+
+def _logic_faults(statement: Statement) -> Iterator[str]:
+    """The disjunctions and the logical constraints that are in force, and do not hold."""
+    for name, disjunction in statement.disjunctions.items():
+        count = sum(map(_in_force, disjunction.disjuncts))
+        if not _in_force(guard_of(disjunction)):
+            if count:
+                yield f"disjunction {name}: a disjunct is chosen, but the one round it is not"
+        elif not count:
+            yield f"disjunction {name}: none of its disjuncts holds"
+        elif count > 1 and disjunction.xor:
+            yield f"disjunction {name}: {count} of its disjuncts are chosen"
+    for name, proposition in statement.propositions.items():
+        if _in_force(guard_of(proposition)) and not pyo.value(proposition.expr):
+            yield f"logical constraint {name} is false"

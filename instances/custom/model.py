@@ -1,26 +1,38 @@
-"""A user's own Pyomo model, with its data."""
+"""A user's own model, with its data."""
 
-import contextlib
+import pickle
+import random
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
 import pyomo.environ as pyo
-from pydantic import BeforeValidator, ConfigDict
+from pydantic import BeforeValidator, ConfigDict, PlainValidator
 from pyomo.common.log import LoggingIntercept
-from pyomo.core.base.constraint import ConstraintData
+from pyomo.network import Arc
 
-from wasteopt.instances.custom.binding import ModelData
-from wasteopt.instances.errors import InputError, listing, reject, unknown
-from wasteopt.instances.files.code import Code, read_code
+from wasteopt.instances.algebra.program import Program
+from wasteopt.instances.custom.binding import read_data
+from wasteopt.instances.custom.digest import digest_of
+from wasteopt.instances.custom.names import BLOCKS, objectives_of
+from wasteopt.instances.custom.sources import (
+    MATRIX_GOAL,
+    FileSource,
+    LiveSource,
+    MatrixSource,
+    Source,
+)
+from wasteopt.instances.custom.statement import Statement, statement_of
+from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
+from wasteopt.instances.files.code import read_code
 from wasteopt.instances.files.schema import Id, OneOrMore
-from wasteopt.instances.files.text import read_text
-from wasteopt.instances.files.yamlfile import WithOptions, read_mapping
-from wasteopt.instances.problem import Goal, InstanceFields, fingerprint
+from wasteopt.instances.problem import Goal, InstanceFields
 
 Kind = Literal["auto", "binary", "integer", "assignment", "permutation"]
+NO_GOAL = "feasibility"
+UNSTEADY = "the model differs each time it is built; seed its draws, and leave its files alone"
 
 
 def _kinds(genome: Any) -> Any:
@@ -30,20 +42,21 @@ def _kinds(genome: Any) -> Any:
     return genome
 
 
-def _without_options(data: Any) -> Any:
-    if isinstance(data, WithOptions):
-        names = [name for name in data if name != "file"]
-        raise ValueError(f"is a file, so cannot take {listing(names)}; set that without `data.`")
-    return data
+def _anything(written_as: Any) -> PlainValidator:
+    """Python may give objects where a file can give only these."""
+    return PlainValidator(lambda value: value, json_schema_input_type=written_as)
 
 
 class Fields(InstanceFields):
-    model_config = ConfigDict(extra="allow")  # any other key sets a parameter of the model
+    """The keys of a `custom` instance. Any other key sets a parameter of the model."""
 
-    model: Id
-    """`file.py` or `file.py:name`: an abstract or concrete model, or a function giving one."""
-    data: Annotated[str | dict[str, Any] | None, BeforeValidator(_without_options)] = None
-    """A Pyomo `.dat` file, a YAML or JSON file, or the values themselves."""
+    model_config = ConfigDict(extra="allow")
+
+    model: Annotated[Any, _anything(str)]
+    """`file.py` or `file.py:name`: an abstract or concrete model, or a function giving one. Or an
+    `.mps` or `.lp` file. From Python, the model or the function itself."""
+    data: Annotated[Any, _anything(str | dict[str, Any] | None)] = None
+    """A Pyomo `.dat` file (`file.dat:name` adds a namespace), a YAML or JSON file, or values."""
     genome: Annotated[dict[str, Kind] | None, BeforeValidator(_kinds)] = None
     """Variables by name, each `binary`, `integer`, `assignment` or `permutation`; or a list of
     names. By default, all integer variables."""
@@ -53,119 +66,137 @@ class Fields(InstanceFields):
 
 @dataclass(frozen=True, eq=False)
 class Custom:
-    """The model as text, so that it travels to workers. `digest` covers whatever else it reads."""
+    """`digest` stands for the model in a run's key, whatever its source."""
 
-    code: Code
-    data: ModelData
+    source: Source = field(compare=False)
     genome: dict[str, Kind] | None
-    goals: tuple[Goal, ...] = ()
-    digest: str = ""
-    _built: list[Any] = field(default_factory=list, compare=False, repr=False)
+    goals: tuple[Goal, ...]
+    digest: str
+    _stated: list[Statement] = field(default_factory=list, compare=False, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_built": []}
+        return self.__dict__ | {"_stated": []}
+
+    def __deepcopy__(self, memo: Any) -> "Custom":
+        return self  # it hands out only copies
 
     def instantiate(self) -> Any:
         """A new concrete model, with the chosen objectives active."""
-        with self.code.blamed(), self.code.importing(), LoggingIntercept(), _empty_sums_allowed():
-            model = self.data.bind(self._find(self.code.run()))
-        if self.goals:
-            for objective in objectives_of(model).values():
-                objective.deactivate()
-            for goal in self.goals:
-                objectives_of(model)[goal.name].activate()
+        model = _expanded(self.source.build())
+        _activate(model, [goal.name for goal in self.goals])
         return model
 
-    def original(self) -> Any:
-        """A model that no solver has touched, for the checker."""
-        if not self._built:
-            self._built.append(self.instantiate())
-        return self._built[0]
-
-    def _find(self, names: dict[str, Any]) -> Any:
-        if self.code.member:
-            return self.code.pick(names)
-        models = {id(v): name for name, v in names.items() if isinstance(v, pyo.Model)}
-        usual: list[str] = [
-            n for n in ("model", "create_model", "build_model", "build") if n in names
-        ]
-        functions = [
-            name
-            for name, value in names.items()
-            if callable(value) and getattr(value, "__module__", "") == names["__name__"]
-        ]
-        found = usual[:1] or list(models.values()) or functions
-        if len(found) != 1:
-            among = f" among {listing(found)}" if found else ""
-            raise InputError(f"cannot tell the model{among}; name it as {self.code.name}:NAME")
-        return names[found[0]]
-
-
-@contextlib.contextmanager
-def _empty_sums_allowed() -> Iterator[None]:
-    """A sum over an empty set makes a constraint plain True or False, which Pyomo would refuse."""
-    strict = ConstraintData.set_value
-
-    def lenient(row: Any, relation: Any) -> None:
-        if isinstance(relation, bool):
-            relation = pyo.Constraint.Feasible if relation else pyo.Constraint.Infeasible
-        strict(row, relation)
-
-    ConstraintData.set_value = lenient
-    try:
-        yield
-    finally:
-        ConstraintData.set_value = strict
-
-
-def objectives_of(model: Any) -> dict[str, Any]:
-    """Deactivated ones too, but none from a block that is switched off as a whole."""
-    return {
-        objective.name: objective
-        for block in model.block_data_objects(active=True)
-        for objective in block.component_data_objects(pyo.Objective, descend_into=False)
-    }
-
-
-def variables_named(model: Any, name: str) -> list[Any]:
-    """`gen[*].on` names a variable in each of an indexed block's parts."""
-    pattern = re.escape(name).replace(r"\*", ".*")
-    return [v for v in model.component_objects(pyo.Var) if re.fullmatch(pattern, v.name)]
-
-
-def _digest(model: Any) -> str:
-    stated = (*model.component_data_objects(pyo.Constraint), *objectives_of(model).values())
-    text = [str(part.expr) for part in stated]
-    text += [
-        f"{v.domain}{v.bounds}{v.fixed and v.value}" for v in model.component_data_objects(pyo.Var)
-    ]
-    text += [str(pyo.value(p, exception=False)) for p in model.component_data_objects(pyo.Param)]
-    return fingerprint(text)
+    def statement(self) -> Statement:
+        """The model as read, for solvers and the checker alike. A process builds it once."""
+        if not self._stated:
+            statement = _read(self.source, [goal.name for goal in self.goals])[0]
+            if digest_of(statement) != self.digest:
+                raise InputError(UNSTEADY)
+            self._stated.append(statement)
+        return self._stated[0]
 
 
 def build(fields: Fields, folder: Path) -> Custom:
-    dat, values = None, fields.data if isinstance(fields.data, dict) else {}
-    if isinstance(fields.data, str) and fields.data.lower().endswith(".dat"):
-        dat = Code(read_text(folder / fields.data), "", str((folder / fields.data).absolute()))
-    elif isinstance(fields.data, str):
-        values = read_mapping(folder / fields.data)[0]
-    code = read_code(fields.model, folder)
-    draft = Custom(code, ModelData(dat, values, fields.model_extra or {}), fields.genome)
-    model = draft.instantiate()
-    if (digest := _digest(model)) != _digest(draft.instantiate()):
-        raise InputError(f"{code.name}: the model differs each time it is built; seed its draws")
-    objectives = objectives_of(model)
-    chosen = fields.objectives or list(objectives)
-    chosen = [o for name in chosen for o in objectives if o.startswith(f"{name}[")] or chosen
-    reject(unknown("objective", name, objectives) for name in chosen if name not in objectives)
-    if not 1 <= len(chosen) <= 2:
-        advice = f"; choose among {listing(chosen)} with `objectives`" if chosen else ""
-        raise InputError(f"the model has {len(chosen)} objectives, but needs one or two{advice}")
-    variables = [variable.name for variable in model.component_objects(pyo.Var)]
+    """Build the model, choose its objectives, and refuse whatever in it is not understood."""
+    source, generators = _source(fields, folder), _generators()
+    statement, goals = _read(source, fields.objectives)
+    data = Custom(source, fields.genome, goals, digest_of(statement))
+    if _generators() != generators:  # it drew at random, so see that a second build is the same
+        data.statement()
     reject(
-        f"genome: {unknown('variable', name, variables)}"
+        f"genome: {unknown('variable', name, _families(statement))}"
         for name in fields.genome or ()
-        if not variables_named(model, name)
+        if not columns_named(statement, name)
     )
-    goals = tuple(Goal(name, objectives[name].sense == pyo.maximize) for name in chosen)
-    return replace(draft, goals=goals, digest=digest)
+    return replace(data, _stated=[statement])
+
+
+def columns_named(statement: Statement, name: str) -> dict[str, dict[Any, int]]:
+    """Each variable's columns by index. `gen[*].on` names one in each part of an indexed block."""
+    pattern, found = re.compile(re.escape(name).replace(r"\*", ".*")), dict[str, dict[Any, int]]()
+    for column, family in enumerate(_families(statement)):
+        if pattern.fullmatch(family):
+            index = statement.variables[column].index() if statement.variables else None
+            found.setdefault(family, {})[index] = column
+    return found
+
+
+def _families(statement: Statement) -> list[str]:
+    """For each column, the name of its variable less the index."""
+    components = [variable.parent_component().name for variable in statement.variables]
+    return components or list(statement.program.variables)
+
+
+def _generators() -> Any:
+    """The state of the global random generators."""
+    return random.getstate(), pickle.dumps(np.random.get_state())
+
+
+def _source(fields: Fields, folder: Path) -> Source:
+    data = read_data(fields.data, fields.model_extra or {}, folder)
+    if isinstance(fields.model, Program):
+        names = [*data.settings, *["data"] * bool(fields.data)]
+        reject(f"a matrix file has no parameters, so {name!r} cannot be set" for name in names)
+        return MatrixSource(fields.model)
+    if isinstance(fields.model, str | Path):
+        return FileSource(read_code(str(fields.model).strip(), folder), data)
+    return LiveSource.of(fields.model, data)
+
+
+def _read(source: Source, wanted: list[str] | None) -> tuple[Statement, tuple[Goal, ...]]:
+    """The statement of a source's model, with these objectives or else all of them."""
+    if isinstance(source, MatrixSource):
+        reject(unknown("objective", n, [MATRIX_GOAL]) for n in wanted or () if n != MATRIX_GOAL)
+        return Statement(source.program), (Goal(MATRIX_GOAL, bool(source.program.signs[0] < 0)),)
+    model = _expanded(source.model if isinstance(source, LiveSource) else source.build())
+    objectives = _activate(model, _chosen(objectives_of(model), wanted))
+    goals = tuple(Goal(own.name, own.sense == pyo.maximize) for own in objectives)
+    with LoggingIntercept():
+        return statement_of(model, objectives), goals
+
+
+def _expanded(model: Any) -> Any:
+    """An arc, or a connector, means just the rows that Pyomo expands it to."""
+    for kind, name in ((Arc, "network.expand_arcs"), (pyo.Connector, "core.expand_connectors")):
+        if any(True for _ in model.component_objects(kind, active=True, descend_into=BLOCKS)):
+            try:
+                with LoggingIntercept():
+                    pyo.TransformationFactory(name).apply_to(model)
+            except (ValueError, RuntimeError) as error:
+                raise InputError(f"its arcs cannot be expanded: {error}") from None
+    return model
+
+
+def _chosen(objectives: dict[str, Any], wanted: list[str] | None) -> list[str]:
+    """The names of the objectives to use. An indexed one stands for all its parts."""
+    if not objectives and wanted in (None, [NO_GOAL]):
+        if wanted is None:
+            warn("the model has no objective, so any solution that fits it is optimal")
+        return [NO_GOAL]
+    chosen = []
+    for name in wanted or objectives:
+        chosen += [own for own in objectives if own.startswith(f"{name}[")] or [name]
+    reject(unknown("objective", name, objectives) for name in chosen if name not in objectives)
+    active = [name for name in chosen if objectives[name].active]
+    if not wanted and 0 < len(active) < len(chosen):
+        idle = listing(name for name in chosen if name not in active)
+        warn(
+            f"the deactivated objective {idle} is used too, so the answer is a front; "
+            f"for the active alone, set `objectives` to {listing(active)}"
+        )
+    if len(chosen) > 2:
+        advice = f"choose among {listing(chosen)} with `objectives`"
+        raise InputError(f"the model has {len(chosen)} objectives, but needs one or two; {advice}")
+    return list(dict.fromkeys(chosen))
+
+
+def _activate(model: Any, names: list[str]) -> list[Any]:
+    """Leave just these objectives active, and give them. A model with none gets a constant."""
+    if not objectives_of(model):
+        model.add_component(NO_GOAL, pyo.Objective(expr=0))
+    objectives = objectives_of(model)
+    for objective in objectives.values():
+        objective.deactivate()
+    for name in names:
+        objectives[name].activate()
+    return [objectives[name] for name in names]

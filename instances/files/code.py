@@ -1,18 +1,23 @@
 """A user's Python file, named as `file.py` or `file.py:name`. It is code, and is run as such."""
 
+import os
 import re
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+from uuid import uuid4
 
 from wasteopt.instances.errors import InputError, unknown
 from wasteopt.instances.files.text import read_text
 from wasteopt.instances.problem import fingerprint
+
+MODULE = "wasteopt_user_code"
+_FUNCTIONS: dict[str, Any] = {}
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Code:
     member: str
     path: str = field(compare=False)
     neighbours: str = ""
+    reading: str = field(default_factory=lambda: uuid4().hex, compare=False)
 
     @property
     def name(self) -> str:
@@ -39,14 +45,33 @@ class Code:
 
     def run(self) -> dict[str, Any]:
         """Run the file as a fresh module that can import its neighbours, and give its names."""
-        module = sys.modules["wasteopt_user_code"] = ModuleType("wasteopt_user_code")
+        names = self.fresh_names()
+        with self.importing(), self.blamed(), output_aside():
+            self.execute(names)
+        return names
+
+    def function(self) -> Any:
+        """The file's `member`. The file is run once for each time that it is read."""
+        if self.reading not in _FUNCTIONS:
+            if len(_FUNCTIONS) >= 100:
+                _FUNCTIONS.clear()
+            _FUNCTIONS[self.reading] = self.pick(self.run())
+        return _FUNCTIONS[self.reading]
+
+    def fresh_names(self, main: bool = False) -> dict[str, Any]:
+        """The names of a new module for the file, before it is run."""
+        module = sys.modules[MODULE] = ModuleType("__main__" if main else MODULE)
         module.__file__ = self.path
-        with self.importing(), self.blamed():
-            exec(compile(self.text, self.path, "exec"), vars(module))
         return vars(module)
+
+    def execute(self, names: dict[str, Any]) -> None:
+        """Run the text among these names, as if it had been started with no arguments."""
+        with replaced(sys, "argv", [self.path]):
+            exec(compile(self.text, self.path, "exec"), names)
 
     @contextmanager
     def importing(self) -> Iterator[None]:
+        """Inside, the modules beside the file can be imported, and are always read anew."""
         before, folder = set(sys.modules), self.folder
         sys.path.insert(0, str(folder))
         # Bytecode is trusted by size and second, and so would hide a quick edit.
@@ -62,6 +87,7 @@ class Code:
                     del sys.modules[name]
 
     def pick(self, names: dict[str, Any]) -> Any:
+        """The file's `member`, from among its names."""
         if self.member not in names:
             public = [name for name in names if not name.startswith("_")]
             raise InputError(f"{self.name}: {unknown('name', self.member, public)}")
@@ -82,7 +108,37 @@ class Code:
             raise InputError(f"{place}: {type(error).__name__}: {error}") from error
 
 
+@contextmanager
+def replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
+    """Inside, an attribute has another value."""
+    before = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, before)
+
+
+@contextmanager
+def output_aside() -> Iterator[None]:
+    """Standard output is for results alone. Inside, whatever Python, a C library or a child
+    process prints goes to standard error.
+    """
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        if sys.__stdout__ and not sys.__stdout__.closed:
+            sys.__stdout__.flush()
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
 def read_code(reference: str, folder: Path) -> Code:
+    """The file that `file.py` or `file.py:name` refers to."""
     stem, suffix, member = reference.rpartition(".py")
     if not suffix or member[:1] not in ("", ":"):
         raise InputError(f"{reference!r}: expected file.py or file.py:name")
@@ -97,6 +153,7 @@ def _files_of(module: str, folder: Path) -> list[Path]:
 
 
 def _collect_imports(text: str, folder: Path, found: dict[Path, str]) -> None:
+    """Add the text of each module beside a file that it imports, directly or not."""
     for single, several in re.findall(r"\bfrom +(\w+)[\w.]* +import|\bimport +([\w., ]+)", text):
         for module in re.findall(r"(?:^|,) *(\w+)", single or several):
             for path in _files_of(module, folder):

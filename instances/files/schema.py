@@ -3,6 +3,7 @@
 import ast
 import inspect
 from itertools import pairwise
+from pathlib import Path
 from textwrap import dedent
 from typing import Annotated, Any, TypeVar, get_args
 
@@ -77,10 +78,15 @@ class Schema(BaseModel):
 S = TypeVar("S", bound=BaseModel)
 
 
-def validate(schema: type[S], content: Any, place: str = "", noun: str = "key") -> S:
-    """The content as this schema. Each fault is named by its line and its path of keys."""
+def validate(
+    schema: type[S], content: Any, place: str = "", noun: str = "key", folder: Path | None = None
+) -> S:
+    """The content as this schema. Each fault is named by its line and its path of keys.
+
+    `folder` is where validators look for the files that the content names.
+    """
     try:
-        return schema.model_validate(content)
+        return schema.model_validate(content, context=folder)
     except ValidationError as error:
         faults = []
         for fault in error.errors(include_url=False):

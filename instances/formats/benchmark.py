@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from wasteopt.instances.errors import InputError, unknown
+from wasteopt.instances.files.naming import MATRIX_FORMATS
 from wasteopt.instances.files.text import read_text
 from wasteopt.instances.formats import carp, orlib, vrplib
 
@@ -24,7 +25,7 @@ READERS: dict[str, Reader] = {
 def read_benchmark(path: Path, format: str | None, overrides: dict[str, Any]) -> dict[str, Any]:
     """A benchmark file as an instance's fields."""
     if format is not None and format not in READERS:
-        raise InputError(unknown("format", format, READERS))
+        raise InputError(unknown("format", format, [*READERS, *MATRIX_FORMATS]))
     text = read_text(path)
     return READERS[format or _recognise(text)](text, overrides)
 

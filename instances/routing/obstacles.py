@@ -1,8 +1,11 @@
 """Plain reasons why a routing instance has no plan, which any solver may give as its proof."""
 
+import math
+
 import numpy as np
 
-from wasteopt.instances.errors import listing
+from wasteopt.instances.contract import Answer
+from wasteopt.instances.errors import figure, listing
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.instances.routing.travel import Matrix, Straight
@@ -30,3 +33,17 @@ def obstacle(tasks: Tasks) -> str:
             names = listing(ids[task] for task in stuck)
             return f"even alone, the {kind} {names} do not fit the {name} of {rules.shown(limit)}"
     return ""
+
+
+def over_the_limits(tasks: Tasks) -> Answer:
+    """The answer once a solver has proved that the limits on trips leave no plan."""
+    rules = tasks.rules
+    conflict = [f"every {'stop' if isinstance(tasks.data, Routing) else 'street'} is served"]
+    if tasks.demand.sum() > rules.capacity:
+        conflict.append(f"a trip carries at most {figure(rules.capacity)}")
+    if math.isfinite(rules.trip_limit):
+        conflict.append(f"a trip takes at most {rules.shown(rules.trip_limit)}")
+    if rules.max_trips is not None:
+        conflict.append(f"there are at most {rules.max_trips} trips")
+    message = "no plan keeps within the limits on trips"
+    return Answer(status="infeasible", message=message, conflict=conflict)

@@ -19,6 +19,8 @@ from wasteopt.instances.assignment.balance import Balance, share_evenly
 from wasteopt.instances.limits import require_size
 from wasteopt.models.building import by_index, instantiate
 
+MOST_LINES = 2000
+
 model = pyo.AbstractModel("balance")
 model.trips = pyo.Set()
 model.trucks = pyo.Set()
@@ -116,3 +118,17 @@ def build(data: Balance, days: list[float] | None = None) -> Any:
         mean=mean,
         home=barred,
     )
+
+
+def build_whole(data: Balance) -> Any:
+    """A model whose optimum is the true one with no lines added: with a line at every length that
+    a best day can have, or if those are too many, with the squares themselves as its objective.
+    """
+    unit, mean = _unit(data), data.duration.sum() / data.trucks
+    reach = math.dist(days_of(data, first_shares(data)), [mean] * data.trucks)
+    if unit and reach / unit <= MOST_LINES:
+        return build(data, np.arange(mean - reach - unit, mean + reach + unit, unit).tolist())
+    m = build(data)
+    m.above_chord.deactivate()
+    m.cost.expr = pyo.quicksum(m.deviation[truck] ** 2 for truck in m.trucks)
+    return m

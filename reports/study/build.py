@@ -1,6 +1,5 @@
 """Write an experiment's outputs from its store: runs.csv, tables, figures and the page."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -31,15 +30,6 @@ class Store(Protocol):
     def get(self, name: str) -> Any: ...
 
     def put(self, name: str, content: Any) -> None: ...
-
-
-@dataclass(frozen=True)
-class Study:
-    """A finished experiment: its runs, its report's path, and how many runs are new."""
-
-    runs: pd.DataFrame
-    report: Path
-    performed: int = 0
 
 
 def _caption(run: Any, note: str = "") -> str:
@@ -88,8 +78,8 @@ def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
     return [section for section in sections if section.parts]
 
 
-def write_outputs(store: Store, folder: Path, performed: int = 0) -> Study:
-    """Write runs.csv, every table and figure, and the page."""
+def write_outputs(store: Store, folder: Path) -> tuple[pd.DataFrame, Path]:
+    """Write runs.csv, every table and figure, and the page. Gives the runs, and the page."""
     if (record := store.get("grid")) is None:
         raise InputError(f"{folder} holds no experiment yet")
     frame = frame_of(record, store.results())
@@ -110,7 +100,7 @@ def write_outputs(store: Store, folder: Path, performed: int = 0) -> Study:
         waiting=len(record["runs"]) - len(frame),
     )
     write_atomically(folder / "report.html", html)
-    return Study(runs, folder / "report.html", performed)
+    return runs, folder / "report.html"
 
 
 def _write_parts(parts: list[Table | Figure], folder: Path) -> tuple[list[str], dict[int, bytes]]:

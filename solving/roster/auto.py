@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from wasteopt.exact.fronts import FrontParams
+from wasteopt.exact.params import FrontParams
 from wasteopt.exact.roster import day
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.roster.day import Roster

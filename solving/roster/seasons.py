@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import AliasChoices, Field
 from scipy.optimize import linear_sum_assignment
 
-from wasteopt.exact.fronts import FrontParams
+from wasteopt.exact.params import FrontParams
 from wasteopt.exact.roster import day as roster
 from wasteopt.exact.roster.staffing import line_up
 from wasteopt.ga.nsga2 import Nsga2Params
@@ -20,7 +20,7 @@ from wasteopt.instances.roster.day import Roster
 from wasteopt.instances.roster.history import Entry
 from wasteopt.instances.roster.season import Season
 from wasteopt.instances.roster.staff import Staff
-from wasteopt.solving.results import judge
+from wasteopt.solving.judging import judge
 from wasteopt.solving.roster.auto import solve as automatic
 
 DaySolver = Callable[[Roster, Any, Budget], Answer]

@@ -1,6 +1,6 @@
 """The default solver for stops and for streets."""
 
-from wasteopt.exact.optimum import ExactParams
+from wasteopt.exact.params import ExactParams
 from wasteopt.exact.routing.short_trips import solve_short_trips
 from wasteopt.ga.routing import memetic
 from wasteopt.heuristics.routing import ruin_recreate

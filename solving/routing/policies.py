@@ -15,7 +15,7 @@ from wasteopt.instances.routing.adaptive import Adaptive
 from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.solving import methods
 from wasteopt.solving.catalogue import ARC_ROUTING
-from wasteopt.solving.results import judge
+from wasteopt.solving.judging import judge
 
 PLAN_ITERATIONS = 100_000
 

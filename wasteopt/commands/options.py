@@ -9,13 +9,20 @@ from wasteopt.instances.errors import InputError
 if TYPE_CHECKING:
     from wasteopt.instances.problem import Instance
 
-Source = Annotated[str, Argument(metavar="INSTANCE", help="A path, or a bundled name.")]
+Source = Annotated[
+    str,
+    Argument(
+        metavar="INSTANCE", help="A bundled name, or a YAML, benchmark, .py, .mps or .lp file."
+    ),
+]
 With = Annotated[
     list[str] | None, Option("--with", metavar="KEY=VALUE", help="Override an instance field.")
 ]
 Format = Annotated[
     str | None,
-    Option(metavar="NAME", help="vrplib, carp, orlib-gap, orlib-cap or tscflp, if ambiguous."),
+    Option(
+        metavar="NAME", help="vrplib, carp, orlib-gap, orlib-cap, tscflp, mps or lp, if ambiguous."
+    ),
 ]
 
 

@@ -15,4 +15,4 @@ def report(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
         from wasteopt.reports.study.build import write_outputs
 
         with open_store(folder) as store:
-            print(write_outputs(store, folder).report)
+            print(write_outputs(store, folder)[1])

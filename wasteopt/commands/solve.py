@@ -68,6 +68,8 @@ def _print_result(instance: "Instance", result: "Result") -> None:
         "note": result.note,
     }
     print_table([[name, value] for name, value in facts.items() if value])
+    if len(result.conflict or ()) > 1:
+        print("\nThese cannot all hold:", *result.conflict or (), sep="\n  ")
     if result.front:
         points = [
             [*map(shown, p["objectives"]), "chosen" * (p["solution"] == result.solution)]

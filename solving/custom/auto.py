@@ -2,8 +2,9 @@
 
 from functools import partial
 
+from wasteopt.exact import nonlinear
 from wasteopt.exact.custom import solver
-from wasteopt.exact.fronts import FrontParams
+from wasteopt.exact.custom.lowering import Lowered
 from wasteopt.ga.custom import solvers
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.nsga2 import Nsga2Params
@@ -13,7 +14,7 @@ from wasteopt.instances.errors import InputError
 from wasteopt.solving.auto import Auto
 
 
-def auto(data: Custom, params: Limited, budget: Budget) -> Answer:
+def solve(data: Custom, params: Limited, budget: Budget) -> Answer:
     """`exact` for most of the time; then `memetic`, or `nsga2` for a front."""
 
     def search(budget: Budget) -> Answer:
@@ -24,5 +25,7 @@ def auto(data: Custom, params: Limited, budget: Budget) -> Answer:
         except InputError as error:  # no genome fits, so what the exact attempt found must do
             return Answer(message=str(error))
 
-    exact = partial(solver.solve, data, FrontParams())
+    exact = partial(solver.solve, data, solver.Params())
+    if data.statement().program.nonlinear and not nonlinear.has_solver(Lowered.of(data).form):
+        return search(budget)
     return Auto("custom", data, exact, search, exact_share=0.7).run(budget)
