@@ -33,7 +33,7 @@ class Flow(Decisions):
 
 
 def over(value: float, limit: float, tolerance: float = 1e-9) -> bool:
-    return value > limit + tolerance * abs(limit) + 1e-12
+    return value > limit + tolerance * abs(limit)
 
 
 def once_each(used: Iterable[str], known: Sequence[str], kind: str, verb: str) -> list[str]:

@@ -1,11 +1,15 @@
 """Even out the trucks' days exactly, adding chords until the model's bound meets the cost."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wasteopt.exact import highs
 from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.optimum import solve_form
 from wasteopt.exact.params import ExactParams
+from wasteopt.exact.units import common_unit
+from wasteopt.instances.arrays import Floats
 from wasteopt.instances.assignment.balance import Balance
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.models.assignment.balance import build, days_of, first_shares
@@ -13,6 +17,24 @@ from wasteopt.models.assignment.balance import build, days_of, first_shares
 
 def solve(data: Balance, params: ExactParams, budget: Budget) -> Answer:
     """The best sharing found, which is optimal unless time runs out."""
+    unit = _working_unit(data.duration)
+    own = budget.untraced()
+    answer = _solve(replace(data, duration=data.duration / unit), params, own)
+    budget.trace.extend((seconds, None, cost * unit**2) for seconds, _, cost in own.trace)
+    return replace(answer, bound=(answer.bound or 0) * unit**2)
+
+
+def _working_unit(durations: Floats) -> float:
+    """A unit in which the durations are of the order of minutes, and whole if they can be."""
+    longest = float(durations.max())
+    if not longest or 10 <= longest <= 1e4:
+        return 1
+    unit = common_unit(durations)
+    return unit if unit and longest <= 1e4 * unit else longest / 1000
+
+
+def _solve(data: Balance, params: ExactParams, budget: Budget) -> Answer:
+    """Solve, and add the chords at the solution's days, until the bound meets the cost."""
 
     def cost(shares: list[list[int]]) -> float:
         return float(np.var(days_of(data, shares))) * data.trucks

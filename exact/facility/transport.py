@@ -21,10 +21,11 @@ def flows_of(
     links: Iterable[tuple[int, int]], amounts: Floats, starts: Sequence[str], ends: Sequence[str]
 ) -> list[dict[str, Any]]:
     """The links that carry anything, as a solution lists them."""
+    noise = 1e-13 * amounts.max(initial=0)
     return [
         {"from": starts[a], "to": ends[b], "amount": float(f"{amount:.13g}")}
         for (a, b), amount in zip(links, amounts.tolist())
-        if amount > 0
+        if amount > noise
     ]
 
 

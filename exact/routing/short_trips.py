@@ -22,13 +22,13 @@ def solve_short_trips(tasks: Tasks, params: ExactParams, budget: Budget) -> Answ
     partition = Partition(tasks, trips.cover, trips.cost, params)
     best, bound = partition.solve(budget)
     if not len(best):
-        if bound >= partition.penalty - 0.5:
+        if bound >= partition.penalty - 0.5 * partition.dearest:
             return over_the_limits(tasks)
         return Answer(bound=bound if math.isfinite(bound) else None)
     cost = float(trips.cost[best].sum())
     return Answer(
         tasks.solution_of_trips([trips.visits(trip) for trip in best.tolist()]),
-        status="optimal" if cost <= bound + 1e-6 + 1e-8 * cost else None,
-        bound=min(bound, cost),
+        status="optimal" if cost <= max(bound, 0) + 1e-9 * cost else None,
+        bound=min(max(bound, 0), cost),
         metrics={"trips_listed": len(trips.cost)},
     )

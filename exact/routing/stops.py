@@ -1,6 +1,8 @@
 """Routing between stops to a proved optimum."""
 
-from typing import Any
+from itertools import pairwise
+
+import numpy as np
 
 from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.optimum import answer_of, solve_form
@@ -9,6 +11,7 @@ from wasteopt.exact.routing.short_trips import solve_short_trips
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.limits import require_size
+from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing.obstacles import obstacle, over_the_limits
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
@@ -16,23 +19,42 @@ from wasteopt.models.routing.stops import DEPOT, build
 
 
 def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
-    """Solve the flow model, and follow its legs from the depot into trips."""
+    """Solve the flow model. Its loads are continuous, so a trip may pass a limit by less than the
+    tolerance; such a trip is ruled out, and the model is solved again.
+    """
     assert isinstance(tasks.data, Routing)
     m = build(tasks.data)
     form = compile_model(m)
+    column_of = dict(zip(m.legs, form.columns(m.drive).tolist()))
 
-    def solution(values: Floats) -> dict[str, Any]:
-        driven = [leg for leg, x in zip(m.legs, values[form.columns(m.drive)]) if x > 0.5]
+    def trips_of(values: Floats) -> list[list[int]]:
+        driven = [leg for leg, column in column_of.items() if values[column] > 0.5]
         after, trips = dict(driven), [[j] for i, j in driven if i == DEPOT]
         for trip in trips:
             while after[trip[-1]] != DEPOT:
                 trip.append(after[trip[-1]])
-        return tasks.solution_of_trips([[2 * stop for stop in trip] for trip in trips])
+        return trips
 
-    outcome = solve_form(form, budget, params)
-    if outcome.status == "infeasible":
-        return over_the_limits(tasks)
-    return answer_of(outcome, form, solution)
+    def solution(values: Floats) -> Solution:
+        return tasks.solution_of_trips([[2 * stop for stop in trip] for trip in trips_of(values)])
+
+    while (outcome := solve_form(form, budget, params)).values is not None:
+        if not (over := [trip for trip in trips_of(outcome.values) if _is_over(tasks, trip)]):
+            break
+        for trip in over:
+            legs = np.zeros(len(form.lower))
+            legs[[column_of[leg] for leg in pairwise([DEPOT, *trip, DEPOT])]] = 1
+            form = form.capped(legs, len(trip))
+    return (
+        over_the_limits(tasks)
+        if outcome.status == "infeasible"
+        else answer_of(outcome, form, solution)
+    )
+
+
+def _is_over(tasks: Tasks, stops: list[int]) -> bool:
+    too_long = tasks.length([2 * stop for stop in stops]) > tasks.longest_trip
+    return bool(too_long or tasks.demand[stops].sum() > tasks.room)
 
 
 def solve(data: Routing, params: ExactParams, budget: Budget) -> Answer:

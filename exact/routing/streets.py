@@ -59,9 +59,9 @@ def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
             trips.append(_walk(data, served, driven))
         return tasks.solution_of_trips([trip for trip in trips if trip])
 
-    target = {"objective_target": bound + 1e-6}
+    target = {"objective_target": bound * (1 + 1e-10)}
     outcome = solve_form(form, budget, params, target)
-    if outcome.objective <= bound + 1e-6:
+    if outcome.objective <= bound * (1 + 1e-10):
         outcome = replace(outcome, status="optimal")
     if outcome.status == "infeasible":
         return over_the_limits(tasks)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from wasteopt.instances.algebra.tolerance import ABSOLUTE, RELATIVE
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.errors import figure
 from wasteopt.instances.facility.location import Facility, Tier
@@ -50,23 +51,31 @@ class Ledger:
                 self.cost += flow.amount * float(costs[row, column])
 
 
-def _slack(amount: float) -> float:
-    return 1e-6 + 1e-7 * amount
+def _least_slack(supplies: Floats) -> float:
+    """A millionth of a unit, which is 1 unless the supplies are smaller, or vastly larger."""
+    largest = float(supplies.max(initial=0)) or 1
+    return ABSOLUTE * min(largest, max(1, ABSOLUTE * largest))
 
 
-def _unsent(kind: str, ids: Sequence[str], sent: Floats, held: Floats) -> Iterator[str]:
+def _unsent(
+    kind: str, ids: Sequence[str], sent: Floats, held: Floats, slack: float
+) -> Iterator[str]:
     for name, out, due in zip(ids, sent, held):
-        if abs(out - due) > _slack(due):
+        if abs(out - due) > slack + RELATIVE * due:
             yield f"{kind} {name!r} sends {figure(out)} of the {figure(due)} that it has"
 
 
-def _overfull(kind: str, ids: Sequence[str], received: Floats, capacity: Floats) -> Iterator[str]:
+def _overfull(
+    kind: str, ids: Sequence[str], received: Floats, capacity: Floats, slack: float
+) -> Iterator[str]:
     for name, amount, limit in zip(ids, received, capacity):
-        if amount > limit + _slack(limit):
+        if amount > limit + slack + RELATIVE * limit:
             yield f"{kind} {name!r} takes {figure(amount)}, over its capacity of {figure(limit)}"
 
 
-def _opening(kind: str, tier: Tier, opened: list[str], received: Floats) -> tuple[float, list[str]]:
+def _opening(
+    kind: str, tier: Tier, opened: list[str], received: Floats, slack: float
+) -> tuple[float, list[str]]:
     """One tier's opening cost, and what is wrong with what it takes in."""
     violations = [f"{kind} {n!r} is not in the instance" for n in opened if n not in tier.ids]
     if len(set(opened)) < len(opened):
@@ -74,23 +83,25 @@ def _opening(kind: str, tier: Tier, opened: list[str], received: Floats) -> tupl
     violations += [
         f"{kind} {name!r} takes {figure(amount)}, but is not open"
         for name, amount in zip(tier.ids, received)
-        if amount > _slack(0) and name not in opened
+        if amount > slack and name not in opened
     ]
-    violations += _overfull(kind, tier.ids, received, tier.amount)
+    violations += _overfull(kind, tier.ids, received, tier.amount, slack)
     return float(sum(c for n, c in zip(tier.ids, tier.fixed_cost) if n in opened)), violations
 
 
 def check_facility(data: Facility, solution: Solution) -> Verdict:
     """All supply passes through open sites to open plants, within their capacities."""
-    plan = validate(Siting, solution, "solution")
+    plan, slack = validate(Siting, solution, "solution"), _least_slack(data.sources.amount)
     first = Ledger(plan.collection, data.sources.ids, data.sites.ids, data.collection)
     second = Ledger(plan.haul, data.sites.ids, data.plants.ids, data.haul)
-    site_cost, site_faults = _opening("site", data.sites, plan.open, first.received)
-    plant_cost, plant_faults = _opening("plant", data.plants, plan.open_plants, second.received)
+    site_cost, site_faults = _opening("site", data.sites, plan.open, first.received, slack)
+    plant_cost, plant_faults = _opening(
+        "plant", data.plants, plan.open_plants, second.received, slack
+    )
     violations = first.violations + second.violations + site_faults + plant_faults
-    violations += _unsent("source", data.sources.ids, first.sent, data.sources.amount)
+    violations += _unsent("source", data.sources.ids, first.sent, data.sources.amount, slack)
     if data.plants.ids:
-        violations += _unsent("site", data.sites.ids, second.sent, first.received)
+        violations += _unsent("site", data.sites.ids, second.sent, first.received, slack)
     if data.open_count not in (None, len(plan.open)):
         violations.append(f"{len(plan.open)} sites are open, but open_count is {data.open_count}")
     transport, opening = first.cost + second.cost, site_cost + plant_cost
@@ -113,10 +124,10 @@ def combinations(data: Facility) -> int:
 def check_transport(data: Transport, solution: Solution) -> Verdict:
     """All supply is sent, over links that exist, within the sinks' capacities."""
     flows = validate(Shipping, solution, "solution").flows
-    ledger = Ledger(flows, data.sources, data.sinks, data.cost)
+    ledger, slack = Ledger(flows, data.sources, data.sinks, data.cost), _least_slack(data.supply)
     violations = [
         *ledger.violations,
-        *_unsent("source", data.sources, ledger.sent, data.supply),
-        *_overfull("sink", data.sinks, ledger.received, data.capacity),
+        *_unsent("source", data.sources, ledger.sent, data.supply, slack),
+        *_overfull("sink", data.sinks, ledger.received, data.capacity, slack),
     ]
     return Verdict(violations, (ledger.cost,), {"links_used": len(flows)})

@@ -19,6 +19,8 @@ def obstacle(tasks: Tasks) -> str:
     travel = data.travel
     if isinstance(travel, Matrix) or (isinstance(travel, Straight) and travel.rounded):
         return ""  # a detour through another stop may be shorter than the direct leg
+    if not isinstance(data, Routing) and (data.service_cost < data.travel.cost[data.links]).any():
+        return ""  # the quickest way to a street may be to serve others
     visits = tasks.visits()
     work = tasks.time[visits // 2] + rules.dump_cost
     to_tips = tasks.cost[np.ix_(tasks.end[visits], tasks.tips)]
