@@ -3,13 +3,17 @@ BIN := .venv/bin
 LINKED := build/linked/wasteopt
 FOLDERS := experiments reports solving ga heuristics exact models instances
 
-.PHONY: demo test lint linked
+.PHONY: demo test differential lint linked
 
 demo: .venv/.base
 	@$(BIN)/wasteopt run arai --quick --out results/demo
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n 2
+
+# The differential and fuzz tests at length.
+differential: .venv/.dev
+	WASTEOPT_TRIALS=400 $(BIN)/pytest -q -n 2 -rP tests/differential
 
 lint: .venv/.dev linked
 	$(BIN)/ruff check .
