@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from wasteopt.instances.files.writing import printable
 from wasteopt.reports.shapes import Bars, Curves, Heat, Layer, Map, Picture
 
 PALETTE = (
@@ -79,7 +80,9 @@ def draw(picture: Picture, formats: tuple[str, ...] = ("svg",)) -> dict[str, byt
             figure.savefig(file, format=kind, metadata=undated)
             figure.set_layout_engine("none")
             written = "".join(text.get_text() for text in figure.findobj(Text))
-            if kind == "svg" or _drawable().issuperset(written):
+            if kind == "svg":
+                files[kind] = printable(file.getvalue().decode()).encode()
+            elif _drawable().issuperset(written):
                 files[kind] = file.getvalue()
     return files
 

@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from wasteopt.instances.files.writing import printable
+
 if TYPE_CHECKING:
     from wasteopt.reports.shapes import Picture, Rows
 
@@ -70,7 +72,9 @@ def latex(table: Table) -> str:
     """The table as a LaTeX float."""
 
     def text(value: Any) -> str:
-        return re.sub("|".join(map(re.escape, LATEX)), lambda found: LATEX[found[0]], shown(value))
+        return re.sub(
+            "|".join(map(re.escape, LATEX)), lambda found: LATEX[found[0]], printable(shown(value))
+        )
 
     header, *body = table.rows
     columns = "".join(

@@ -2,12 +2,12 @@
 
 import csv
 import hashlib
-import io
 import os
 import re
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from wasteopt.instances.files.cells import FORMULA_STARTS
@@ -39,10 +39,18 @@ def inert(cell: Any) -> Any:
 
 def csv_text(rows: Iterable[Iterable[Any]], delimiter: str = ",") -> str:
     """Rows as CSV, with no cell that a spreadsheet would run."""
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
+    lines: list[str] = []
+    # The writer quotes a cell only for the characters of its own line ending, so give it both.
+    writer = csv.writer(
+        SimpleNamespace(write=lines.append), delimiter=delimiter, lineterminator="\r\n"
+    )
     writer.writerows(["" if cell != cell else inert(cell) for cell in row] for row in rows)
-    return text.getvalue()
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
+
+
+def printable(text: str) -> str:
+    """With a space for each character that XML and LaTeX cannot hold."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]", " ", text)
 
 
 def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:

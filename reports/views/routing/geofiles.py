@@ -1,10 +1,10 @@
 """Routes as GeoJSON and GPX, for maps and navigators."""
 
 import json
-import re
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from wasteopt.instances.files.writing import printable
 from wasteopt.reports.shapes import Layer, Point
 
 
@@ -38,9 +38,7 @@ def gpx(layers: list[Layer]) -> str:
         return SubElement(parent, tag, lat=f"{point[1]:.7f}", lon=f"{point[0]:.7f}")
 
     def named(element: Element, name: str) -> Element:
-        SubElement(element, "name").text = re.sub(
-            r"[\x00-\x1f]", " ", name
-        )  # XML cannot hold these
+        SubElement(element, "name").text = printable(name)
         return element
 
     for layer in layers:
