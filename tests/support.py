@@ -12,6 +12,8 @@ from typer.testing import CliRunner
 
 import wasteopt
 from wasteopt.cli import app
+from wasteopt.experiments.store import open_store
+from wasteopt.reports.study.build import write_outputs
 
 ROOT = Path(__file__).parents[1]
 STARTERS = ROOT / "experiments" / "starters"
@@ -50,6 +52,35 @@ def wait_for(condition):
 def custom(body, **fields):
     write("model.py", "from pyomo.environ import *\nm = ConcreteModel()\n" + dedent(body))
     return wasteopt.load({"problem": "custom", "model": "model.py", **fields})
+
+
+def made_up_report(objectives, report=None, seconds=None):
+    """The page, written to `out`, for these objectives by solver, instance and seed."""
+    count = len(next(iter(objectives.values())))
+    case = {
+        "problem": "gap",
+        "varied": {},
+        "goals": [["cost", False]],
+        "reference": None,
+        "note": "",
+    }
+    runs, results = [], {}
+    for solver, instances in objectives.items():
+        for number, values in enumerate(instances):
+            for seed, value in enumerate(values, 1):
+                runs.append((f"{solver} {number} {seed}", number, solver, solver, {}, seed))
+                result = {"status": "feasible", "objective": value, "metrics": {}, "solution": {}}
+                results[runs[-1][0]] = result | {"seconds": (seconds or {}).get(solver, 1)}
+    spec = {"description": "", "report": {"automatic": "comparison"} | (report or {})}
+    record = {"name": "made up", "text": "", "quick": False, "provenance": {}, "runs": runs}
+    record |= {"spec": spec | {"published": {}}, "time_limits": [10] * len(runs)}
+    record["cases"] = [case | {"instance": f"i{number}"} for number in range(count)]
+    Path("out").mkdir(exist_ok=True)
+    with open_store(Path("out"), create=True) as store:
+        store.put("grid", record)
+        for key, result in results.items():
+            store.add(key, result)
+        return write_outputs(store, Path("out"))[1].read_text()
 
 
 def random_routing(seed, size=5, **fields):

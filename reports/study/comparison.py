@@ -9,7 +9,7 @@ import pandas as pd
 from wasteopt.reports.parts import Figure, Section, Table
 from wasteopt.reports.shapes import Curves, Series
 from wasteopt.reports.study import statistics
-from wasteopt.reports.study.summary import notes_of
+from wasteopt.reports.study.summary import notes_of, overrun_note
 
 MOST_SOLVERS = 10
 
@@ -23,61 +23,67 @@ def comparison(frame: pd.DataFrame) -> Section | None:
         return None
     # A run with no solution counts as worse than any that has one.
     worst = shared["_loss"].fillna(2 * shared["_loss"].abs().max() + 100)
-    cases = shared["_case"].nunique()
     scores = worst.groupby([shared["_case"], shared[by]]).mean().unstack()[solvers].round(10)
     timed = _with_best(shared[shared["_front"].isna()])
+    parts: list[Table | Figure] = [_standings(shared, timed, scores, by)]
+    if len(scores) >= statistics.fewest_pairs():
+        parts.append(_tests(scores))
+    if len(scores) > 1:
+        profile = _profile(scores, shared["_loss"].max())
+        parts.append(Figure("performance-profile", profile, notes_of(shared)))
+    if len(timed):
+        parts.append(Figure("gap-against-time", _gap_against_time(timed, by), notes_of(shared)))
+    return Section("Comparison", parts, _too_few(scores))
+
+
+def _standings(runs: pd.DataFrame, timed: pd.DataFrame, scores: pd.DataFrame, by: str) -> Table:
+    """A row for each solver. `timed` are the runs that have a trace."""
     ranks = scores.rank(axis=1).mean()
     rows: list[list[Any]] = [
         ["solver", "runs", "unsolved", "failed", "mean gap %", "mean rank", "primal integral (s)"]
     ]
-    for solver, runs in shared.groupby(by, sort=False):
-        failed = int((runs["status"] == "error").sum())
-        unsolved = int(runs["objective"].isna().sum()) - failed
-        gap = runs.groupby("_case")["_loss"].mean().mean()
-        own = timed[timed[by] == solver]
-        areas = [
-            statistics.primal_integral(t or [], b, h)
-            for t, b, h in zip(own["_trace"], own["_best"], own["_horizon"])
-        ]
-        rows.append(
-            [
-                solver,
-                len(runs),
-                unsolved,
-                failed,
-                gap,
-                ranks[str(solver)],
-                np.mean(areas) if areas else None,
-            ]
-        )
-    note = (
-        f"Over the {cases} instances that every solver was given. The mean gap is of solved runs "
-        "(for fronts, the hypervolume missed); in ranks, tests and profiles an unsolved "
-        "run is last. "
-        "Primal integrals run to each instance's longest run. "
+    settings = runs.groupby(by, sort=False)["_setting"].nunique()
+    for solver, own in runs.groupby(by, sort=False):
+        failed = int((own["status"] == "error").sum())
+        unsolved = int(own["objective"].isna().sum()) - failed
+        gap = own.groupby("_case")["_loss"].mean().mean()
+        traces = timed.loc[timed[by] == solver, ["_trace", "_best", "_horizon"]].to_numpy()
+        areas = [statistics.primal_integral(trace or [], *rest) for trace, *rest in traces]
+        area = np.mean(areas) if areas else None
+        rows.append([solver, len(own), unsolved, failed, gap, ranks[str(solver)], area])
+    merging = ""
+    if settings.max() > 1:
+        rows = [[*row, count] for row, count in zip(rows, ["settings merged", *settings.tolist()])]
+        merging = "A solver's row, and its tests, merge all of its settings, good and bad."
+    method = (
+        f"Over the {len(scores)} instances that every solver was given. The mean gap is of solved "
+        "runs (for fronts, the hypervolume missed); in ranks, tests and profiles an unsolved run "
+        "is last. Primal integrals run to each instance's longest run."
     )
-    parts: list[Table | Figure] = [
-        Table("comparison", "Solvers across instances", rows, note + notes_of(shared))
+    note = " ".join(filter(None, (method, merging, overrun_note(runs), notes_of(runs))))
+    return Table("comparison", "Solvers across instances", rows, note)
+
+
+def _too_few(scores: pd.DataFrame) -> list[str]:
+    """Says so, where no outcome of the runs could have been significant."""
+    pairs = list(combinations(scores.columns, 2))
+    needed = statistics.fewest_pairs(len(pairs))
+    if len(scores) < needed:
+        return [
+            f"Too few instances to test: with {len(scores)}, no difference among these solvers can "
+            f"be significant at {statistics.LEVEL}. That takes at least {needed}."
+        ]
+    differing = {(a, b): int((scores[a] != scores[b]).sum()) for a, b in pairs}
+    return [
+        f"{a} and {b} differ on {count} of the instances, which is too few to be significant."
+        for (a, b), count in differing.items()
+        if count < statistics.fewest_pairs()
     ]
-    text = []
-    if cases < statistics.FEWEST_PAIRS:
-        text.append(
-            f"Too few instances to test: {cases}, where the tests need {statistics.FEWEST_PAIRS}."
-        )
-    else:
-        parts.append(_tests(scores))
-    if cases > 1:
-        parts.append(
-            Figure("performance-profile", _profile(scores, shared["_loss"].max()), notes_of(shared))
-        )
-    if len(timed):
-        parts.append(Figure("gap-against-time", _gap_against_time(timed, by), notes_of(shared)))
-    return Section("Comparison", parts, text)
 
 
 def _with_best(runs: pd.DataFrame) -> pd.DataFrame:
     """With the best value known for each run's instance, and that instance's longest run."""
-    costs = runs[["objective", "reference"]].mul(runs["_sign"], axis=0).min(axis=1)
+    costs = np.fmin(runs["_cost"], runs["reference"] * runs["_sign"])
     best = costs.groupby(runs["_case"]).transform("min") * runs["_sign"]
     horizon = runs.groupby("_case")["seconds"].transform("max")
     return runs.assign(_best=best, _horizon=horizon).dropna(subset="_best")
@@ -90,7 +96,14 @@ def _tests(scores: pd.DataFrame) -> Table:
     rows: list[list[Any]] = [["first", "second", "p", "p (Holm)", "effect size", "better at 0.05"]]
     for (a, b), (p, effect), adjusted in zip(pairs, tests, statistics.holm([p for p, _ in tests])):
         rows.append(
-            [a, b, p, adjusted, effect, "neither" if adjusted >= 0.05 else a if effect < 0 else b]
+            [
+                a,
+                b,
+                p,
+                adjusted,
+                effect,
+                "neither" if adjusted >= statistics.LEVEL else a if effect < 0 else b,
+            ]
         )
     note = (
         "On each instance's mean gap. The effect size is rank-biserial; negative favours the first."

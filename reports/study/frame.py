@@ -17,8 +17,10 @@ FIRST = [
     "seconds",
     "evaluations",
 ]
-DERIVED = ["problem", "reference", "gap", "hit", "message", "note"]
+DERIVED = ["problem", "reference", "gap", "hit", "overran", "message", "note"]
 MOST_PICTURED = 12
+OVERRUN, GRACE_SECONDS = 1.1, 0.25
+"""A run overran if it took longer than this times its limit, and then these seconds."""
 
 
 def varied_columns(record: dict[str, Any]) -> tuple[dict[str, str], dict[str, str]]:
@@ -47,7 +49,8 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
     """
     fields, params = varied_columns(record)
     rows = []
-    for key, number, solver, label, varied, seed in record["runs"]:
+    limits = record.get("time_limits") or [None] * len(record["runs"])
+    for (key, number, solver, label, varied, seed), limit in zip(record["runs"], limits):
         if (result := results.get(key)) is None:
             continue
         case = record["cases"][number]
@@ -64,6 +67,7 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
             }
             | {"_goals": case["goals"], "_sign": -1 if case["goals"][0][1] else 1}
             | {"_front": result.get("front"), "_trace": result.get("trace")}
+            | {"overran": int(bool(limit) and result["seconds"] > OVERRUN * limit + GRACE_SECONDS)}
         )
     varied_names = [*fields.values(), *params.values()]
     order = [
@@ -80,16 +84,38 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
     others = list(dict.fromkeys(name for row in rows for name in row if name not in order))
     frame = pd.DataFrame(rows, columns=order + others, dtype=object)
     numbers = ["objective", "bound", "seconds", "evaluations", "reference", "_sign", *others]
-    frame = frame.astype(dict.fromkeys(numbers, float)).astype({"seed": "int64"})
+    frame = frame.astype(dict.fromkeys(numbers, float)).astype(
+        dict.fromkeys(("seed", "overran"), "int64")
+    )
     _add_gaps(frame)
     if frame["_front"].notna().any():
         _add_front_quality(frame)
     return frame
 
 
+def tie_margin(values: Any) -> Any:
+    """Objectives this near are equal: they differ by no more than a solver's tolerances allow.
+
+    It is one part in ten million, but at most a thousandth, so that a large constant hides nothing.
+    """
+    size = abs(values)
+    return np.maximum(np.minimum(1e-7 * size, 1e-3), 1e-12 * size) + 1e-12 * (size < 1e-12)
+
+
+def tied(values: pd.Series) -> pd.Series:
+    """With each run of equal values replaced by the one that is written most shortly."""
+    distinct = np.unique(values.dropna().to_numpy(dtype=float))
+    breaks = np.flatnonzero(np.diff(distinct) > tie_margin(distinct[1:])) + 1
+    runs = [run.tolist() for run in np.split(distinct, breaks) if len(run) > 1]
+    shortest = [min(run, key=lambda value: len(repr(value))) for run in runs]
+    standing_for = {value: short for run, short in zip(runs, shortest) for value in run}
+    return values.map(lambda value: standing_for.get(value, value))
+
+
 def _add_gaps(frame: pd.DataFrame) -> None:
     """To a proved optimum; else to the given reference; else to the best of all the runs."""
     cost = (frame["objective"] * frame["_sign"]).where(frame["_front"].isna())
+    cost = frame["_cost"] = cost.groupby(frame["_case"]).transform(tied)
     proved = cost.where(frame["status"] == "optimal").groupby(frame["_case"]).transform("min")
     best = cost.groupby(frame["_case"]).transform("min")
     given = frame["reference"] * frame["_sign"]
@@ -98,7 +124,7 @@ def _add_gaps(frame: pd.DataFrame) -> None:
     )
     target = proved.fillna(given).fillna(best)
     frame["reference"] = target * frame["_sign"]
-    excess = (cost - target).mask((cost - target).abs() <= 1e-9 * target.abs() + 1e-12, 0)
+    excess = (cost - target).mask((cost - target).abs() <= tie_margin(target), 0)
     frame["gap"] = (100 * excess / target.abs().replace(0, np.nan)).mask(excess == 0, 0)
     frame["hit"] = (excess <= 0).astype(int)
     frame["_loss"] = frame["gap"].fillna(100 * np.sign(excess))

@@ -48,7 +48,11 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
 
 
 def numbers(frame: pd.DataFrame, name: str) -> pd.Series:
-    return pd.to_numeric(column(frame, name), errors="coerce").dropna()
+    """A column's numbers. Objectives that are equal but for a solver's tolerance come out equal."""
+    found = pd.to_numeric(column(frame, name), errors="coerce")
+    if name == "objective":
+        found = (frame["_cost"] * frame["_sign"]).fillna(found)
+    return found.dropna()
 
 
 def sum_up(runs: pd.DataFrame, value: Value) -> Any:
@@ -65,6 +69,11 @@ def sum_up(runs: pd.DataFrame, value: Value) -> Any:
     return float(
         found * value.scale if value.digits is None else round(found * value.scale, value.digits)
     )
+
+
+def merged(runs: pd.DataFrame) -> int:
+    """How many different settings, of solver and of instance, these runs stand for."""
+    return len(runs[["_case", "_setting"]].drop_duplicates())
 
 
 def groups(frame: pd.DataFrame, names: list[str]) -> list[tuple[list[Any], pd.DataFrame]]:

@@ -1,5 +1,6 @@
 """The tests and measures by which solvers are compared."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,8 +9,14 @@ from scipy import stats
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Mark
 
-FEWEST_PAIRS = 6
-"""With fewer, a two-sided signed-rank test cannot reach 0.05 however the pairs fall."""
+LEVEL = 0.05
+MOST_EXACT = 400
+"""With more pairs than this, the normal approximation is as good as the exact distribution."""
+
+
+def fewest_pairs(tests: int = 1) -> int:
+    """With fewer pairs that differ, none of so many signed-rank tests can reach the level."""
+    return math.floor(math.log2(2 * tests / LEVEL)) + 1
 
 
 def paired_interval(differences: Floats) -> tuple[float, float, float]:
@@ -27,7 +34,20 @@ def wilcoxon(a: Floats, b: Floats) -> tuple[float, float]:
     if not len(unequal := differences[differences != 0]):
         return 1.0, 0.0
     ranks = stats.rankdata(abs(unequal))
-    return float(stats.wilcoxon(differences).pvalue), float(ranks @ np.sign(unequal) / ranks.sum())
+    effect = float(ranks @ np.sign(unequal) / ranks.sum())
+    if len(unequal) > MOST_EXACT:
+        return float(stats.wilcoxon(unequal, method="approx").pvalue), effect
+    return _exact_p(ranks, min(ranks[unequal > 0].sum(), ranks[unequal < 0].sum())), effect
+
+
+def _exact_p(ranks: Floats, smaller_sum: float) -> float:
+    """Over every way to give these ranks signs. SciPy's exact method does not allow for ties."""
+    chances = np.zeros(round(2 * smaller_sum) + 1)  # of each sum, in halves, up to the one seen
+    chances[0] = 1
+    for halves in (2 * ranks).round().astype(int).tolist():
+        chances[halves:] += chances[: max(0, len(chances) - halves)].copy()
+        chances /= 2
+    return min(1.0, 2 * float(chances.sum()))
 
 
 def friedman(scores: Floats) -> tuple[float, float, float]:

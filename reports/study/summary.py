@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from wasteopt.instances.errors import listing
 from wasteopt.reports.parts import Section, Table
 
 KEYS = ["instance", "solver"]
@@ -21,18 +22,29 @@ def _rows(table: pd.DataFrame) -> list[list[Any]]:
 
 
 def _counts(runs: Any) -> dict[str, Any]:
-    return {
+    """The first columns of a summary. `overran` is there only if some run did."""
+    counts = {
         "runs": runs.size(),
         "solved": runs["objective"].count(),
         "proved": runs["_proved"].sum(),
     }
+    overran = runs["overran"].sum()
+    return counts | ({"overran": overran} if overran.any() else {})
+
+
+def overrun_note(runs: pd.DataFrame) -> str:
+    """Names the solvers that took more time than they were given."""
+    late = runs.loc[runs["overran"] > 0, "label"].unique()
+    return f"{listing(late)} overran the time limit, so had more time than others." * bool(
+        len(late)
+    )
 
 
 def remarks(runs: pd.DataFrame, *texts: str) -> str:
     """The note under a part: these texts, the count of unsolved runs, and the data's notes."""
     unsolved = int(runs["objective"].isna().sum())
     lacking = f"{unsolved} of these {len(runs)} runs have no solution, and are in no mean."
-    parts = *texts, lacking * bool(unsolved), notes_of(runs)
+    parts = *texts, lacking * bool(unsolved), overrun_note(runs), notes_of(runs)
     return " ".join(text.strip() for text in parts if text)
 
 
@@ -42,7 +54,7 @@ def summary(frame: pd.DataFrame) -> Section:
         instance=frame["_case"],
         solver=frame["_setting"],
         _proved=frame["status"] == "optimal",
-        _cost=frame["objective"] * frame["_sign"],
+        _cost=frame["_cost"].fillna(frame["objective"] * frame["_sign"]),
     )
     runs = runs.iloc[pd.factorize(runs["instance"])[0].argsort(kind="stable")]
     has_front = runs["_front"].notna().groupby([runs[key] for key in KEYS]).transform("any")
@@ -50,6 +62,7 @@ def summary(frame: pd.DataFrame) -> Section:
         (_objectives, runs[~has_front]),
         (_fronts, runs[has_front]),
         (_unsolved, runs[runs["objective"].isna()]),
+        (_overruns, runs[runs["overran"] > 0]),
     )
     return Section("Summary", [table(own) for table, own in tables if len(own)])
 
@@ -86,3 +99,9 @@ def _fronts(runs: pd.DataFrame) -> Table:
 def _unsolved(runs: pd.DataFrame) -> Table:
     counted = runs.groupby([*KEYS, "status", "message"], sort=False, dropna=False).size()
     return Table("unsolved", "Runs that failed or found nothing", _rows(counted.to_frame("runs")))
+
+
+def _overruns(runs: pd.DataFrame) -> Table:
+    groups = runs.groupby(KEYS, sort=False)
+    columns = {"runs": groups.size(), "longest, seconds": groups["seconds"].max().round(3)}
+    return Table("overruns", "Runs that overran their time limit", _rows(pd.DataFrame(columns)))
