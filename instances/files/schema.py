@@ -44,7 +44,7 @@ Seed = Annotated[int, Field(ge=0, lt=2**63)]
 def or_name_of(key: str, schema: Any = str) -> BeforeValidator:
     """Lets a bare name stand for `{key: name}`."""
     return BeforeValidator(
-        lambda v: v if isinstance(v, dict) else {key: v}, json_schema_input_type=schema
+        lambda v: v if isinstance(v, dict | BaseModel) else {key: v}, json_schema_input_type=schema
     )
 
 
