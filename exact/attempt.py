@@ -11,7 +11,7 @@ from wasteopt.exact.digits import restated
 from wasteopt.exact.highs import Outcome
 from wasteopt.exact.linear import LinearForm
 from wasteopt.exact.params import HIGHS
-from wasteopt.exact.scaling import Reduced, Scaled
+from wasteopt.exact.scaling import Reduced, Scaled, column_units
 from wasteopt.exact.units import common_unit, is_discrete
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Budget
@@ -54,6 +54,8 @@ def attempt(form: LinearForm, request: Request, in_digits: Ints) -> Attempt:
     outcome = replace(
         raw, values=None, objective=np.inf, bound=raw.bound / scaled.weight, duals=None
     )
+    if raw.status == "unbounded" and not _has_ray(scaled.form, request.budget):
+        return Attempt(Outcome("unknown"), sound=False)
     if raw.values is None:
         return Attempt(outcome, sound=raw.status != "error", delicate=scaled.delicate)
     values = _completed(form, (raw.values * scaled.units)[:count])
@@ -71,7 +73,9 @@ def attempt(form: LinearForm, request: Request, in_digits: Ints) -> Attempt:
 def cost_tolerance(form: LinearForm, values: Floats) -> float:
     """The largest gap that still counts as none: less than the costs' unit, where they have one."""
     costs, free = form.costs[0], form.lower < form.upper
-    terms = abs(costs * np.where(form.continuous, form.tolerance.units, 1))[free & (costs != 0)]
+    terms = abs(costs * np.maximum(form.tolerance.units, np.minimum(1, column_units(form))))[
+        free & (costs != 0)
+    ]
     if not len(terms):
         return np.inf
     rounding = 2e-6 * terms.min() + 1e-9 * float(abs(costs[free]) @ abs(values[free]))
@@ -93,6 +97,22 @@ def _run(scaled: Scaled, request: Request) -> Outcome:
     return highs.run(
         form, request.budget, options, start, lambda cost: request.found(cost / weight)
     )
+
+
+def _has_ray(form: LinearForm, budget: Budget) -> bool:
+    """Whether the cost falls along some direction that no row or bound ever stops."""
+
+    def cone(bounds: Floats, free: float) -> Floats:
+        return np.where(np.isfinite(bounds), 0, free)
+
+    directions = replace(
+        form.relaxed(),
+        lower=cone(form.lower, -1),
+        upper=cone(form.upper, 1),
+        row_lower=cone(form.row_lower, -np.inf),
+        row_upper=cone(form.row_upper, np.inf),
+    )
+    return bool(highs.run(directions, budget, TIGHT).objective < -1e-12)
 
 
 def _completed(form: LinearForm, values: Floats) -> Floats | None:

@@ -60,6 +60,7 @@ def solve_front(
     form: LinearForm, decode: Callable[[Floats], Solution], params: FrontParams, budget: Budget
 ) -> Answer:
     """The efficient points, as `optimal` only if every step of the search was proved."""
+    form = form.sized()
     axes = [Axis.of(form, goal) for goal in range(len(form.costs))]
     search = _Steps(form, axes, params, budget.untraced())
     if ended := search.run():

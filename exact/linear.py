@@ -30,6 +30,10 @@ class LinearForm(Program):
     def _column_of(self) -> dict[int, int]:
         return {id(variable): column for column, variable in enumerate(self.variables)}
 
+    def sized(self) -> "LinearForm":
+        """With its columns' sizes settled, so that no cap or fixing that follows can move them."""
+        return self if self.sizes is not None else replace(self, sizes=self.tolerance.sizes)
+
     def columns(self, variable: Any) -> Ints:
         """The columns of an indexed variable, in the order of its index."""
         return np.array([self._column_of[id(part)] for part in variable.values()], dtype=np.int32)
@@ -94,6 +98,7 @@ class LinearForm(Program):
             integer=np.append(self.integer, np.full(count, integer)),
             matrix=csr_array((old.data, old.indices, old.indptr), shape=shape),
             costs=np.pad(self.costs, ((0, 0), (0, count))),
+            sizes=None if self.sizes is None else np.append(self.sizes, np.ones(count)),
         )
 
     def capped(self, coefficients: Floats, limit: float) -> "LinearForm":

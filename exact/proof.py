@@ -23,6 +23,7 @@ CAREFUL = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
 }
+GAPS = ("mip_rel_gap", "mip_abs_gap")
 WIDE = 1e5
 """A row of integers whose coefficients spread further than this is always put in digits."""
 SMALL = 200
@@ -91,7 +92,8 @@ def _verdict(form: LinearForm, request: Request, first_strict: int) -> Outcome:
     in_digits = awkward[(spreads(form)[awkward] > WIDE) | (awkward >= first_strict)]
     first = attempt(form, request, in_digits)
     outcomes = [first.outcome]
-    if not first.sound or first.delicate:
+    gap_left = first.outcome.status == "optimal" != _agreed(form, outcomes).status
+    if not first.sound or first.delicate or (gap_left and not request.options.keys() & GAPS):
         start = request.start if first.outcome.values is None else first.outcome.values
         careful = _Branching(replace(request.with_options(CAREFUL), start=start)).search(form)
         if careful.status in ("feasible", "unknown"):  # it did not finish, so the first is alone

@@ -27,8 +27,11 @@ def _towards_one(sizes: Floats, least: float, most: float) -> Floats:
 
 
 def column_units(form: LinearForm) -> Floats:
-    """The unit to measure each column in."""
-    return 1 / _towards_one(form.tolerance.sizes, 2.0**-4, 2.0**14)
+    """The unit to measure each column in: tiny ones are brought to 1, and huge ones to 1,000."""
+    sizes = form.tolerance.sizes
+    return 1 / _towards_one(
+        np.where(sizes > 2.0**20, sizes / 2.0**10, np.minimum(sizes, 1)), 2.0**-4, 1
+    )
 
 
 def row_factors(form: LinearForm, units: Floats) -> Floats:
@@ -66,6 +69,7 @@ def rescaled(form: LinearForm, units: Floats, factors: Floats) -> LinearForm:
         row_upper=form.row_upper * factors,
         blur=form.blur * factors,
         costs=form.costs * units,
+        sizes=None,
     )
 
 
@@ -117,6 +121,7 @@ class Reduced:
             costs=whole.costs[:1, columns],
             offsets=np.zeros(1),
             signs=np.ones(1),
+            sizes=whole.tolerance.sizes[columns],
         )
         return cls(form, columns, rows, float(whole.offsets[0] + whole.costs[0] @ base), base)
 

@@ -37,6 +37,8 @@ class Program:
     """What a nonlinear row adds to its linear part."""
     cost_curves: dict[int, Formula] = field(default_factory=dict)
     """The same for a nonlinear objective."""
+    sizes: Floats | None = None
+    """Each column's typical size, once it is worked out. Variations of the program keep it."""
     model: Any = None
     """Held because Pyomo's variables lose their names once their model is collected."""
 

@@ -30,6 +30,8 @@ def typical_sizes(program: Program) -> Floats:
 
     A size is above 1 only if all the hints agree, since a loose bound or a big-M flatters it.
     """
+    if program.sizes is not None:
+        return program.sizes
     sizes = np.ones(len(program.lower))
     unknown = program.continuous.copy()
     if not unknown.any():
@@ -40,6 +42,7 @@ def typical_sizes(program: Program) -> Floats:
     anchors = _anchors(program)
     for _ in range(SPREADS):
         hinting = unknown[columns] & np.isfinite(anchors[program.entry_rows])
+        hinting &= anchors[program.entry_rows] > 10 * ROUNDING * factors * widest[columns]
         hinted = np.concatenate([columns[hinting], bounded])
         hints = np.append(anchors[program.entry_rows[hinting]] / factors[hinting], widest[bounded])
         settled, least, middle = _least_and_middle(hinted, hints)
@@ -52,11 +55,8 @@ def typical_sizes(program: Program) -> Floats:
         anchors = program.by_row(
             np.minimum, np.where(known, factors * sizes[columns], np.inf), np.inf
         )
-    return np.where(program.continuous, np.minimum(sizes, _span(program)), 1)
-
-
-def _span(program: Program) -> Floats:
-    return np.maximum(abs(program.lower), abs(program.upper))
+    span = np.maximum(abs(program.lower), abs(program.upper))
+    return np.where(program.continuous, np.minimum(sizes, span), 1)
 
 
 def _anchors(program: Program) -> Floats:
