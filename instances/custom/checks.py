@@ -146,7 +146,10 @@ def _value(expression: Any) -> float:
 
 
 def _in_force(disjunct: Any) -> bool:
-    return disjunct is None or bool(disjunct.binary_indicator_var.value)
+    """Whether a disjunct is chosen, as is each that it stands in. None stands for the model."""
+    if disjunct is None:
+        return True
+    return bool(disjunct.binary_indicator_var.value) and _in_force(guard_of(disjunct))
 
 
 def _choose_disjuncts(statement: Statement, faults: dict[int, str]) -> bool:
@@ -168,10 +171,7 @@ def _logic_faults(statement: Statement) -> Iterator[str]:
     """The disjunctions and the logical constraints that are in force, and do not hold."""
     for name, disjunction in statement.disjunctions.items():
         count = sum(map(_in_force, disjunction.disjuncts))
-        if not _in_force(guard_of(disjunction)):
-            if count:
-                yield f"disjunction {name}: a disjunct is chosen, but the one round it is not"
-        elif not count:
+        if not count and _in_force(guard_of(disjunction)):
             yield f"disjunction {name}: none of its disjuncts holds"
         elif count > 1 and disjunction.xor:
             yield f"disjunction {name}: {count} of its disjuncts are chosen"
