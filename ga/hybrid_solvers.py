@@ -12,7 +12,7 @@ from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
 from wasteopt.ga.operators import OwnOperators, install
 from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
-from wasteopt.ga.selection import roulette
+from wasteopt.ga.selection import by_place, roulette
 from wasteopt.ga.sga import Generations, Sga, Size
 from wasteopt.ga.view import View
 from wasteopt.instances.contract import Answer, Budget, Limited
@@ -56,6 +56,8 @@ def sga(hybrid: Hybrid, params: SgaParams) -> Answer:
         mate=hybrid.genome.mate,
         mutate=partial(hybrid.genome.mutate, rate=params.mutation_rate),
     )
+    if hybrid.form.nonlinear and ceiling is None:  # one wild cost would flatten the whole wheel
+        toolbox.register("select", by_place)
     install(toolbox, params, View(hybrid.genome), [sign], params.mutation_rate)
     engine = Sga(
         toolbox,
