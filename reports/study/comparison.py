@@ -83,7 +83,7 @@ def _too_few(scores: pd.DataFrame) -> list[str]:
 
 def _with_best(runs: pd.DataFrame) -> pd.DataFrame:
     """With the best value known for each run's instance, and that instance's longest run."""
-    costs = np.fmin(runs["_cost"], runs["reference"] * runs["_sign"])
+    costs = pd.concat([runs["_cost"], runs["reference"] * runs["_sign"]], axis=1).min(axis=1)
     best = costs.groupby(runs["_case"]).transform("min") * runs["_sign"]
     horizon = runs.groupby("_case")["seconds"].transform("max")
     return runs.assign(_best=best, _horizon=horizon).dropna(subset="_best")
