@@ -5,9 +5,12 @@ import random
 import subprocess
 import sys
 import time
+from itertools import product
+from operator import mul
 from pathlib import Path
 from textwrap import dedent
 
+import pyomo.environ as pyo
 from typer.testing import CliRunner
 
 import wasteopt
@@ -52,6 +55,20 @@ def wait_for(condition):
 def custom(body, **fields):
     write("model.py", "from pyomo.environ import *\nm = ConcreteModel()\n" + dedent(body))
     return wasteopt.load({"problem": "custom", "model": "model.py", **fields})
+
+
+def knapsack(size=8, seed=1):
+    """A live model, with its optimum by enumeration."""
+    draw = random.Random(seed)
+    worth, weight = draw.choices(range(5, 40), k=size), draw.choices(range(5, 40), k=size)
+    m = pyo.ConcreteModel()
+    m.take = pyo.Var(range(size), domain=pyo.Binary)
+    m.worth = pyo.Objective(expr=sum(map(mul, worth, m.take.values())), sense=pyo.maximize)
+    m.room = pyo.Constraint(expr=sum(map(mul, weight, m.take.values())) <= sum(weight) // 2)
+    fitting = (
+        x for x in product([0, 1], repeat=size) if sum(map(mul, weight, x)) <= sum(weight) // 2
+    )
+    return m, max(sum(map(mul, worth, x)) for x in fitting)
 
 
 def made_up_report(objectives, report=None, seconds=None):

@@ -27,8 +27,9 @@ def surface(experiment, instances, solvers):
         if inspect.isfunction(function := getattr(wasteopt, name)):
             for at, own in enumerate(inspect.signature(function).parameters.values()):
                 place = "keyword" if own.kind in (own.KEYWORD_ONLY, own.VAR_KEYWORD) else at
-                default = "" if own.default is own.empty else f" = {own.default!r}"
-                lines.append(f"wasteopt.{name}: {place}: {own.name}{default}")
+                lines.append(argument := f"wasteopt.{name}: {place}: {own.name}")
+                if own.default is not own.empty:
+                    lines.append(f"{argument} = {own.default!r}")
     result = wasteopt.solve("fujino", "savings")
     for kind in (wasteopt.load("fujino"), result, wasteopt.check("fujino", result)):
         lines += [f"{type(kind).__name__}.{field.name}" for field in dataclasses.fields(kind)]

@@ -11,7 +11,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
-from support import COMMAND, ROOT, STARTERS, cli, process, rows, wait_for, write
+from support import COMMAND, ROOT, STARTERS, cli, knapsack, process, rows, wait_for, write
 
 import wasteopt
 from wasteopt.experiments.bundled import bundled_experiments
@@ -146,6 +146,10 @@ def test_killing_a_worker_loses_and_duplicates_no_run(here, request, where):
             for a in (address, None)
         )
         assert far[["run", "objective"]].equals(near[["run", "objective"]])
+        model, best = knapsack()
+        live = {"instances": [model], "solvers": ["exact", lambda data: {"variables": {}}]}
+        study = wasteopt.run(live | {"report": {"automatic": []}}, "live", scheduler=address)
+        assert study.runs["objective"].tolist() == [best, 0]
 
 
 def test_editing_a_model_file_redoes_its_runs(here):
