@@ -26,6 +26,7 @@ BINARIES = (
             "infeasible",
             "c can never hold",
         ),
+        (BINARIES + "m.c = Constraint(expr=1e15 * m.x[1] <= 4e15)", "optimal", ""),
         (BINARIES + "m.c = Constraint(expr=1e12 * m.x[1] - 3e12 * m.x[2] == 0)", "optimal", ""),
         (
             "m.x = Var(); m.y = Var(); m.o = Objective(expr=m.x + 10 * m.y, sense=maximize)\n"
@@ -45,9 +46,12 @@ def test_statuses_are_true(here, body, status, message):
 @pytest.mark.parametrize(
     ("line", "solver", "message"),
     [
-        ("m.c = Constraint(expr=m.x[1] * m.x[2] <= 1)", "exact", "c has the nonlinear term"),
-        ("m.c = Constraint(expr=1e15 * m.x[1] <= 4e15)", "exact", "c: a coefficient"),
-        ("m.n = Var(domain=NonNegativeIntegers)", "sga", "n is unbounded"),
+        (
+            "m.f = ExternalFunction(abs); m.c = Constraint(expr=m.f(m.x[1]) <= 1)",
+            "sga",
+            "c: it calls",
+        ),
+        ("m.c = Constraint(expr=float('inf') * m.x[1] <= 4)", "exact", "c: a coefficient"),
         ("m.x[1].fix(); 1 / 0", "exact", "model.py, line 5: ZeroDivisionError"),
     ],
 )
@@ -85,7 +89,8 @@ def test_fixing_one_variable_and_then_another_leaves_nothing_behind(here):
 
 
 def test_mixed_senses_and_a_deactivated_objective(here):
-    instance = custom(BINARIES + "m.p = Objective(expr=m.x[1] + 3 * m.x[2]); m.p.deactivate()")
+    with pytest.warns(wasteopt.InputWarning, match="deactivated objective p"):
+        instance = custom(BINARIES + "m.p = Objective(expr=m.x[1] + 3 * m.x[2]); m.p.deactivate()")
     for solver, params in (("exact", {}), ("nsga2", {"population": 10, "generations": 5})):
         front = wasteopt.solve(instance, solver, params).front
         assert [point["objectives"] for point in front] == [[0, 0], [1, 1], [2, 4]]

@@ -98,10 +98,10 @@ def test_a_permutation_keeps_its_fixed_positions(here):
 
 
 def test_a_models_faults_are_found_before_any_run(here):
-    custom("m.n = Var(domain=NonNegativeIntegers); m.o = Objective(expr=m.n)")
-    write("i.yaml", "problem: custom\nmodel: model.py")
+    custom("m.n = Var(domain=NonNegativeReals); m.o = Objective(expr=m.n)")
+    write("i.yaml", "problem: custom\nmodel: model.py\ngenome: n")
     done = cli("run", write("e.yaml", "instances: i.yaml\nsolvers: [exact, sga]"), "--dry-run")
-    assert done.exit_code == 2 and "i: genome: the variable n is unbounded" in done.stderr
+    assert done.exit_code == 2 and "i: genome: the variable n is continuous" in done.stderr
 
 
 def test_editing_what_a_solver_imports_redoes_its_runs(here):
