@@ -5,7 +5,9 @@ import runpy
 import shlex
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 from support import ROOT, cli
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
@@ -25,6 +27,14 @@ def test_examples(here, page):
             for line in text.splitlines():
                 result = cli(*shlex.split(line)[1:])
                 assert result.exit_code == 0, (line, result.output)
+
+
+def test_the_notebook_runs(here):
+    notebook = nbformat.read(ROOT / "docs/own-model.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": str(here)}}).execute()
+    shown = [cell.outputs[-1]["data"] for cell in notebook.cells if cell.cell_type == "code"]
+    assert "optimal" in shown[0]["text/html"] and "swaps" in shown[2]["text/html"]
+    assert shown[-1]["text/plain"] == "['count', 'promised']"
 
 
 def test_links_lead_somewhere():
