@@ -58,7 +58,7 @@ def attempt(form: LinearForm, request: Request, in_digits: Ints) -> Attempt:
         return Attempt(Outcome("unknown"), sound=False)
     if raw.values is None:
         return Attempt(outcome, sound=raw.status != "error", delicate=scaled.delicate)
-    values = _completed(form, (raw.values * scaled.units)[:count])
+    values = completed(form, (raw.values * scaled.units)[:count])
     if values is not None:
         duals = None if raw.duals is None else raw.duals * scaled.factors / scaled.weight
         outcome = replace(
@@ -115,7 +115,7 @@ def _has_ray(form: LinearForm, budget: Budget) -> bool:
     return bool(highs.run(directions, budget, TIGHT).objective < -1e-12)
 
 
-def _completed(form: LinearForm, values: Floats) -> Floats | None:
+def completed(form: LinearForm, values: Floats) -> Floats | None:
     """With the integers rounded and the rest solved for them; None if that breaks a row."""
     values = cleaned(form, values)
     if not form.continuous.any() or (not form.integer.any() and form.holds(values)):

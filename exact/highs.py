@@ -31,11 +31,15 @@ STOPPED = (
 )
 MEANING = ("infinite_bound", "infinite_cost", "small_matrix_value", "solve_relaxation")
 """The options that change which model is solved."""
-LEAN = {
+PUNCTUAL = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_feasibility_jump": False,
+}
+"""Without the heuristics in which HiGHS may not look at the clock for many seconds."""
+LEAN = {
+    **PUNCTUAL,
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
     "mip_detect_symmetry": False,

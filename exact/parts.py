@@ -1,0 +1,51 @@
+"""Small MIPs cut from a form, for a search to steer by. They prove nothing."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from wasteopt.exact import highs
+from wasteopt.exact.highs import Outcome
+from wasteopt.exact.linear import LinearForm
+from wasteopt.exact.scaling import Reduced
+from wasteopt.instances.arrays import Flags, Floats
+from wasteopt.instances.contract import Budget
+
+QUICK = {
+    **highs.LEAN,
+    "mip_rel_gap": 1e-6,
+    "mip_find_analytic_centre": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+}
+"""A part is worth a fraction of a second, which is better spent on branching than on cuts."""
+
+
+def solve_part(
+    form: LinearForm, values: Floats, free: Flags, budget: Budget, options: Mapping[str, Any] = {}
+) -> Outcome:
+    """The best values for the free columns, with the others as they are. `values` is the start."""
+    part = Reduced.of(form.fixed(~free, values[~free]))
+    if not len(part.columns):
+        return Outcome("optimal", values)
+    found = highs.run(part.form, budget, QUICK | dict(options), values[part.columns])
+    return found if found.values is None else replace(found, values=part.expanded(found.values))
+
+
+def elastic(form: LinearForm, values: Floats, weights: Floats) -> tuple[LinearForm, Floats]:
+    """A form that these values satisfy, and the values extended to it.
+
+    Each row that they break gains a column for its miss, and the cost is the weighted misses.
+    """
+    levels = form.bodies(values)
+    misses = np.clip(levels, form.row_lower, form.row_upper) - levels
+    rows = np.flatnonzero(abs(misses) > form.tolerance.safe)
+    entries = np.sign(misses[rows]), (rows, np.arange(len(rows)))
+    stretch = csr_array(entries, shape=(len(misses), len(rows)))
+    wider = form.with_columns(np.zeros(len(rows)), np.full(len(rows), np.inf), integer=False)
+    wider = replace(wider, matrix=hstack([form.matrix, stretch], format="csr"))
+    costs = np.append(np.zeros(len(values)), weights[rows])
+    return wider.minimising(costs), np.append(values, abs(misses[rows]))

@@ -1,0 +1,81 @@
+"""A form as a search wants it: scaled, and reduced by HiGHS's presolve."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from highspy import HighsPresolveStatus as Presolve
+from scipy.sparse import csc_array
+
+from wasteopt.exact import highs
+from wasteopt.exact.attempt import completed
+from wasteopt.exact.linear import LinearForm
+from wasteopt.exact.scaling import Scaled
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.contract import Budget
+
+
+class Presolved:
+    """`form` has an optimum of the original, though not each of its solutions."""
+
+    def __init__(self, original: LinearForm, budget: Budget, reduce: bool = True) -> None:
+        self.original, self._scaled = original, Scaled.of(original)
+        form = self._scaled.form
+        whole = np.ceil(form.lower[form.integer] - 1e-9), np.floor(form.upper[form.integer] + 1e-9)
+        self.form = form.minimising(form.costs[0]).bounded(form.integer, *whole)
+        self._highs: Any = None
+        self._constant, self._kept = 0.0, np.arange(len(original.lower))
+        if reduce:
+            self._reduce(budget)
+
+    def _reduce(self, budget: Budget) -> None:
+        solver = highs.load(self.form, {"time_limit": budget.remaining})
+        for column in range(len(self.form.lower)):  # the only way to learn which ones it keeps
+            solver.passColName(column, f"c{column}")
+        solver.presolve()
+        reduced = solver.getPresolvedLp()
+        searchable = highspy.HighsVarType.kInteger in reduced.integrality_
+        if solver.getModelPresolveStatus() == Presolve.kReduced and searchable:
+            self._highs, self._constant, self.form = solver, reduced.offset_, _form_of(reduced)
+            self._kept = np.array([int(name[1:]) for name in reduced.col_names_])
+
+    def nearest(self, values: Floats) -> Floats:
+        """Values of the original in the columns that were kept. Presolve may have shifted or
+        merged some, so they need not hold in `form`.
+        """
+        return np.asarray((values / self._scaled.units)[self._kept])
+
+    def cost(self, cost: float) -> float:
+        """A cost in `form` as one in the original."""
+        return float((cost + self._constant) / self._scaled.weight + self.original.offsets[0])
+
+    def restored(self, values: Floats) -> Floats | None:
+        """Values of `form` as checked ones of the original; None if they do not hold there."""
+        if self._highs is not None:
+            solution = highspy.HighsSolution()
+            solution.col_value, solution.value_valid = values, True
+            self._highs.postsolve(solution)
+            values = np.array(self._highs.getSolution().col_value)
+        if len(values) != len(self.original.lower):
+            return None
+        return completed(self.original, values * self._scaled.units)
+
+
+def _form_of(lp: Any) -> LinearForm:
+    """HiGHS's own model, whose matrix is by columns."""
+    entries, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
+    kinds = [kind == highspy.HighsVarType.kInteger for kind in lp.integrality_]
+    return LinearForm(
+        variables=(),
+        lower=np.array(lp.col_lower_),
+        upper=np.array(lp.col_upper_),
+        integer=np.array(kinds),
+        constraints=(),
+        matrix=csc_array((entries.value_, entries.index_, entries.start_), shape, float).tocsr(),
+        row_lower=np.array(lp.row_lower_),
+        row_upper=np.array(lp.row_upper_),
+        blur=np.zeros(lp.num_row_),
+        costs=np.array([lp.col_cost_]),
+        offsets=np.zeros(1),
+        signs=np.ones(1),
+    )

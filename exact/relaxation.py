@@ -1,0 +1,49 @@
+"""A form's LP relaxation, kept in HiGHS and solved again as its bounds change."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from highspy import HighsModelStatus as Ended
+
+from wasteopt.exact import highs
+from wasteopt.exact.linear import LinearForm
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.contract import Budget
+
+
+class Vertex(NamedTuple):
+    """An optimum of the relaxation."""
+
+    values: Floats
+    cost: float
+    reduced_costs: Floats
+
+
+class Relaxation:
+    """This is HiGHS's own word, for a search to steer by. It proves nothing."""
+
+    def __init__(self, form: LinearForm, options: Mapping[str, Any] = {}) -> None:
+        self._highs = highs.load(form.relaxed(), options)
+        self._lower, self._upper = form.lower.copy(), form.upper.copy()
+
+    def price(self, costs: Floats) -> None:
+        """Change the objective."""
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def solve(
+        self, lower: Floats, upper: Floats, budget: Budget, cutoff: float = np.inf
+    ) -> Vertex | None:
+        """From the last basis. None if there is no optimum up to the cutoff, or no time."""
+        solver = self._highs
+        changed = np.flatnonzero((lower != self._lower) | (upper != self._upper)).astype(np.int32)
+        solver.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
+        self._lower, self._upper = lower.copy(), upper.copy()
+        solver.setOptionValue("time_limit", solver.getRunTime() + budget.remaining)
+        solver.setOptionValue("objective_bound", float(cutoff))
+        solver.run()
+        if solver.getModelStatus() != Ended.kOptimal or solver.getObjectiveValue() > cutoff:
+            return None
+        solution = solver.getSolution()
+        values, reduced = np.array(solution.col_value), np.array(solution.col_dual)
+        return Vertex(values, solver.getObjectiveValue(), reduced)
