@@ -1,0 +1,1 @@
+"""Searches that know a model only as a sparse matrix."""

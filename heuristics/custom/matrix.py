@@ -1,0 +1,77 @@
+"""A linear form as the arrays that the compiled searches read, by rows and by columns."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wasteopt.exact.linear import LinearForm
+from wasteopt.instances.arrays import Floats, Ints
+
+COLUMN = np.dtype(
+    [
+        ("lower", "f8"),
+        ("upper", "f8"),
+        ("choice", "i8"),  # its row among `choice_rows`, or -1
+        ("integer", "?"),
+    ],
+    align=True,
+)
+
+
+class Matrix(NamedTuple):
+    """A row's entries stand in `columns` and `across`, and a column's in `rows` and `down`."""
+
+    row_starts: Ints
+    columns: Ints
+    across: Floats
+    column_starts: Ints
+    rows: Ints
+    down: Floats
+    row_lower: Floats
+    row_upper: Floats
+    slack: Floats
+    """How far each row may miss its bounds."""
+    variables: Any
+    """A `COLUMN` for each."""
+
+    @classmethod
+    def of(cls, form: LinearForm) -> "Matrix":
+        by_rows, by_columns = form.matrix, form.matrix.tocsc()
+        variables = np.zeros(len(form.lower), COLUMN)
+        variables["integer"], variables["choice"] = form.integer, -1
+        variables["lower"] = np.where(form.integer, np.ceil(form.lower - 1e-9), form.lower)
+        variables["upper"] = np.where(form.integer, np.floor(form.upper + 1e-9), form.upper)
+        for row in choice_rows(form):
+            variables["choice"][form.row(row)[0]] = row
+        return cls(
+            by_rows.indptr.astype(np.int64),
+            by_rows.indices.astype(np.uint32),
+            by_rows.data.astype(float),
+            by_columns.indptr.astype(np.int64),
+            by_columns.indices.astype(np.uint32),
+            by_columns.data.astype(float),
+            form.row_lower.astype(float),
+            form.row_upper.astype(float),
+            form.tolerance.safe + 1e-12 * form.row_sizes,
+            variables,
+        )
+
+
+def row_scales(form: LinearForm) -> Floats:
+    """What turns each row's miss into a number of its typical coefficients."""
+    sums = form.by_row(np.add, abs(form.matrix.data), 0)
+    return np.asarray(np.maximum(1, np.diff(form.matrix.indptr)) / np.where(sums > 0, sums, 1))
+
+
+def choice_rows(form: LinearForm) -> list[int]:
+    """Rows that choose exactly one of some binaries, and share no column: as many as is easy."""
+    binary = form.integer & (form.lower == 0) & (form.upper == 1)
+    fits = binary[form.matrix.indices] & (form.matrix.data == form.row_upper[form.entry_rows])
+    lengths = np.diff(form.matrix.indptr)
+    exact = (form.row_lower == form.row_upper) & (form.by_row(np.minimum, fits, 1) > 0)
+    taken, chosen = np.zeros(len(binary), dtype=bool), []
+    for row in np.flatnonzero(exact & (lengths > 1)).tolist():
+        if not taken[members := form.row(row)[0]].any():
+            taken[members] = True
+            chosen.append(row)
+    return chosen
