@@ -16,7 +16,8 @@ class Memetic:
 
     The toolbox has `founder(population)` and `cross(a, b)`, which give new genes, and
     `improve(individual)`, which works in place and gives a `Score`. Its optional
-    `recombine(population)` may make a child from the whole population, by a solver.
+    `recombine(population)` may make a child from the whole population, and its optional
+    `finished()` may say that there is nothing left to find.
     """
 
     toolbox: Toolbox
@@ -27,29 +28,37 @@ class Memetic:
     """Turns a cost into the objective, for the trace."""
     floor: float = -math.inf
     """A bound on the cost. The search ends if it gets there."""
+    founders: int | None = None
+    """How many of the first children are founders. By default, a whole population."""
 
-    def run(self, budget: Budget, children: int | None) -> Individual:
-        """Draws from the global generator, which the caller seeds. Founders count as children."""
-        population: Population = []
-        for born in itertools.count():
+    def run(
+        self, budget: Budget, children: int | None, kept: Population | None = None
+    ) -> Individual:
+        """Draws from the global generator, which the caller seeds. Founders count as children.
+
+        `kept` holds the population from one run to the next.
+        """
+        population: Population = [] if kept is None else kept
+        finished = getattr(self.toolbox, "finished", lambda: False)
+        for born in itertools.count(len(population)):
             child = Individual(self._conceive(population, born))
             child.fitness.values = self.toolbox.improve(child)
             if all(merit(child) != merit(other) for other in population):
-                population = tools.selBest([*population, child], self.population)
+                population[:] = tools.selBest([*population, child], self.population)
             violation, cost = population[0].fitness.values
             if not violation:
                 budget.improved(cost, None, self.sign)
             at_floor = not violation and cost <= self.floor + 1e-9 * abs(cost)
-            if at_floor or born + 1 == children or budget.expired:
+            if at_floor or (children and born + 1 >= children) or budget.expired or finished():
                 break
         return population[0]
 
     def _conceive(self, population: Population, born: int) -> Genes:
         """The next child's genes: a founder's, the population's recombined, or two parents'."""
-        toolbox = self.toolbox
-        if born < self.population:
+        toolbox, founders = self.toolbox, self.founders or self.population
+        if born < founders:
             return list(toolbox.founder(population))
-        due = (born - self.population + 1) % self.period == 0
+        due = (born - founders + 1) % self.period == 0
         if due and hasattr(toolbox, "recombine") and (genes := toolbox.recombine(population)):
             return list(genes)
         (first,) = tools.selTournament(population, 1, tournsize=2)

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     import wasteopt.ga.routing.fujino
     import wasteopt.ga.routing.memetic
     import wasteopt.ga.routing.nsga2
+    import wasteopt.heuristics.custom.search
     import wasteopt.heuristics.routing.cycles
     import wasteopt.heuristics.routing.gap_2opt
     import wasteopt.heuristics.routing.ruin_recreate
@@ -76,20 +77,20 @@ else:
 AUTO = "Exact where that finishes in time, else the best search"
 
 
-def _compile_route_search() -> None:
+def _compile_route_search(data: Any, params: Any) -> None:
     heuristics.routing.ruin_recreate.warm_up()
 
 
-def _compile_cycles() -> None:
+def _compile_cycles(data: Any, params: Any) -> None:
     heuristics.routing.cycles.warm_up()
 
 
-def _compile_planners() -> None:
-    _compile_route_search()
-    _compile_cycles()
+def _compile_planners(data: Any, params: Any) -> None:
+    _compile_route_search(data, params)
+    _compile_cycles(data, params)
 
 
-def _compile_gap_search() -> None:
+def _compile_gap_search(data: Any, params: Any) -> None:
     ga.assignment.gap.warm_up()
 
 
@@ -337,6 +338,24 @@ def _lay_genome(data: Any, params: Any) -> None:
     ga.custom.solvers.wrapped(data)
 
 
+def _rehearse_memetic(data: Any, params: Any) -> None:
+    if data.genome or data.statement().program.nonlinear:
+        _lay_genome(data, params)
+    else:
+        _lower(data, params)
+
+
+def _compile_matrix_search(data: Any, params: Any) -> None:
+    if not data.statement().program.nonlinear:
+        heuristics.custom.search.warm_up()
+
+
+def _compile_unless_small(data: Any, params: Any) -> None:
+    """HiGHS settles a small model sooner than numba can be loaded."""
+    if data.statement().program.integer.sum() >= 25:
+        _compile_matrix_search(data, params)
+
+
 CUSTOM = Problem(
     "Your own Pyomo model",
     reader=lambda: solving.custom.reader,
@@ -345,7 +364,9 @@ CUSTOM = Problem(
     hybrid=lambda: ga.custom.solvers.wrapped,
     preparation=lambda data: data.statement(),
     solvers={
-        "auto": Solver(AUTO, lambda: solving.custom.auto.solve, rehearsal=_lower),
+        "auto": Solver(
+            AUTO, lambda: solving.custom.auto.solve, warm_up=_compile_unless_small, rehearsal=_lower
+        ),
         "exact": Solver(
             "The model, or its Pareto front",
             lambda: exact.custom.solver.solve,
@@ -364,10 +385,11 @@ CUSTOM = Problem(
             rehearsal=_lay_genome,
         ),
         "memetic": Solver(
-            "LP-guided starts, climbing and sub-MIPs",
+            "A GA of walks, dives and small MIPs",
             lambda: ga.custom.solvers.memetic,
             refuses=one_objective,
-            rehearsal=_lay_genome,
+            warm_up=_compile_matrix_search,
+            rehearsal=_rehearse_memetic,
         ),
     },
 )

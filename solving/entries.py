@@ -50,8 +50,8 @@ class Solver(Generic[D]):
     seeded: bool = True
     refuses: Callable[[D], str] = lambda data: ""
     """Gives the reason if the solver cannot honour an instance."""
-    warm_up: Callable[[], object] = lambda: None
-    """Compiles what the solver needs, before the clock starts."""
+    warm_up: Callable[[D, Any], object] = lambda data, params: None
+    """Compiles what the solver needs for this data and these params, before the clock starts."""
     extra: str | None = None
     """The optional package that it needs."""
     rehearsal: Callable[[D, Any], object] = lambda data, params: None

@@ -87,20 +87,19 @@ def rehearse(method: Method, data: Any) -> None:
 
 
 @cache
-def _warmed(solver: Solver[Any]) -> Callable[[Any, Any, Budget], Answer]:
-    solver.warm_up()
+def _imported(solver: Solver[Any]) -> Callable[[Any, Any, Budget], Answer]:
     if solver.extra:
         __import__(solver.extra)
     return solver.function()
 
 
 def prepare(method: Method) -> Callable[[Any, Budget], Answer]:
-    """Import and compile all that the solver needs, which no run's clock should count."""
+    """Import all that the solver needs, which no run's clock should count."""
     PROBLEMS[method.problem].checker()
     if method.plugin:
         return plugins.adapt(method.plugin, method.params)
     solver = method.entry
-    function, params = _warmed(solver), solver.params.model_validate(method.params)
+    function, params = _imported(solver), solver.params.model_validate(method.params)
     return lambda data, budget: function(data, params, budget)
 
 
@@ -126,6 +125,8 @@ def perform(
     with output_aside():
         solver = prepare(method)
         PROBLEMS[method.problem].preparation(instance.data)
+        if not method.plugin:
+            method.entry.warm_up(instance.data, method.entry.params.model_validate(method.params))
         on_answer(False)
         budget = Budget.of(seed, limit_of(method, time_limit))
         answer = solver(instance.data, budget)

@@ -4,6 +4,7 @@ from wasteopt.exact import nonlinear
 from wasteopt.exact.conflict import explained
 from wasteopt.exact.custom.lowering import Lowered
 from wasteopt.exact.fronts import solve_front
+from wasteopt.exact.highs import Outcome
 from wasteopt.exact.optimum import answer_of, solve_form, with_prices
 from wasteopt.exact.params import FrontParams, Started
 from wasteopt.instances.contract import Answer, Budget
@@ -27,14 +28,22 @@ def solve(data: Custom, params: Params, budget: Budget) -> Answer:
     """The optimum or the front; an LP's prices; or the reason why there is no solution."""
     lowered = rehearse(data, params)
     form = lowered.form
-    if len(data.goals) > 1:
-        answer = solve_front(nonlinear.lifted(form), lowered.decode, params, budget)
-    else:
+    if len(data.goals) == 1:
         start = lowered.encode(params.start) if params.start else None
-        outcome = solve_form(form, budget, params, start=start)
-        answer = answer_of(outcome, form, lowered.decode)
-        if lowered.as_stated and not form.integer.any():
-            answer = with_prices(answer, form, outcome)
+        return answered(lowered, solve_form(form, budget, params, start=start), budget)
+    answer = solve_front(nonlinear.lifted(form), lowered.decode, params, budget)
+    return _with_reason(lowered, answer, budget)
+
+
+def answered(lowered: Lowered, outcome: Outcome, budget: Budget) -> Answer:
+    """The outcome of one objective in the model's own terms."""
+    answer = answer_of(outcome, lowered.form, lowered.decode)
+    if lowered.as_stated and not lowered.form.integer.any():
+        answer = with_prices(answer, lowered.form, outcome)
+    return _with_reason(lowered, answer, budget)
+
+
+def _with_reason(lowered: Lowered, answer: Answer, budget: Budget) -> Answer:
     if answer.status == "infeasible":
-        return explained(form, budget, bounds=lowered.as_stated)
+        return explained(lowered.form, budget, bounds=lowered.as_stated)
     return answer

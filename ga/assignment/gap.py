@@ -1,7 +1,7 @@
 """The genetic solvers for generalised assignment: a gene for each job, naming its agent."""
 
 import itertools
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -52,6 +52,7 @@ def sga(data: Gap, params: Params, budget: Budget) -> Answer:
     return hybrid_solvers.sga(hybrid_of(data, budget), params)
 
 
+@cache
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache, before any clock starts."""
     data = Gap(("job",), ("a", "b"), np.ones(2), np.ones((1, 2)), np.ones((1, 2)))

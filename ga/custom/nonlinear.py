@@ -13,7 +13,7 @@ from wasteopt.exact.linear import LinearForm
 from wasteopt.ga.custom.curved import Curved
 from wasteopt.ga.genome import Genome
 from wasteopt.ga.hybrid import Hybrid
-from wasteopt.ga.hybrid_solvers import MemeticParams, climb
+from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Score, seeded, toolbox_of
 from wasteopt.instances.arrays import Floats
@@ -62,7 +62,7 @@ def memetic(hybrid: NonlinearHybrid, params: MemeticParams) -> Answer:
         return child if random.random() < 0.9 else genome.create()
 
     def improve(genes: Genes) -> Score:
-        score = climb(hybrid, genes, budget)
+        score = _climbed(hybrid, genes, budget)
         if 0 < len(hybrid.curved.reals) <= MOST_POLISHED:
             trial = _descended(hybrid.curved, genes, budget)
             if (better := hybrid.score(trial)) < score:
@@ -73,6 +73,19 @@ def memetic(hybrid: NonlinearHybrid, params: MemeticParams) -> Answer:
     engine = Memetic(toolbox, params.population, sign=float(hybrid.form.signs[0]))
     with seeded(budget.seed):
         return hybrid.answer(engine.run(budget, params.iterations))
+
+
+def _climbed(hybrid: Hybrid, genes: Genes, budget: Budget) -> Score:
+    """Change one gene, or two, keeping each change that helps, until many in a row do not."""
+    score, failures, whole = hybrid.score(genes), 0, len(hybrid.genome.genes)
+    while failures < min(2 * whole, 40) and not budget.expired:
+        trial = list(genes)
+        for _ in range(random.choice((1, 2))):
+            hybrid.genome.change(trial, random.randrange(whole))
+        failures += 1
+        if (better := hybrid.score(trial)) < score:
+            genes[:], score, failures = trial, better, 0
+    return score
 
 
 def _descended(curved: Curved, genes: Genes, budget: Budget) -> Genes:

@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 from wasteopt.exact.compiled import UnboundedError
 from wasteopt.exact.custom.lowering import Lowered
+from wasteopt.exact.optimum import answer_of
 from wasteopt.ga import hybrid_solvers
 from wasteopt.ga.custom import nonlinear
 from wasteopt.ga.custom.layout import genome_for
 from wasteopt.ga.custom.nonlinear import NonlinearHybrid
+from wasteopt.ga.genome import Genome
 from wasteopt.ga.hybrid import Hybrid, LinearHybrid
 from wasteopt.ga.hybrid_solvers import MemeticParams, SgaParams
 from wasteopt.ga.nsga2 import Nsga2Params
@@ -18,9 +20,12 @@ from wasteopt.instances.custom.model import Custom
 def wrapped(data: Custom, budget: Budget | None = None) -> Hybrid:
     """The model with its genome, ready to evaluate."""
     lowered = Lowered.of(data)
-    genome = genome_for(lowered.form, lowered.statement, data.genome)
     kind = NonlinearHybrid if lowered.form.nonlinear else LinearHybrid
-    return kind(lowered.form, genome, lowered.decode, budget or Budget())
+    return kind(lowered.form, _genome(data, lowered), lowered.decode, budget or Budget())
+
+
+def _genome(data: Custom, lowered: Lowered) -> Genome:
+    return genome_for(lowered.form, lowered.statement, data.genome)
 
 
 def _evolve(data: Custom, budget: Budget, method: Callable[[Hybrid], Answer]) -> Answer:
@@ -39,9 +44,12 @@ def nsga2(data: Custom, params: Nsga2Params, budget: Budget) -> Answer:
 
 
 def memetic(data: Custom, params: MemeticParams, budget: Budget) -> Answer:
-    def search(hybrid: Hybrid) -> Answer:
-        if isinstance(hybrid, NonlinearHybrid):
-            return nonlinear.memetic(hybrid, params)
-        return hybrid_solvers.memetic(hybrid, params)
+    lowered = Lowered.of(data)
+    if lowered.form.nonlinear:
+        hybrid = NonlinearHybrid(lowered.form, _genome(data, lowered), lowered.decode, budget)
+        return nonlinear.memetic(hybrid, params)
+    from wasteopt.ga.custom.memetic import solve  # numba is loaded only if it is needed
 
-    return _evolve(data, budget, search)
+    return answer_of(
+        solve(lowered.form, params, params.budget(budget)), lowered.form, lowered.decode
+    )

@@ -1,6 +1,7 @@
 """Yamamoto and Watanabe's construction: an Eulerian graph, cut into cycles, merged into trips."""
 
 from collections import defaultdict
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ class Arc(NamedTuple):
 Circuit = list[Arc]
 
 
+@cache
 def warm_up() -> None:
     light_cycles(np.zeros(1, dtype=int), np.zeros(1, dtype=int), np.zeros(1))
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -35,6 +36,7 @@ class Params(Limited):
     """The last temperature, in the same units."""
 
 
+@cache
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache, before any clock starts."""
     travel = Straight(Positions(np.arange(6.0).reshape(3, 2)))

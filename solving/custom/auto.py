@@ -1,21 +1,34 @@
 """The default solver for a user's own model."""
 
+from dataclasses import replace
 from functools import partial
 
-from wasteopt.exact import nonlinear
+from wasteopt.exact import highs, nonlinear
 from wasteopt.exact.custom import solver
 from wasteopt.exact.custom.lowering import Lowered
+from wasteopt.exact.highs import Outcome
+from wasteopt.exact.linear import LinearForm
+from wasteopt.exact.optimum import solve_form
 from wasteopt.ga.custom import solvers
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.custom.model import Custom
 from wasteopt.instances.errors import InputError
-from wasteopt.solving.auto import Auto
+from wasteopt.solving.auto import EXACT_SECONDS, SETTLED, Auto
+
+TURNS = ((0.1, 0.4), (0.6, 1.0))
+"""In each round, HiGHS's share of the time that is left, and then the search's."""
 
 
 def solve(data: Custom, params: Limited, budget: Budget) -> Answer:
-    """`exact` for most of the time; then `memetic`, or `nsga2` for a front."""
+    """HiGHS and `memetic` in turns. For a front or a nonlinear model, `exact` and then a GA."""
+    lowered = Lowered.of(data)
+    form = lowered.form
+    if len(data.goals) == 1 and not form.nonlinear:
+        if not form.integer.any():
+            return solver.solve(data, solver.Params(), budget)
+        return solver.answered(lowered, _in_turns(form, params, budget), budget)
 
     def search(budget: Budget) -> Answer:
         try:
@@ -25,7 +38,34 @@ def solve(data: Custom, params: Limited, budget: Budget) -> Answer:
         except InputError as error:  # no genome fits, so what the exact attempt found must do
             return Answer(message=str(error))
 
-    exact = partial(solver.solve, data, solver.Params())
-    if data.statement().program.nonlinear and not nonlinear.has_solver(Lowered.of(data).form):
+    if form.nonlinear and not nonlinear.has_solver(form):
         return search(budget)
+    exact = partial(solver.solve, data, solver.Params())
     return Auto("custom", data, exact, search, exact_share=0.7).run(budget)
+
+
+def _in_turns(form: LinearForm, params: Limited, budget: Budget) -> Outcome:
+    """Each starts from the other's best. The search goes last, since it stops on time."""
+    budget = budget.at_most(EXACT_SECONDS) if budget.unlimited else budget
+    best, breeder = Outcome("unknown"), None
+    for highs_share, search_share in TURNS:
+        exact = solve_form(
+            form, budget.share(highs_share), options=highs.PUNCTUAL, start=best.values
+        )
+        if exact.status in SETTLED and not (exact.values is None and best.values is not None):
+            return exact
+        guest = exact.values if exact.objective < best.objective else None
+        best = _merged(best, exact)
+        if breeder is None:
+            from wasteopt.ga.custom.memetic import Breeder  # numba is loaded only if it is needed
+
+            breeder = Breeder(form, MemeticParams(iterations=params.iterations), budget)
+        best = _merged(best, breeder.run(budget.share(search_share), best.bound, guest))
+    return best
+
+
+def _merged(first: Outcome, second: Outcome) -> Outcome:
+    """The better solution, with the better of the bounds that it does not contradict."""
+    best = min(second, first, key=lambda outcome: outcome.objective)
+    bounds = [own.bound for own in (first, second) if own.bound <= best.objective]
+    return replace(best, bound=max(bounds, default=-float("inf")))
