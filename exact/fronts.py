@@ -1,4 +1,4 @@
-"""The exact Pareto front of two objectives, by the epsilon-constraint method.
+"""The exact Pareto front of two objectives, by the epsilon-constraint method; `zones` has more.
 
 One objective is minimised while a cap on the other steps down past each point found. Where the
 capped objective is over integers alone, the step is its unit and nothing is missed. Otherwise
@@ -7,53 +7,24 @@ the front is complete to the resolution that the answer states.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from wasteopt.exact.attempt import cost_tolerance
+from wasteopt.exact.axes import UNPROVED, Axis
 from wasteopt.exact.highs import Outcome
 from wasteopt.exact.linear import LinearForm
 from wasteopt.exact.params import FrontParams
 from wasteopt.exact.pricing import Pricing
-from wasteopt.exact.units import in_units, is_discrete
+from wasteopt.exact.zones import Zones
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.dominance import nondominated
 from wasteopt.instances.problem import Solution
 
-LEVELS = 2.0**35
-"""Costs that have no common unit are rounded to so many levels of the largest."""
 CONTINUOUS_POINTS = 100
 PROBE = 1e-4
 """As a share of the range: the step past a point that does not lie on a continuous stretch."""
-
-
-@dataclass(frozen=True)
-class Axis:
-    """An objective less its constant. A discrete one is counted in its `unit`, and so is whole."""
-
-    costs: Floats
-    unit: float
-    discrete: bool
-
-    @classmethod
-    def of(cls, form: LinearForm, goal: int) -> "Axis":
-        costs = np.where(form.lower < form.upper, form.costs[goal], 0)
-        if not is_discrete(form, costs):
-            return cls(costs, 1, discrete=False)
-        weights, unit = in_units(costs, LEVELS)
-        return cls(weights, unit, discrete=True)
-
-    def level(self, values: Floats) -> float:
-        return float(self.costs @ values)
-
-    def slack(self, form: LinearForm, points: list[Floats]) -> float:
-        """How near two of these points' levels must be to count as equal."""
-        if self.discrete:
-            return 0.5
-        own = form.minimising(self.costs)
-        return cost_tolerance(own, abs(np.array(points)).max(axis=0))
 
 
 def solve_front(
@@ -62,7 +33,7 @@ def solve_front(
     """The efficient points, as `optimal` only if every step of the search was proved."""
     form = form.sized()
     axes = [Axis.of(form, goal) for goal in range(len(form.costs))]
-    search = _Steps(form, axes, params, budget.untraced())
+    search = (_Steps if len(axes) == 2 else Zones)(form, axes, params, budget.untraced())
     if ended := search.run():
         return Answer(status=ended.status, message=ended.message)
     found = search.found
@@ -71,6 +42,8 @@ def solve_front(
     front = [decode(found[point]) for point in nondominated(levels, slacks)]
     if search.doubt:
         return Answer(front=front, message=f"the front is incomplete: {search.doubt}")
+    if isinstance(search, Zones):
+        return Answer(front=front, status="optimal")
     which = ("first", "second")[axes[1] is search.capped]
     step = search.step * search.capped.unit
     message = f"the front is complete to a resolution of {step:.6g} in the {which} objective"
@@ -120,7 +93,7 @@ class _Steps:
                 probing = not on_stretch
                 cap = min(level, cap + PROBE * span) - (PROBE * span if probing else self.step)
                 if not math.isfinite(span):
-                    self.doubt = self.doubt or "the search stopped before it was proved"
+                    self.doubt = self.doubt or UNPROVED
                     break
             if cap < lowest + self._end_margin(outcome.values):
                 break
@@ -150,5 +123,5 @@ class _Steps:
 
     def _noted(self, outcome: Outcome) -> Outcome:
         if outcome.status in ("feasible", "unknown", "error"):
-            self.doubt = self.doubt or outcome.message or "the search stopped before it was proved"
+            self.doubt = self.doubt or outcome.message or UNPROVED
         return outcome

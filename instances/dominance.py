@@ -21,11 +21,12 @@ def nondominated(points: Floats, slack: Floats | float | None = None) -> list[in
         second = levels[order, 1]
         best_before = np.minimum.accumulate(np.append(len(points), second[:-1]))
         return list(order[second < best_before].tolist())
-    kept: list[int] = []
-    for point in order.tolist():
-        if not (levels[kept] <= levels[point]).all(axis=1).any():
-            kept.append(point)
-    return kept
+    distinct = order[np.diff(levels[order], axis=0, prepend=-1).any(axis=1)]
+    if points.shape[1] == 1:
+        return [int(distinct[0])]
+    import moocore
+
+    return list(distinct[moocore.is_nondominated(levels[distinct])].tolist())
 
 
 def _levels(values: Floats, slack: float) -> Floats:

@@ -184,9 +184,6 @@ def _chosen(objectives: dict[str, Any], wanted: list[str] | None) -> list[str]:
             f"the deactivated objective {idle} is used too, so the answer is a front; "
             f"for the active alone, set `objectives` to {listing(active)}"
         )
-    if len(chosen) > 2:
-        advice = f"choose among {listing(chosen)} with `objectives`"
-        raise InputError(f"the model has {len(chosen)} objectives, but needs one or two; {advice}")
     return list(dict.fromkeys(chosen))
 
 
