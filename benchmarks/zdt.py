@@ -14,7 +14,7 @@ from pymoo.problems import get_problem
 
 import wasteopt
 
-SEEDS = (1, 2, 3)
+SEEDS = range(1, 11)
 POPULATION, GENERATIONS = 100, 250
 
 

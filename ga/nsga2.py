@@ -1,18 +1,18 @@
-"""NSGA-II for two objectives, with an archive of every non-dominated point that it meets."""
+"""NSGA-II, with an archive of every non-dominated point that it meets. NSGA-III is its variant."""
 
 import itertools
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from deap import tools
 from pydantic import AliasChoices, Field
 
 from wasteopt.ga.archive import Archive
 from wasteopt.ga.operators import OwnOperators
-from wasteopt.ga.population import Individual, Population, Toolbox, merit
+from wasteopt.ga.population import Individual, Population, Toolbox
 from wasteopt.ga.selection import by_place
 from wasteopt.ga.sga import Size
+from wasteopt.ga.survival import Thin, by_crowding, survivors
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.files.schema import Count, Rate
 
@@ -36,28 +36,35 @@ class Nsga2Params(OwnOperators, EngineParams):
 
 @dataclass(frozen=True)
 class Nsga2:
-    """Deb's NSGA-II on DEAP's sorting and crowding.
+    """Deb's NSGA-II.
 
     The toolbox has `genes()`, `evaluate(individual)` giving an `Evaluation`, `mate(a, b)`,
-    `mutate(individual)` and `decode(individual)` giving a solution; and perhaps `select` and
-    `repair`. Operators work in place, and `evaluate` may improve the genes.
+    `mutate(individual)` and `decode(individual)` giving a solution; and perhaps `select`, `repair`,
+    and `explore(archive)`, which adds to the archive and gives what it added. Operators work in
+    place, and `evaluate` may improve the genes.
     """
 
     toolbox: Toolbox
     params: EngineParams
     most_points: int | None = None
     """For a continuous front, which has no end of points: how many to keep."""
+    thin: Thin = by_crowding
+    twins: bool = False
+    """Whether `mate` makes a child of each parent, and not of the first alone."""
 
     def run(self, budget: Budget) -> Answer:
         """The archive's solutions. Draws from the global generator, which the caller seeds."""
-        population: Population = []
         archive = Archive(self.most_points)
+        population: Population = []
         evaluations = 0
         for generation in itertools.count():
+            found = self.toolbox.explore(archive) if hasattr(self.toolbox, "explore") else []
             offspring = self._offspring(population, budget)
             evaluations += len(offspring)
             archive.add([child for child in offspring if not child.violation])
-            population = survivors(population + offspring, self.params.population)
+            population = survivors(
+                population + found + offspring, self.params.population, self.thin
+            )
             if generation == self.params.iterations or budget.expired:
                 break
         front = list(filter(None, map(self.toolbox.decode, archive.members())))
@@ -69,40 +76,28 @@ class Nsga2:
         offspring: Population = []
 
         def children() -> Iterator[Individual]:
-            while len(offspring) < self.params.population and not (offspring and budget.expired):
-                child = self._child(population) if population else Individual(self.toolbox.genes())
+            for child in itertools.islice(self._births(population), self.params.population):
                 if hasattr(self.toolbox, "repair"):
                     self.toolbox.repair(child)
                 offspring.append(child)
                 yield child
+                if budget.expired:
+                    return
 
         evaluations = list(self.toolbox.map(self.toolbox.evaluate, children()))
-        for child, (violation, objectives) in zip(offspring, evaluations):
-            child.violation, child.costs = violation, objectives
-            child.fitness.values = (*objectives, 0.0)[:2]
+        for child, (violation, costs) in zip(offspring, evaluations):
+            child.rate(violation, costs)
         return offspring
 
-    def _child(self, population: Population) -> Individual:
-        """A copy of one parent, perhaps crossed with another, and mutated."""
+    def _births(self, population: Population) -> Iterator[Individual]:
+        """Copies of parents, perhaps crossed, and mutated; or with no parents, new genes."""
         select = getattr(self.toolbox, "select", by_place)
-        child, other = map(Individual, select(population, 2))
-        if random.random() < self.params.crossover_rate:
-            self.toolbox.mate(child, other)
-        self.toolbox.mutate(child)
-        return child
-
-
-def survivors(candidates: Population, count: int) -> Population:
-    """The best, in order: by front and crowding, then the least infeasible, then repeats.
-
-    Repeats go last because they would crowd distinct points off the front.
-    """
-    distinct = {(each.violation, merit(each)): each for each in candidates}
-    feasible = [each for each in distinct.values() if not each.violation]
-    chosen: Population = []
-    for front in tools.sortLogNondominated(feasible, count) if len(feasible) > 1 else [feasible]:
-        tools.emo.assignCrowdingDist(front)
-        chosen += sorted(front, key=lambda each: -each.fitness.crowding_dist)
-    chosen += sorted((e for e in distinct.values() if e.violation), key=lambda e: e.violation)
-    chosen += [each for each in candidates if distinct[each.violation, merit(each)] is not each]
-    return chosen[:count]
+        while not population:
+            yield Individual(self.toolbox.genes())
+        while True:
+            pair = [Individual(parent) for parent in select(population, 2)]
+            if random.random() < self.params.crossover_rate:
+                self.toolbox.mate(*pair)
+            for child in pair if self.twins else pair[:1]:
+                self.toolbox.mutate(child)
+                yield child

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+import numpy as np
 from deap import base
 
 Genes = list[Any]
@@ -38,10 +39,19 @@ class Individual(list[Any]):
 
     violation = 0.0
     costs: tuple[float, ...] = ()
+    values: Any = None
+    """Every column's value, if the genes alone would not give it again."""
 
     def __init__(self, genes: Iterable[Any] = (), fitness: Any = Fitness) -> None:
         super().__init__(genes)
         self.fitness = fitness()
+
+    def rate(self, violation: float, costs: tuple[float, ...]) -> None:
+        """Take an evaluation as the fitness. DEAP's sorting needs two objectives at least."""
+        self.violation, self.costs = violation, costs
+        if len(costs) > 2:
+            self.fitness = fitness_of((-1.0,) * len(costs))()
+        self.fitness.values = costs if len(costs) > 1 else (*costs, 0.0)
 
 
 Population = list[Individual]
@@ -62,10 +72,12 @@ def merit(individual: Individual) -> Any:
 
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
-    """DEAP draws from the global generator, so seed it for one run and then put it back."""
-    state = random.getstate()
+    """DEAP draws from the global generators, so seed them for one run and then put them back."""
+    state, numpys = random.getstate(), np.random.get_state()
     random.seed(seed)
+    np.random.seed(seed % 2**32)
     try:
         yield
     finally:
         random.setstate(state)
+        np.random.set_state(numpys)

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wasteopt.ga import permutations as ops
-from wasteopt.ga.nsga2 import survivors
 from wasteopt.ga.population import Individual, seeded
 from wasteopt.ga.selection import play_twice, roulette
+from wasteopt.ga.survival import by_crowding, survivors
 
 A, B = "472639815", "815762934"
 
@@ -69,5 +69,5 @@ def test_everyone_plays_twice():
 
 
 def test_repeats_do_not_crowd_out_a_front():
-    kept = survivors(scored((0, 9), (0, 9), (9, 0), (9, 0), (3, 4), (4, 3)), 4)
+    kept = survivors(scored((0, 9), (0, 9), (9, 0), (9, 0), (3, 4), (4, 3)), 4, by_crowding)
     assert len({each.fitness.values for each in kept}) == 4
