@@ -72,15 +72,12 @@ class Breeder:
     def founder(self, population: Population) -> Genes:
         """The first is the best of a walk and two dives. Later ones are either, with noise."""
         search, form = self.search, self.search.form
-        rest, can_dive = np.clip(0, form.lower, form.upper), "dive" in search.moves
         self.pace.seconds = BRISK
         if not population:
-            search.walked(rest)
-            for threshold in (0, 0.5) if can_dive else ():
-                search.dived(8, noise=0, threshold=threshold)
-            return _genes(search.best)
-        if can_dive and search.rng.random() < 0.5:
+            return _genes(search.first())
+        if "dive" in search.moves and search.rng.random() < 0.5:
             return _genes(search.dived(5, noise=0.5))
+        rest = np.clip(0, form.lower, form.upper)
         centre = rest if search.vertex is None else search.vertex.values
         return _genes(
             search.walked(centre + form.integer * search.rng.uniform(-0.5, 0.5, len(rest)))

@@ -7,7 +7,7 @@ import numpy as np
 from wasteopt.exact.relaxation import Relaxation, Vertex
 from wasteopt.heuristics.custom.matrix import Matrix
 from wasteopt.heuristics.custom.propagation import Box, fix_in_turn, narrow
-from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.arrays import Flags, Floats, Ints
 from wasteopt.instances.contract import Budget
 
 WHOLE = 1e-6
@@ -40,7 +40,8 @@ class Diver:
         box, values, dead_ends, batch = self._root, vertex.values, 0, 1
         while len(split := self._fractional(values)) and not budget.expired:
             began = budget.elapsed
-            chosen, upwards = (own[:batch] for own in self._surest_first(split, values, style))
+            chosen, upwards = self._surest_first(split, values, style)
+            chosen, upwards = chosen[:batch], upwards[:batch]
             deeper = self._bounded(box, chosen, upwards, values)
             solved = self._solved(deeper, budget)
             if solved is None and not budget.expired:  # try the first alone, or the other way
@@ -67,7 +68,7 @@ class Diver:
         own = values[self.integers]
         return np.asarray(self.integers[abs(own - own.round()) > WHOLE])
 
-    def _surest_first(self, columns: Ints, values: Floats, style: Style) -> tuple[Ints, Ints]:
+    def _surest_first(self, columns: Ints, values: Floats, style: Style) -> tuple[Ints, Flags]:
         """These columns in the order in which to round them, and whether each goes up."""
         fractions = values[columns] % 1
         upwards = fractions > style.threshold
@@ -75,7 +76,7 @@ class Diver:
         order = np.argsort(doubt + style.noise * self.rng.random(len(columns)))
         return columns[order], upwards[order]
 
-    def _bounded(self, box: Box, columns: Ints, upwards: Ints, values: Floats) -> Box:
+    def _bounded(self, box: Box, columns: Ints, upwards: Flags, values: Floats) -> Box:
         """A copy with each column rounded its own way, or the other if the rows forbid that."""
         box = box.copy()
         for column, up in zip(columns.tolist(), upwards.tolist()):

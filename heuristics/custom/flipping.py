@@ -67,7 +67,7 @@ class Flipper:
         draw, integers = self.random, self.integers
         used = integers[values[integers] > self.form.lower[integers]]
         lowering = len(used) > 0 and draw.random() < 0.7
-        column = int(draw.choice(used if lowering else integers))  # type: ignore[arg-type]
+        column = int(draw.choice(used if lowering else integers))
         step = -1 if lowering or not self._can_step(column, 1, values) else 1
         other = self._neighbour(column, -step, values) if draw.random() < 0.5 else None
         return frozenset([(column, step)] if other is None else [(column, step), (other, -step)])

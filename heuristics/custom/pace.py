@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from wasteopt.instances.contract import Budget
 
 BRISK = 0.06
+"""The seconds of one move at first."""
+OVERTIME = 3
+"""A small MIP is stopped when it has taken the time of so many moves."""
 GROWTH = 1.04
 WORK_A_SECOND = 100_000_000
 NODES_A_SECOND = 1000

@@ -1,6 +1,6 @@
 """Fix integer columns one by one, and tighten the bounds of the others by what the rows imply."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class Box(NamedTuple):
         )
 
     def copy(self) -> "Box":
-        return Box(*(part.copy() for part in self))
+        return Box._make(part.copy() for part in self)
 
 
 @compiled
@@ -74,7 +74,8 @@ def _set(m: Matrix, box: Box, column: int, lower: float, upper: float, forwards:
 def _tighten(m: Matrix, box: Box, row: int, above: float, below: float) -> None:
     """Bound each column by the room that the row has above its least, and below its most."""
     for entry in range(m.row_starts[row], m.row_starts[row + 1]):
-        column, factor = np.int64(m.columns[entry]), m.across[entry]
+        column: Any = np.int64(m.columns[entry])
+        factor = m.across[entry]
         lower, upper = box.lower[column], box.upper[column]
         if abs(factor) * (upper - lower) <= min(above, below):
             continue
@@ -104,7 +105,7 @@ def narrow(m: Matrix, box: Box, column: int, lower: float, upper: float, forced:
             holds = forced
         elif holds and min(above, below) < box.widest[row] and visits < MOST_VISITS:
             visits += m.row_starts[row + 1] - m.row_starts[row]
-            _tighten(m, box, np.int64(row), above, below)
+            _tighten(m, box, row, above, below)
     for step in range(0 if holds else box.sizes[1], 0, -1):
         changed, low, high = box.trail[step - 1]
         _set(m, box, int(changed), low, high, False)

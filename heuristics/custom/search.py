@@ -1,7 +1,6 @@
 """Make and improve solutions of any linear model, by whichever move has lately paid best."""
 
 import math
-from collections import Counter
 from collections.abc import Collection
 from functools import cache, cached_property
 
@@ -16,8 +15,9 @@ from wasteopt.heuristics.custom.diving import Diver, Style
 from wasteopt.heuristics.custom.flipping import Flipper
 from wasteopt.heuristics.custom.matrix import Matrix
 from wasteopt.heuristics.custom.neighbourhoods import Neighbourhoods
-from wasteopt.heuristics.custom.pace import Pace
+from wasteopt.heuristics.custom.pace import OVERTIME, Pace
 from wasteopt.heuristics.custom.points import Point, Points, best_of
+from wasteopt.heuristics.custom.shares import Shares
 from wasteopt.heuristics.custom.walk import Walk
 from wasteopt.instances.arrays import Flags, Floats
 from wasteopt.instances.contract import Budget
@@ -32,9 +32,6 @@ NEED_FLOWS = ("flip", "region")
 FLOWS = 0.3
 """The share of continuous columns at which the moves that are made for them are used."""
 LP_SHARE = 0.15
-FIRST_FREED = 300
-OVERTIME = 3
-"""A small MIP is stopped when it has taken the time of so many moves."""
 
 
 class Search:
@@ -56,9 +53,7 @@ class Search:
         )
         self.moves = [name for name in MOVES if name not in (*unfit, *without)]
         self._bandits = {True: Bandit(), False: Bandit()}  # while rows are broken, and after
-        self._shares = {"release": 0.15, "release_near": 0.15}
-        self._first_share = min(0.3, FIRST_FREED / form.integer.sum())
-        self._uses: Counter[str] = Counter()
+        self._shares = Shares(form)
 
     @property
     def best(self) -> Point:
@@ -69,6 +64,13 @@ class Search:
     @cached_property
     def _flipper(self) -> Flipper:
         return Flipper(self.form, self.matrix, self.pace.budget.seed)
+
+    def first(self) -> Point:
+        """The best so far, after a walk from zero and two dives."""
+        self.walked(np.clip(0, self.form.lower, self.form.upper))
+        for threshold in (0, 0.5) if "dive" in self.moves else ():
+            self.dived(8, noise=0, threshold=threshold)
+        return self.best
 
     def walked(self, values: Floats) -> Point:
         """Walk from these values for as long as that keeps paying."""
@@ -98,7 +100,7 @@ class Search:
 
     def crossed(self, point: Point, other: Point) -> Point:
         """The best of what two points disagree on, and perhaps of more. The first is the start."""
-        free = self._rules.between(point.values, other.values, self._share("between"))
+        free = self._rules.between(point.values, other.values, self._shares.of("between"))
         return self._solved("between", point, free)
 
     def step(self, point: Point) -> Point:
@@ -112,7 +114,7 @@ class Search:
         elif name == "flip":
             found = best_of(self.points.at(self._flipper.descend(point.values, self.pace)), point)
         else:
-            free = getattr(self._rules, name)(point.values, self._share(name))
+            free = getattr(self._rules, name)(point.values, self._shares.of(name))
             found = self._solved(name, point, free)
         bandit.record(name, found.gain_over(point), self.pace.spent(began))
         return found
@@ -131,17 +133,11 @@ class Search:
     def _settled(self, values: Floats) -> Point:
         return self.points.settled(self.points.at(values), self.pace.share(0.1))
 
-    def _share(self, rule: str) -> float:
-        return float(self._shares.get(rule, self._first_share))
-
     def _solved(self, rule: str, point: Point, free: Flags) -> Point:
         """Solve a neighbourhood, and size the rule's next one to take the time of one move."""
         pace, began = self.pace, self.pace.budget.elapsed
         found, finished = self.points.solved(point, free, pace.allowance(OVERTIME), pace.limits)
-        self._uses[rule] += 1
-        eagerness = 0.1 + 0.4 / math.sqrt(self._uses[rule])
-        spare = min(max(pace.seconds / pace.spent(began, finished), 1 / OVERTIME), OVERTIME)
-        self._shares[rule] = min(1.0, self._share(rule) * spare**eagerness)
+        self._shares.adapt(rule, pace.seconds / pace.spent(began, finished))
         # Rows that cannot be mended with every column free show the model to be infeasible.
         self.exhausted |= bool(finished and free.all() and (found.violation or not point.violation))
         if not point.violation:

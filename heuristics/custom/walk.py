@@ -61,14 +61,14 @@ class Walk:
         """Whether `best` breaks no row."""
         return not self.totals["best_broken"]
 
-    def start(self, values: Floats, costs: Floats | None = None) -> None:
-        """Stand at these values, rounded. The costs are the first objective's, unless given."""
+    def start(self, values: Floats, mix: Floats | None = None) -> None:
+        """Stand at these values, rounded. Several objectives need a `mix` of weights."""
         self.state.values[:] = self._rounded(values)
-        self.state.costs[:] = self.form.costs[0] if costs is None else costs
+        self.state.costs[:] = self.form.costs[0] if mix is None else mix @ self.form.costs
         sizes = abs(self.state.costs[self.state.costs != 0])
         typical = sizes.mean() if len(sizes) else 1.0
         self.totals["cost_scale"] = 1 / typical
-        self.totals["cost_unit"] = max(0.999 * self._unit * (costs is None), 1e-4 * typical)
+        self.totals["cost_unit"] = max(0.999 * self._unit * (mix is None), 1e-4 * typical)
         walk_kernel.begin(self.matrix, self.state)
 
     def go(self, work: int, budget: Budget, patience: int | None = None) -> None:

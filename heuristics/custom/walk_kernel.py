@@ -176,7 +176,7 @@ def _try_row(m: Matrix, s: State, rng: np.random.Generator) -> None:
     place, tried = int(rng.random() * count), 0
     for _ in range(count):
         place = place + 1 if place + 1 < count else 0
-        column = np.int64(m.columns[first + place])
+        column: Any = np.int64(m.columns[first + place])
         shift = _reachable(m, s, column, wanted / m.across[first + place])
         s.totals[0].work += 1
         if shift:

@@ -1,0 +1,106 @@
+"""The parts of the matrix search, each against a plain calculation."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+
+from wasteopt.exact.linear import LinearForm
+from wasteopt.heuristics.custom.bandit import Bandit
+from wasteopt.heuristics.custom.exchanges import Exchanges
+from wasteopt.heuristics.custom.matrix import Matrix
+from wasteopt.heuristics.custom.propagation import Box, narrow
+from wasteopt.heuristics.custom.substitution import Substituted
+from wasteopt.heuristics.custom.walk import Walk
+from wasteopt.instances.contract import Budget
+
+
+def form_of(rows, least, most, costs, integers, upper=1):
+    count, costs = rows.shape[1], np.atleast_2d(costs).astype(float)
+    return LinearForm(
+        variables=(),
+        lower=np.zeros(count),
+        upper=np.full(count, float(upper)),
+        integer=np.arange(count) < integers,
+        constraints=(),
+        matrix=csr_array(rows.astype(float)),
+        row_lower=np.array(least, dtype=float),
+        row_upper=np.array(most, dtype=float),
+        blur=np.zeros(len(rows)),
+        costs=costs,
+        offsets=np.zeros(len(costs)),
+        signs=np.ones(len(costs)),
+    )
+
+
+def binary_program(seed, goals=1):
+    """With all of its solutions."""
+    rng = np.random.default_rng(seed)
+    rows = rng.integers(-4, 9, (4, 9)) * (rng.random((4, 9)) < 0.6)
+    levels = rows @ rng.integers(0, 2, 9)
+    form = form_of(rows, levels - [0, 3, 9, 9], levels + 2, rng.integers(-9, 9, (goals, 9)), 9)
+    every = np.array(list(product([0.0, 1.0], repeat=9)))
+    return form, every[(form.excess(every.T) == 0).all(axis=0)]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_walk_finds_the_optimum_of_a_small_program(seed):
+    form, solutions = binary_program(seed)
+    walk = Walk(form, np.random.default_rng(1))
+    walk.start(np.zeros(9))
+    walk.go(2_000_000, Budget())
+    assert walk.feasible and form.holds(walk.best)
+    assert form.costs[0] @ walk.best == (solutions @ form.costs[0]).min()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_propagation_cuts_off_no_solution(seed):
+    form, solutions = binary_program(seed)
+    matrix = Matrix.of(form)
+    for column, value in product(range(9), (0.0, 1.0)):
+        box, left = Box.of(matrix), solutions[solutions[:, column] == value]
+        if narrow(matrix, box, column, value, value, False):
+            assert box.lower[column] == box.upper[column] == value
+            assert ((box.lower <= left) & (left <= box.upper)).all()
+        else:
+            assert not len(left) and not box.lower.any() and box.upper.all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_writing_columns_out_keeps_what_is_feasible_and_its_cost(seed):
+    rng = np.random.default_rng(seed)
+    chain = np.eye(4) * [2, -1, 3, 1] - np.eye(4, k=-1)
+    rows = np.hstack([rng.integers(-2, 3, (4, 3)), chain])
+    levels = rows @ np.full(7, 2)
+    form = form_of(rows, levels, levels, rng.integers(-5, 6, 7), integers=3, upper=4)
+    written, differences = Substituted(form), set()
+    assert not written.form.continuous.any()
+    for whole in product(range(5), repeat=3):
+        short = np.append(whole, np.zeros(4))
+        full = written.completed(short)
+        assert form.excess(full) == pytest.approx(0)
+        assert (written.form.excess(short).max() < 1e-9) == (abs(full - 2).max() < 2 + 1e-9)
+        differences.add(round(form.costs[0] @ full - written.form.costs[0] @ short, 6))
+    assert len(differences) == 1
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_exchanges_are_all_the_efficient_neighbours(seed):
+    form, solutions = binary_program(seed, goals=2)
+    start = solutions[len(solutions) // 2]
+    steps = solutions - start
+    near = solutions[((steps > 0).sum(axis=1) <= 1) & ((steps < 0).sum(axis=1) <= 1)]
+    points = {tuple(form.costs @ own) for own in near}
+    efficient = {p for p in points if not any(q != p and np.less_equal(q, p).all() for q in points)}
+    found = Exchanges(form, np.random.default_rng(1)).around(start, (form.costs @ start)[None])
+    assert {tuple(form.costs @ own) for own in found} == efficient - {tuple(form.costs @ start)}
+
+
+def test_the_bandit_follows_the_move_that_pays_and_gives_none_up():
+    bandit, chosen = Bandit(), []
+    for turn in range(600):
+        chosen.append(bandit.choose("abc"))
+        bandit.record(chosen[-1], gain=chosen[-1] == ("b" if turn < 300 else "c"), effort=1)
+    assert chosen[:300].count("b") > 200 and chosen[400:].count("c") > 150
+    assert "a" in chosen[300:]
