@@ -50,15 +50,17 @@ class Zones:
             return None
         self.doubt = ""  # the zones can still prove those ends
         lowest = np.array([end.bound for end in ends])
-        steps, least, most = self._steps(), self._levels.min(axis=0), self._levels.max(axis=0)
         if self._is_sampled():
             for values in list(self.found):
                 self._add(self._efficient(values))
             self.doubt = "it is a sample, in steps of `resolution` or a tenth of each range"
-        while len(corners := self._open(lowest, steps)) and not self.budget.expired:
+        while len(corners := self._open(lowest, steps := self._steps())):
+            if self.budget.expired:
+                self.doubt = UNPROVED
+                break
+            least, most = self._levels.min(axis=0), self._levels.max(axis=0)
             sides = np.clip(corners, least, 2 * most - least) - least + steps
             self._search(corners[sides[:, 1:].prod(axis=1).argmax()], steps)
-        self.doubt = UNPROVED if len(corners) else self.doubt
         return None
 
     def _steps(self) -> Floats:
@@ -81,7 +83,7 @@ class Zones:
         corners = self._corners[(self._corners - 0.5 * steps > lowest).all(axis=1)]
         margin = np.append(0.5 * steps[0], np.zeros(len(steps) - 1))
         self._corners = corners[~_within(corners - margin, self._cleared).any(axis=1)]
-        return self._corners
+        return np.asarray(self._corners)
 
     def _search(self, corner: Floats, steps: Floats) -> None:
         caps = np.append(np.inf, (corner - steps)[1:])

@@ -13,7 +13,7 @@ from wasteopt.ga.permutations import Operators
 from wasteopt.ga.population import Genes
 from wasteopt.instances.arrays import Floats
 
-CROSSOVER_ETA, MUTATION_ETA = 20.0, 20.0
+CROSSOVER_ETA, MUTATION_ETA = 15.0, 20.0
 """Deb's distribution indices: the larger, the nearer a child's real genes stay to its parents'."""
 
 
@@ -68,7 +68,7 @@ class Genome:
         self.low: list[float] = [gene.low for gene in self.genes] + [real.low for real in reals]
         self.high: list[float] = [gene.high for gene in self.genes] + [real.high for real in reals]
         self.has_reals = bool(reals)
-        self._first = np.cumsum([0, *(len(gene.columns) for gene in self.genes)])[:-1]
+        self._first = np.cumsum([0, *(len(gene.columns) for gene in self.genes)])[:-1].astype(int)
         self._choice = np.array([gene.choice for gene in self.genes], dtype=bool)
 
     def __len__(self) -> int:
@@ -96,13 +96,11 @@ class Genome:
             return np.column_stack([self.decode(genes) for genes in genomes])
         return np.array(genomes, dtype=float).reshape(len(genomes), -1).T[: len(self)]
 
-    def encode(self, values: Floats, noise: float = 0) -> Genes:
+    def encode(self, values: Floats) -> Genes:
         """The genes nearest to these values of `columns`, which may be fractional."""
-        wishes = []
-        for gene, first in zip(self.genes, self._first):
-            own = values[first : first + len(gene.columns)].tolist()
-            own = [value + noise * (random.random() - 0.5) for value in own]
-            wishes.append(own.index(max(own)) if gene.choice else own[0])
+        wishes = values[self._first].tolist()
+        for at in np.flatnonzero(self._choice).tolist():
+            wishes[at] = values[self._first[at] :][: len(self.genes[at].columns)].argmax().item()
         reals = values[len(self.genes) - len(self) :].tolist() if self.has_reals else []
         return self.legal(wishes + reals)
 

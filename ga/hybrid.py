@@ -1,8 +1,11 @@
 """A GA wrapped round a Pyomo model: the genome fixes columns, and the model does the rest."""
 
+import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
+
+import numpy as np
 
 from wasteopt.exact.compiled import CompiledLp, Evaluation
 from wasteopt.exact.linear import LinearForm
@@ -20,8 +23,8 @@ NONE_FOUND = "no feasible solution was found"
 class Hybrid(ABC):
     """Evaluates genomes over one compiled form, and remembers those that it has seen."""
 
-    mixed = False
-    """Whether a last gene, past the genome's own, says how the LP weighs the objectives."""
+    mixers = 0
+    """So many last genes, past the genome's own, say how the LP weighs the objectives."""
 
     def __init__(
         self, form: LinearForm, genome: Genome, decode: Callable[[Floats], Solution], budget: Budget
@@ -38,9 +41,9 @@ class Hybrid(ABC):
     def values(self, genes: Genes) -> Floats | None:
         """Every column's value for these genes; None if, on a closer look, they are infeasible."""
 
-    def evaluate(self, genes: Genes) -> Evaluation:
+    def evaluate(self, genes: Genes, counted: bool = True) -> Evaluation:
         """From the cache, if these genes have been seen."""
-        self.evaluations += 1
+        self.evaluations += counted
         if (key := tuple(genes)) not in self.cache:
             if len(self.cache) * len(key) > CACHED_GENES:
                 self.cache.clear()
@@ -57,7 +60,9 @@ class Hybrid(ABC):
 
     def solution(self, genes: Genes) -> Solution | None:
         """The decisions that these genes stand for."""
-        values = self.values(genes)
+        values = getattr(genes, "values", None)
+        if values is None or not self.form.holds(values):
+            values = self.values(genes)
         return None if values is None else self.decode(values)
 
     def answer(self, best: Genes, metrics: dict[str, float] | None = None) -> Answer:
@@ -78,18 +83,39 @@ class LinearHybrid(Hybrid):
         super().__init__(form, genome, decode, budget)
         self.lp = CompiledLp(form, genome.columns, budget)
         self.measure = True  # whether to find out how far from feasible a genome is
-        self.mixed = len(form.costs) == 2 and bool(form.costs[:, self.lp.free].any(axis=1).all())
+        self._swayed = np.flatnonzero(form.costs[:, self.lp.free].any(axis=1))
+        """The objectives that the LP has a say in."""
+        self.mixers = max(0, len(self._swayed) - 1)
 
     def solve(self, genes: Genes) -> Evaluation:
         """This leaves the genome's values and duals in the LP."""
         self.solves += 1
-        if self.mixed:
-            sizes = abs(self.form.costs[:, self.lp.free]).mean(axis=1)
-            # At a round share the LP often ties, and would not give the same solution twice.
-            share = min(max((genes[-1] / MIXES) ** 1.01, 1e-4), 1 - 1e-4)
-            self.lp.weigh((share * sizes.max() / sizes[0], (1 - share) * sizes.max() / sizes[1]))
+        if self.mixers:
+            self.lp.weigh(self._weights(genes[-self.mixers :]))
         return self.lp.evaluate(self.genome.decode(genes), self.measure)
 
     def values(self, genes: Genes) -> Floats | None:
         self.lp.budget = Budget()  # the clock has run out, but this one is known to be quick
         return None if self.solve(genes).violation else self.lp.checked_values()
+
+    def unchecked_values(self, genes: Genes) -> Floats:
+        """Every column's value, for genes that are feasible."""
+        self.solve(genes)
+        return self.lp.values()
+
+    def genes_of(self, values: Floats) -> Genes:
+        """The genes of these values' integers, with any mix."""
+        mix = [random.randint(0, MIXES) for _ in range(self.mixers)]
+        return self.genome.encode(values[self.genome.columns]) + mix
+
+    def _weights(self, mixers: Genes) -> tuple[float, ...]:
+        """Each gene gives an objective its share of the weight that is left."""
+        shares, left = [], 1.0
+        for gene in mixers:
+            # At a round share the LP often ties, and would not give the same solution twice.
+            shares.append(left * min(max((gene / MIXES) ** 1.01, 1e-4), 1 - 1e-4))
+            left -= shares[-1]
+        sizes = abs(self.form.costs[self._swayed][:, self.lp.free]).mean(axis=1)
+        weights = np.ones(len(self.form.costs))
+        weights[self._swayed] = np.array([*shares, left]) * sizes.max() / sizes
+        return tuple(weights.tolist())

@@ -1,8 +1,10 @@
-"""SGA and NSGA-II, each configured to search over a hybrid's genome."""
+"""SGA, NSGA-II and NSGA-III, each configured to search over a hybrid's genome."""
 
 import random
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from wasteopt.ga.hybrid import MIXES, Hybrid
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
@@ -10,6 +12,7 @@ from wasteopt.ga.operators import OwnOperators, install
 from wasteopt.ga.population import Genes, seeded, toolbox_of
 from wasteopt.ga.selection import by_place, roulette
 from wasteopt.ga.sga import Generations, Sga, Size
+from wasteopt.ga.survival import Thin, at_random, by_crowding, by_directions
 from wasteopt.ga.view import View
 from wasteopt.instances.contract import Answer, Limited
 from wasteopt.instances.files.schema import Rate, Whole
@@ -51,6 +54,7 @@ def sga(hybrid: Hybrid, params: SgaParams) -> Answer:
         select=partial(roulette, ceiling=None if ceiling is None else sign * ceiling),
         mate=hybrid.genome.mate,
         mutate=partial(hybrid.genome.mutate, rate=params.mutation_rate),
+        **_repair(hybrid, params),
     )
     if hybrid.form.nonlinear and ceiling is None:  # one wild cost would flatten the whole wheel
         toolbox.register("select", by_place)
@@ -69,20 +73,30 @@ def sga(hybrid: Hybrid, params: SgaParams) -> Answer:
     return hybrid.answer(evolved.best, evolved.metrics)
 
 
-def nsga2(hybrid: Hybrid, params: Nsga2Params) -> Answer:
-    """Uniform crossover, and about one mutated gene in each child."""
+def nsga2(hybrid: Hybrid, params: Nsga2Params, **operators: Callable[..., Any]) -> Answer:
+    """Uniform crossover, and about one mutated gene in each child. `operators` join the toolbox."""
+    return _front(hybrid, params, by_crowding, operators)
+
+
+def nsga3(hybrid: Hybrid, params: Nsga2Params, **operators: Callable[..., Any]) -> Answer:
+    """The same, with survivors chosen along reference directions, and parents at random."""
+    return _front(hybrid, params, by_directions, {"select": at_random, **operators})
+
+
+def _front(hybrid: Hybrid, params: Nsga2Params, thin: Thin, operators: dict[str, Any]) -> Answer:
     genome, rate = hybrid.genome, 1 / max(2, len(hybrid.genome))
 
     def create() -> Genes:
         genes, lean = genome.create(), random.choice((min, max))
         for _ in range(random.randrange(4)):  # so that sparse and dense genomes are both there
             genes[: genome.free] = map(lean, genes[: genome.free], genome.create())
-        return genes + [random.randint(0, MIXES)] * hybrid.mixed
+        return genes + [random.randint(0, MIXES) for _ in range(hybrid.mixers)]
 
     def mutate(genes: Genes) -> None:
         genome.mutate(genes, rate)
-        if hybrid.mixed and random.random() < 0.3:
-            genes[-1] = random.randint(0, MIXES)
+        for at in range(len(genome), len(genes)):
+            if random.random() < 0.3:
+                genes[at] = random.randint(0, MIXES)
 
     toolbox = toolbox_of(
         genes=create,
@@ -91,11 +105,23 @@ def nsga2(hybrid: Hybrid, params: Nsga2Params) -> Answer:
         mate=partial(genome.mate, uniform=True),
         mutate=mutate,
         decode=hybrid.solution,
+        **_repair(hybrid, params),
+        **operators,
     )
     install(toolbox, params, View(genome), hybrid.form.signs.tolist(), rate)
-    most = CONTINUOUS_POINTS if genome.has_reals else None
+    stretches = genome.has_reals or (hybrid.mixers and "explore" in operators)
+    engine = Nsga2(toolbox, params, CONTINUOUS_POINTS if stretches else None, thin, twins=True)
     with seeded(hybrid.budget.seed):
-        answer = Nsga2(toolbox, params, most).run(params.budget(hybrid.budget))
+        answer = engine.run(params.budget(hybrid.budget))
     if len(hybrid.form.costs) == 1 and answer.front:
         return replace(answer, solution=answer.front[0], front=None)
     return answer
+
+
+def _repair(hybrid: Hybrid, params: OwnOperators) -> dict[str, Any]:
+    """The built-in repair, if it is asked for and the rows are linear."""
+    if params.repair is not True or hybrid.form.nonlinear:
+        return {}
+    from wasteopt.ga.repair import Repair  # numba is loaded only if it is needed
+
+    return {"repair": Repair(hybrid)}

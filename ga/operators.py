@@ -38,11 +38,13 @@ class Named:
         return partial(getattr(tools, self.name), **self.settings)
 
 
-def _operator(given: Any, info: ValidationInfo) -> Named | Code | Function | None:
+def _operator(given: Any, info: ValidationInfo) -> Named | Code | Function | bool | None:
     """Also tries the operator's signature, so that a misfit is found before any run."""
     if given is None or isinstance(given, Named | Code | Function):
         return given
     role = str(info.field_name)
+    if role == "repair" and isinstance(given, bool):
+        return given
     operator: Named | Code | Function
     if callable(given):
         own = getattr(tools, getattr(given, "__name__", ""), None) is given
@@ -82,6 +84,7 @@ def _required(function: Any, role: str) -> list[str]:
 
 
 Operator = Annotated[Any, PlainValidator(_operator, json_schema_input_type=str | dict[str, Any])]
+Mender = Annotated[Any, PlainValidator(_operator, json_schema_input_type=bool | str)]
 
 
 class OwnOperators(Schema):
@@ -94,8 +97,9 @@ class OwnOperators(Schema):
     """Crosses two parents; given as `select` is, such as `cxUniform`."""
     mutate: Operator = None
     """Mutates an individual; given as `select` is, such as `mutUniformInt`."""
-    repair: Operator = None
-    """A function that mends each individual before it is evaluated."""
+    repair: Mender = None
+    """A function that mends each individual before it is evaluated; or `true` for a short walk on
+    the rows of a linear model."""
 
 
 def install(
@@ -113,7 +117,7 @@ def install(
         )
     if params.mutate:
         toolbox.register("mutate", _in_place(_bound(params.mutate, "mutate", offered), view))
-    if params.repair:
+    if params.repair and params.repair is not True:
         toolbox.register("repair", _in_place(_bound(params.repair, "repair", offered), view))
     if params.select == Named("selRoulette") and len(signs) == 1:
         toolbox.register("select", roulette)  # DEAP's own favours the worse when minimising

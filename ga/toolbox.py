@@ -87,4 +87,4 @@ class _Operators:
 
     def _genes(self, individual: Sequence[float]) -> Genes:
         """Where the LP can trade the objectives, it weighs them alike."""
-        return self.view.taken(individual) + [MIXES // 2] * self.hybrid.mixed
+        return self.view.taken(individual) + [MIXES // 2] * self.hybrid.mixers

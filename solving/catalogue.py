@@ -382,6 +382,13 @@ CUSTOM = Problem(
         "nsga2": Solver(
             "NSGA-II over the compiled model",
             lambda: ga.custom.solvers.nsga2,
+            warm_up=_compile_matrix_search,
+            rehearsal=_lay_genome,
+        ),
+        "nsga3": Solver(
+            "NSGA-III, for three objectives or more",
+            lambda: ga.custom.solvers.nsga3,
+            warm_up=_compile_matrix_search,
             rehearsal=_lay_genome,
         ),
         "memetic": Solver(

@@ -1,6 +1,7 @@
 """The genetic solvers for a user's own model."""
 
 from collections.abc import Callable
+from functools import partial
 
 from wasteopt.exact.compiled import UnboundedError
 from wasteopt.exact.custom.lowering import Lowered
@@ -13,8 +14,25 @@ from wasteopt.ga.genome import Genome
 from wasteopt.ga.hybrid import Hybrid, LinearHybrid
 from wasteopt.ga.hybrid_solvers import MemeticParams, SgaParams
 from wasteopt.ga.nsga2 import Nsga2Params
+from wasteopt.ga.operators import Mender
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.custom.model import Custom
+
+
+class FrontParams(Nsga2Params):
+    """The parameters of `nsga2` and `nsga3`."""
+
+    repair: Mender = True
+    """A function that mends each individual before it is evaluated; `true` for a short walk on the
+    rows of a linear model; or `false`."""
+    local_search: bool | None = None
+    """On a linear model, start from weighted sums, and search the front's neighbours and gaps. By
+    default it is on, unless you give an operator of your own, whose effect it would hide."""
+
+    @property
+    def explores(self) -> bool:
+        own = self.select or self.crossover or self.mutate or self.repair not in (True, False, None)
+        return not own if self.local_search is None else self.local_search
 
 
 def wrapped(data: Custom, budget: Budget | None = None) -> Hybrid:
@@ -39,8 +57,20 @@ def sga(data: Custom, params: SgaParams, budget: Budget) -> Answer:
     return _evolve(data, budget, lambda hybrid: hybrid_solvers.sga(hybrid, params))
 
 
-def nsga2(data: Custom, params: Nsga2Params, budget: Budget) -> Answer:
-    return _evolve(data, budget, lambda hybrid: hybrid_solvers.nsga2(hybrid, params))
+def nsga2(data: Custom, params: FrontParams, budget: Budget) -> Answer:
+    return _evolve(data, params.budget(budget), partial(_front, hybrid_solvers.nsga2, params))
+
+
+def nsga3(data: Custom, params: FrontParams, budget: Budget) -> Answer:
+    return _evolve(data, params.budget(budget), partial(_front, hybrid_solvers.nsga3, params))
+
+
+def _front(method: Callable[..., Answer], params: FrontParams, hybrid: Hybrid) -> Answer:
+    if not params.explores or not isinstance(hybrid, LinearHybrid):
+        return method(hybrid, params)
+    from wasteopt.ga.custom.exploring import Explorer  # numba is loaded only if it is needed
+
+    return method(hybrid, params, explore=Explorer(hybrid, counted=params.iterations is not None))
 
 
 def memetic(data: Custom, params: MemeticParams, budget: Budget) -> Answer:

@@ -11,7 +11,6 @@ from wasteopt.exact.linear import LinearForm
 from wasteopt.exact.optimum import solve_form
 from wasteopt.ga.custom import solvers
 from wasteopt.ga.hybrid_solvers import MemeticParams
-from wasteopt.ga.nsga2 import Nsga2Params
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.custom.model import Custom
 from wasteopt.instances.errors import InputError
@@ -33,7 +32,9 @@ def solve(data: Custom, params: Limited, budget: Budget) -> Answer:
     def search(budget: Budget) -> Answer:
         try:
             if len(data.goals) > 1:
-                return solvers.nsga2(data, Nsga2Params(iterations=params.iterations), budget)
+                return solvers.nsga2(
+                    data, solvers.FrontParams(iterations=params.iterations), budget
+                )
             return solvers.memetic(data, MemeticParams(iterations=params.iterations), budget)
         except InputError as error:  # no genome fits, so what the exact attempt found must do
             return Answer(message=str(error))
