@@ -13,11 +13,29 @@ from wasteopt.reports.drawing import colour_of, draw, extent, line_widths
 from wasteopt.reports.outfolder import OutFolder
 from wasteopt.reports.pages import page
 from wasteopt.reports.pictures import view_of
-from wasteopt.reports.shapes import Curves, Map, Series, data_of
+from wasteopt.reports.shapes import Curves, Map, Series, data_of, pairs_of
 from wasteopt.solving.results import Result
 
 SIZE = 1000
 ARROW_GAP = 90
+
+
+def _trade_offs(names: list[str], result: Result) -> list[Curves]:
+    """The front and its chosen point, for each pair of objectives."""
+    front, pictures = result.front or [], []
+    chosen = [point for point in front if point["solution"] == result.solution]
+    for x, y in pairs_of(len(names)):
+        series = [
+            Series(
+                name=name,
+                points=[(own["objectives"][x], own["objectives"][y]) for own in points],
+                joined=name == "front" and len(names) == 2,
+            )
+            for name, points in (("front", front), ("chosen", chosen))
+        ]
+        title = "The trade-off" + f" between {names[x]} and {names[y]}" * (len(names) > 2)
+        pictures.append(Curves(title=title, axes=(names[x], names[y]), series=series))
+    return pictures
 
 
 def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
@@ -29,17 +47,9 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
         return path
     view = view_of(instance, result.solution)
     if result.front:
-        first, second = (goal.name for goal in instance.data.goals)
-        points = [point["objectives"] for point in result.front]
-        chosen = [
-            point["objectives"] for point in result.front if point["solution"] == result.solution
-        ]
-        series = [
-            Series(name="front", points=points),
-            Series(name="chosen", points=chosen, joined=False),
-        ]
-        view.pictures.append(Curves(title="The trade-off", axes=(first, second), series=series))
-        view.tables["front"] = [[first, second], *points]
+        names = [goal.name for goal in instance.data.goals]
+        view.pictures.extend(_trade_offs(names, result))
+        view.tables["front"] = [names, *(point["objectives"] for point in result.front)]
     for name, rows in view.tables.items():
         out.write(f"{file_name(name)}.csv", csv_bytes(rows))
     for name, content in view.files.items():

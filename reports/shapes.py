@@ -1,6 +1,7 @@
 """The kinds of picture. The store keeps them as JSON, so fields may be added but not changed."""
 
 from dataclasses import dataclass, field
+from itertools import combinations, pairwise
 from typing import Any, Literal
 
 from pydantic import TypeAdapter
@@ -76,6 +77,12 @@ class Curves(Schema):
     log_y: bool = False
     level: float | None = None
     ticks: list[str] = []
+
+
+def pairs_of(goals: int) -> list[tuple[int, int]]:
+    """The pairs of objectives that a front is drawn in: all of up to four, and else neighbours."""
+    pairs = combinations(range(goals), 2) if goals <= 4 else pairwise(range(goals))
+    return list(pairs)
 
 
 Picture = Map | Bars | Heat | Curves

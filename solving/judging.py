@@ -36,10 +36,16 @@ def tidy(value: float) -> float:
     return rounded if abs(rounded) < 2**53 else float(rounded)
 
 
-def median_point(count: int, seed: int | None) -> int:
-    """The compromise: the middle point. Of two, a seeded run draws one; else it is the first."""
+def compromise(costs: Floats, seed: int | None) -> int:
+    """With two objectives, the middle point; of two such, a seeded run draws one. With more, the
+    point whose worst objective is nearest its best, each as a share of its range.
+    """
+    count, goals = costs.shape
+    if goals > 2:
+        regrets = (costs - costs.min(axis=0)) / np.maximum(np.ptp(costs, axis=0), 1e-300)
+        return int(np.lexsort((regrets.sum(axis=1), regrets.max(axis=1)))[0])
     upper = seed is not None and random.Random(f"compromise {seed}").random() < 0.5
-    return count // 2 if upper else (count - 1) // 2
+    return int(count // 2 if upper else (count - 1) // 2)
 
 
 def judge(problem: str, data: Any, answer: Answer, seed: int | None) -> dict[str, Any]:
@@ -67,7 +73,7 @@ def judge(problem: str, data: Any, answer: Answer, seed: int | None) -> dict[str
     signs = np.array([goal.sign for goal in data.goals])
     if answer.front is not None and len(signs) > 1:
         kept, standing = _front(points, signs, answer)
-        chosen = kept[median_point(len(kept), seed)]
+        chosen = kept[compromise(points[kept] * signs, seed)]
         found["front"] = [
             {"objectives": list(map(tidy, points[at].tolist())), "solution": solutions[at]}
             for at in kept

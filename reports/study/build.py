@@ -62,7 +62,7 @@ def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
     findings += [declared.table(frame, table, published.get(table.name)) for table in report.tables]
     findings += [part for detail in report.details for part in _detail(frame, detail, store)]
     findings += [declared.paired(frame, paired) for paired in report.paired]
-    findings += [plots.declared(frame, figure) for figure in report.figures]
+    findings += [figure for spec in report.figures for figure in plots.declared(frame, spec)]
     sections = [Section("Findings", findings), summary(frame)]
     if "comparison" in report.automatic and (compared := comparison(frame)):
         sections.append(compared)

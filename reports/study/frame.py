@@ -146,7 +146,7 @@ def _add_front_quality(frame: pd.DataFrame) -> None:
         corner = nadir + np.where(span > 0, span, np.maximum(abs(nadir), 1)) / 10
         whole = moocore.hypervolume(best, ref=corner)
         basis = f"{'exact front' if exact else 'best of all runs'}; reference point "
-        basis += "({:.6g}, {:.6g})".format(*corner * signs)
+        basis += f"({', '.join(f'{value:.6g}' for value in corner * signs)})"
         for at, front in fronts.items():
             volume = moocore.hypervolume(front, ref=corner)
             quality[at] = (

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wasteopt.reports.parts import Figure, is_number
-from wasteopt.reports.shapes import Bars, Curves, Heat, Picture, Series
+from wasteopt.reports.shapes import Bars, Curves, Heat, Picture, Series, pairs_of
 from wasteopt.reports.study.frame import varied_columns
 from wasteopt.reports.study.selections import groups, select, sum_up
 from wasteopt.reports.study.spec import FigureSpec, Value
@@ -50,16 +50,28 @@ def convergence(runs: pd.DataFrame, title: str, by: list[str], x: str = "seconds
     return Curves(title=title, axes=axes, series=series, steps=True, log_x=not at, level=level)
 
 
-def fronts(runs: pd.DataFrame, title: str, by: list[str]) -> Curves:
-    """Each solver's median run by hypervolume."""
-    series, axes = [], ("", "")
-    for key, own in groups(runs[runs["_front"].notna()], by):
-        middle = own.sort_values("hypervolume", kind="stable").iloc[(len(own) - 1) // 2]
-        axes = middle["_goals"][0][0], middle["_goals"][1][0]
-        series.append(
-            Series(name=_name(key), points=middle["_front"], joined=middle["status"] == "optimal")
-        )
-    return Curves(title=title, axes=axes, series=series)
+def fronts(runs: pd.DataFrame, name: str, title: str, by: list[str], note: str) -> list[Figure]:
+    """Each solver's median run by hypervolume, in a figure for each pair of objectives."""
+    middles = {
+        _name(key): own.sort_values("hypervolume", kind="stable").iloc[(len(own) - 1) // 2]
+        for key, own in groups(runs[runs["_front"].notna()], by)
+    }
+    goals = min(
+        ([goal[0] for goal in run["_goals"]] for run in middles.values()), key=len, default=["", ""]
+    )
+    figures = []
+    for x, y in pairs_of(len(goals)):
+        series = [
+            Series(
+                name=solver,
+                points=[(point[x], point[y]) for point in run["_front"]],
+                joined=run["status"] == "optimal" and len(goals) == 2,
+            )
+            for solver, run in middles.items()
+        ]
+        picture = Curves(title=title, axes=(goals[x], goals[y]), series=series)
+        figures.append(Figure(name + f"-{x + 1}-{y + 1}" * (len(goals) > 2), picture, note))
+    return figures
 
 
 def curve(runs: pd.DataFrame, title: str, x: str, by: list[str], value: Value) -> Curves:
@@ -87,14 +99,14 @@ def heatmap(runs: pd.DataFrame, title: str, x: str, y: str, value: Value) -> Hea
     return Heat(title=title, axes=(x, y, _axis(value)), values=values, **names)
 
 
-def declared(frame: pd.DataFrame, spec: FigureSpec) -> Figure:
-    """A figure that the experiment file asks for."""
+def declared(frame: pd.DataFrame, spec: FigureSpec) -> list[Figure]:
+    """A figure that the experiment file asks for. A front of many objectives needs several."""
     runs, title, x = select(frame, spec.where), spec.title or spec.name, spec.x or "seconds"
     picture: Picture
     if spec.kind == "convergence":
         picture = convergence(runs, title, spec.by, x if x == "evaluations" else "seconds")
     elif spec.kind == "fronts":
-        picture = fronts(runs, title, spec.by)
+        return fronts(runs, spec.name, title, spec.by, remarks(runs, spec.note))
     elif spec.kind == "heatmap":
         picture = heatmap(runs, title, x, str(spec.y), spec.value)
     elif spec.kind == "curve":
@@ -107,7 +119,7 @@ def declared(frame: pd.DataFrame, spec: FigureSpec) -> Figure:
         picture = Bars(
             title=title, axis=_axis(spec.value), parts={k: [v] for k, v in found if is_number(v)}
         )
-    return Figure(spec.name, picture, remarks(runs, spec.note))
+    return [Figure(spec.name, picture, remarks(runs, spec.note))]
 
 
 def by_instance(frame: pd.DataFrame, kind: str) -> list[Figure]:
@@ -116,12 +128,12 @@ def by_instance(frame: pd.DataFrame, kind: str) -> list[Figure]:
     for (case,), runs in groups(frame, ["_case"]):
         by = ["_setting" if runs["_setting"].nunique() <= MOST_LINES else "label"]
         if kind == "fronts" and runs["_front"].notna().any():
-            figures.append(Figure(f"fronts-{case}", fronts(runs, case, by), notes_of(runs)))
+            figures += fronts(runs, f"fronts-{case}", case, by, notes_of(runs))
         elif kind == "convergence" and any(len(trace or ()) > 2 for trace in runs["_trace"]):
             figures.append(
                 Figure(f"convergence-{case}", convergence(runs, case, by), notes_of(runs))
             )
-        if len(figures) == MOST_FIGURES:
+        if len(figures) >= MOST_FIGURES:
             break
     return figures
 

@@ -125,18 +125,20 @@ def efficient(points):
     return sorted(p for p in points if not any(q != p and all(map(le, q, p)) for q in points))
 
 
-def trial(seed, goals, disguise):
+def trial(seed, goals, disguise, solver="exact", params=None):
     """Solve one model. Gives whether the answer was proved, and fails if any of it is false."""
     draw = random.Random(f"{seed} {goals} {disguise}")
     plain = draw_model(draw, goals, wide=disguise == "wide")
     model, changes = disguised(plain, draw, disguise)
-    result = wasteopt.solve(model, "exact")
+    result = wasteopt.solve(model, solver, params)
     truth = efficient(costs_at(plain, point) for point in corners(plain))
     assert result.status in (
         ("optimal", "feasible", "unknown") if truth else ("infeasible", "unknown")
     ), result
+    continuous = sum(any(goal[plain.integers :]) for goal in plain.goals)
     if result.status != "optimal":
-        return result.status == "infeasible"
+        only_a_sample = goals > 2 and continuous > 1 and "sample" in result.message
+        return result.status == "infeasible" or only_a_sample
     given = (
         [point["objectives"] for point in result.front] if result.front else [[result.objective]]
     )
@@ -147,7 +149,6 @@ def trial(seed, goals, disguise):
         )
         for own in given
     )
-    continuous = sum(any(goal[plain.integers :]) for goal in plain.goals)
     if continuous < 2:
         assert len(found) == len(truth), (found, truth)
         assert all(any(near(point, true) for point in found) for true in truth), (found, truth)

@@ -22,10 +22,15 @@ def unproved(trial, *kind):
 
 
 @pytest.mark.parametrize("disguise", own_models.DISGUISES)
-@pytest.mark.parametrize("goals", [1, 2])
+@pytest.mark.parametrize("goals", [1, 2, 3])
 def test_own_models(goals, disguise):
     seeds = unproved(own_models.trial, goals, disguise)
     assert len(seeds) < (0.05 if disguise == "wide" else 0.01) * TRIALS, seeds
+
+
+@pytest.mark.parametrize("disguise", own_models.DISGUISES)
+def test_memetic_claims_nothing_false(disguise):
+    unproved(own_models.trial, 1, disguise, "memetic", {"iterations": 3})
 
 
 @pytest.mark.parametrize("problem", built_in.PROBLEMS)
