@@ -40,7 +40,8 @@ class Memetic:
         """
         population: Population = [] if kept is None else kept
         finished = getattr(self.toolbox, "finished", lambda: False)
-        for born in itertools.count(len(population)):
+        elders = len(population)
+        for born in itertools.count(elders):
             child = Individual(self._conceive(population, born))
             child.fitness.values = self.toolbox.improve(child)
             if all(merit(child) != merit(other) for other in population):
@@ -49,7 +50,7 @@ class Memetic:
             if not violation:
                 budget.improved(cost, None, self.sign)
             at_floor = not violation and cost <= self.floor + 1e-9 * abs(cost)
-            if at_floor or (children and born + 1 >= children) or budget.expired or finished():
+            if at_floor or born + 1 - elders == children or budget.expired or finished():
                 break
         return population[0]
 

@@ -1,27 +1,30 @@
-"""The `memetic` solver for facility location: LP-guided starts, and moves ranked by duals."""
+"""The `memetic` solver for facility location: LP-guided starts, local search and small MIPs."""
 
 import math
-import random
 from dataclasses import replace
 
 import numpy as np
 
 from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.optimum import solve_form
-from wasteopt.ga.facility.solvers import wrapped
+from wasteopt.ga.facility.recombining import Recombiner
+from wasteopt.ga.facility.siting import Siting, open_before
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.memetic import Memetic
-from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
-from wasteopt.instances.arrays import Flags, Floats
+from wasteopt.ga.population import Population, Toolbox, seeded, toolbox_of
+from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.facility.location import Facility, obstacle
 from wasteopt.models.facility import location as facility
 
+Relaxed = tuple[Floats, Floats]
 SMALL = 10_000
 OPEN_CHOICES = 8
 """In a large instance each source keeps the links that should reach this many open sites."""
-TRIES = 12
-DOUBT = 0.1
+
+
+NARROW_SHARE = 0.2
+"""Of a large instance's search, the part that keeps to the narrow core."""
 
 
 def _one_in(data: Facility, capacity: Floats) -> float:
@@ -38,127 +41,7 @@ def thinned(data: Facility) -> Facility:
     return replace(data, collection=collection, haul=haul)
 
 
-def _gains(margins: Floats, amounts: Floats, capacity: Floats) -> Floats:
-    """What each facility (column) would save by filling up with the rows that gain most by it."""
-    order = np.argsort(-margins, axis=0)
-    taken = np.diff(np.minimum(np.cumsum(amounts[order], axis=0), capacity), axis=0, prepend=0)
-    return np.asarray((taken * np.take_along_axis(margins, order, axis=0).clip(0)).sum(axis=0))
-
-
-class Siting:
-    """Local search over a bit for each site, and then for each plant that may close."""
-
-    def __init__(self, data: Facility, budget: Budget) -> None:
-        self.data, self.budget = data, budget
-        model, self.hybrid = wrapped(data, budget)
-        self.hybrid.measure = data.open_count is not None
-        form, sites = self.hybrid.form, len(data.sites.ids)
-        self.supply_rows = list(form.rows(model.send_supply).values())
-        self.plant_rows = list(form.rows(model.plant_capacity).values())
-        self.flows = form.columns(model.collect), np.nonzero(np.isfinite(data.collection))[1]
-        self.optional = np.flatnonzero(data.plants.fixed_cost)
-        site_room, plant_room = facility.usable_capacity(data)
-        self.room = np.concatenate([site_room, plant_room[self.optional]])
-        self.fixed = np.concatenate([data.sites.fixed_cost, data.plants.fixed_cost[self.optional]])
-        supply = data.sources.amount.sum() * (1 - 1e-9)
-        self.tiers = [(np.arange(sites), supply, data.open_count)]
-        if len(self.optional):
-            always = np.delete(plant_room, self.optional).sum()
-            self.tiers.append((np.arange(sites, len(self.room)), supply - always, None))
-        self.guide = np.full(len(self.room), 0.5)
-
-    def rounded(self, wishes: Floats) -> Genes:
-        """Open the most wished for: those above a half, and enough more to hold the supply."""
-        bits, wishes = np.zeros(len(wishes), dtype=int), np.where(self.room > 0, wishes, -1)
-        for members, need, count in self.tiers:
-            order = members[np.argsort(-wishes[members], kind="stable")]
-            enough = np.searchsorted(np.cumsum([0, *self.room[order]]), need)
-            wished = (wishes[members] > 0.5).sum()
-            bits[order[: max(enough, wished) if count is None else count]] = 1
-        return list(bits.tolist())
-
-    def _noise(self, size: float) -> Floats:
-        return np.array([random.uniform(-size, size) for _ in self.room])
-
-    def create(self, population: Population) -> Genes:
-        return self.rounded(self.guide + self._noise(random.uniform(0.2, 0.6) * bool(population)))
-
-    def cross(self, a: Genes, b: Genes) -> Genes:
-        """Lean to what both parents open, and to the relaxation."""
-        wishes = 0.35 * np.add(a, b) + 0.2 * self.guide + self._noise(0.15)
-        for members, _, _ in self.tiers:  # and shut one, so that converged parents still vary
-            if (opened := [m for m in members if a[m]]) and random.random() < 0.7:
-                wishes[random.choice(opened)] = 0
-        return self.rounded(wishes)
-
-    def net_costs(self, bits: Flags) -> Floats:
-        """Each facility's opening cost less what it saves at the last LP's prices."""
-        data, lp, sites = self.data, self.hybrid.lp, len(self.data.sites.ids)
-        duals, onward = lp.duals(), np.zeros(sites)
-        if data.plants.ids:
-            tolls = -duals[self.plant_rows]
-            tolls[self.optional[~bits[sites:]]] = np.inf
-            onward = (data.haul + tolls).min(axis=1)
-        margins = duals[self.supply_rows][:, None] - data.collection - onward
-        gains = _gains(margins, data.sources.amount, self.room[:sites])
-        through = np.bincount(self.flows[1], lp.values()[self.flows[0]], sites).astype(float)
-        margins = np.where(through > 0, onward, 0)[:, None] - data.haul[:, self.optional]
-        gains = np.concatenate([gains, _gains(margins, through, self.room[sites:])])
-        return np.asarray(self.fixed - gains)
-
-    def moves(self, bits: Flags) -> list[tuple[int, int]]:
-        """Pairs to close and to open, -1 for neither, that the prices say might pay: best first."""
-        net, room = np.append(self.net_costs(bits), 0), np.append(self.room, 0)
-        # The prices flatter a facility that the relaxation had no use for, so doubt those.
-        doubt = np.append(np.where(bits, self.guide, 1 - self.guide) * DOUBT * self.fixed, 0)
-        found = []
-        for members, need, count in self.tiers:
-            neither = np.array([-1] * (count is None), dtype=int)
-            out, into = (np.append(members[side[members]], neither) for side in (bits, ~bits))
-            spare = self.room[members][bits[members]].sum() - need
-            change = net[into] - net[out][:, None]
-            a, b = np.nonzero((change < -1e-9) & (room[out][:, None] - room[into] <= spare))
-            found.append(
-                np.column_stack([change[a, b] + doubt[out[a]] + doubt[into[b]], out[a], into[b]])
-            )
-        ranked = np.vstack(found)
-        return [(int(a), int(b)) for _, a, b in ranked[np.argsort(ranked[:, 0])[: 50 * TRIES]]]
-
-    def improve(self, genes: Genes) -> Score:
-        """Open sites until all can be served, and then take moves while one pays."""
-        hybrid = self.hybrid
-        score = hybrid.score(genes)
-        while not self.budget.expired:
-            if score[0]:  # some source cannot be served, so open more
-                closed = [at for at, bit in enumerate(genes) if not bit and self.room[at]]
-                if self.data.open_count is not None or not closed:
-                    break
-                genes[max(closed, key=lambda at: self.guide[at] + random.random())] = 1
-                score = hybrid.score(genes)
-            elif better := self._better(genes, score):
-                genes[:], score = better, hybrid.score(better)
-            else:
-                break
-        return score
-
-    def _better(self, genes: Genes, score: Score) -> Genes | None:
-        """The first of the best-ranked moves that lowers the cost, if any does."""
-        self.hybrid.solve(genes)
-        tried: list[int] = []
-        for out, into in self.moves(np.array(genes, dtype=bool)):
-            if max(tried.count(at) for at in (out, into)) >= 3:
-                continue
-            trial = [int(at == into or (bit and at != out)) for at, bit in enumerate(genes)]
-            if tuple(trial) not in self.hybrid.cache:
-                tried += [out, into] if min(out, into) >= 0 else [max(out, into)] * 2
-            if self.hybrid.score(trial) < score:
-                return trial
-            if len(tried) >= 2 * TRIES or self.budget.expired:
-                break
-        return None
-
-
-def _relaxation(data: Facility, budget: Budget) -> tuple[Floats, Floats] | None:
+def _relaxation(data: Facility, budget: Budget) -> Relaxed | None:
     """How far open each facility is in the tightened LP, and its reduced cost; None if unsolved."""
     each = math.ceil(_one_in(data, facility.usable_capacity(data)[0]))
     tight = facility.cheapest_links(data.collection, min(each, 1 + SMALL // len(data.sources.ids)))
@@ -171,8 +54,8 @@ def _relaxation(data: Facility, budget: Budget) -> tuple[Floats, Floats] | None:
     return outcome.values[columns], (form.costs[0] - outcome.duals @ form.matrix)[columns]
 
 
-def core(data: Facility, guide: Floats, reduced: Floats) -> Facility:
-    """Only the facilities that the relaxation uses or nearly would, and the short links to them.
+def core(data: Facility, guide: Floats, reduced: Floats, narrow: bool) -> Facility:
+    """Only the short links; and if `narrow`, to facilities that the relaxation (nearly) uses.
 
     The LP then re-solves many times faster.
     """
@@ -182,12 +65,9 @@ def core(data: Facility, guide: Floats, reduced: Floats) -> Facility:
 
     def short(costs: Floats, opened: Floats, reduced: Floats) -> Floats:
         used = int((opened > 1e-6).sum())
-        kept = np.zeros(len(opened), dtype=bool)
+        kept = np.full(len(opened), not narrow)
         kept[np.lexsort((reduced, opened <= 1e-6))[: used + max(10, used // 3)]] = True
-        order = np.argsort(costs, axis=1)
-        ahead = np.empty_like(costs)  # how many cheaper facilities are likely to be open
-        np.put_along_axis(ahead, order, np.cumsum(opened[order], axis=1) - opened[order], axis=1)
-        return np.where(kept & (ahead < OPEN_CHOICES), costs, np.inf)
+        return np.where(kept & (open_before(costs, opened) < OPEN_CHOICES), costs, np.inf)
 
     collection = short(data.collection, guide[:sites], reduced[:sites])
     haul = short(data.haul, plant_guide, plant_reduced)
@@ -195,19 +75,42 @@ def core(data: Facility, guide: Floats, reduced: Floats) -> Facility:
     return replace(data, collection=collection, haul=haul)
 
 
+def _siting(data: Facility, part: Facility, relaxed: Relaxed | None, budget: Budget) -> Siting:
+    """Over this part of the instance, unless a long link that it lacks is needed."""
+    siting = Siting(part, budget)
+    if part is not data and siting.hybrid.score([1] * len(siting.room))[0]:
+        siting = Siting(data, budget)
+    if relaxed:
+        siting.guide, siting.reduced = relaxed
+    return siting
+
+
+def _toolbox(siting: Siting) -> Toolbox:
+    return toolbox_of(founder=siting.create, cross=siting.cross, improve=siting.improve)
+
+
 def solve(data: Facility, params: MemeticParams, budget: Budget) -> Answer:
-    """Solve the relaxation, narrow a large instance to its core, and evolve sitings."""
+    """Solve the relaxation and evolve sitings. A large instance starts in its narrow core."""
     if reason := obstacle(data):
         return Answer(status="infeasible", message=reason)
-    budget = params.budget(budget)
+    budget, children = params.budget(budget), params.iterations
     large = np.isfinite(data.collection).sum() > SMALL and data.open_count is None
     relaxed = _relaxation(thinned(data) if large else data, budget.share(0.5))
-    siting = Siting(core(data, *relaxed) if large and relaxed else data, budget)
-    if large and relaxed and siting.hybrid.score([1] * len(siting.room))[0]:
-        siting = Siting(data, budget)  # a long link that the core dropped is needed
-    if relaxed:
-        siting.guide = relaxed[0]
-    toolbox = toolbox_of(founder=siting.create, cross=siting.cross, improve=siting.improve)
-    engine = Memetic(toolbox, params.population)
+    population: Population = []
+    part, evaluations = data, 0
     with seeded(budget.seed):
-        return siting.hybrid.answer(engine.run(budget, params.iterations))
+        if large and relaxed:
+            siting = _siting(data, core(data, *relaxed, narrow=True), relaxed, budget)
+            first = children and math.ceil(NARROW_SHARE * children)
+            turn = budget if children else budget.share(NARROW_SHARE)
+            best = Memetic(_toolbox(siting), params.population).run(turn, first, population)
+            children = children and first and children - first
+            if children == 0 or budget.expired:
+                return siting.hybrid.answer(best)
+            part, evaluations = core(data, *relaxed, narrow=False), siting.hybrid.evaluations
+        siting = _siting(data, part, relaxed, budget)
+        siting.hybrid.evaluations += evaluations
+        toolbox = _toolbox(siting)
+        toolbox.register("recombine", Recombiner(siting, budget, counted=children is not None))
+        engine = Memetic(toolbox, params.population, period=2, founders=len(population) or None)
+        return siting.hybrid.answer(engine.run(budget, children, population))
