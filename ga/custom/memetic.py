@@ -26,8 +26,10 @@ from wasteopt.instances.contract import Budget
 
 PATIENCE, CHILD_PATIENCE = 10, 4
 """Moves in a row that may fail, for an individual that leads and for any other."""
-PRESOLVE_SHARE, BOUND_SHARE, HIGHS_SHARE = 0.1, 0.04, 0.6
-"""Of the time left: for presolve, for the LP's bound, and for HiGHS while nothing is feasible."""
+PRESOLVE_SHARE, HIGHS_SHARE = 0.1, 0.6
+"""Of the time that is left: for presolve, and for HiGHS while nothing is feasible."""
+QUICK_START = 0.1
+"""If presolve and the LP take less than this share of the time, a bound is worth solving for."""
 RECORDS = 5
 """So many of the last records are kept, in case the best does not hold once presolve is undone."""
 
@@ -131,11 +133,13 @@ def solve(
     """The exact solver has the last word where there is nothing, or nothing left, to search."""
     if not (form.integer & (form.lower < form.upper)).any():
         return solve_form(form, budget)
-    relaxed = solve_form(form.relaxed(), budget.share(BOUND_SHARE).untraced())
-    if relaxed.status in ("infeasible", "unbounded"):
-        return solve_form(form, budget)
-    breeder = Breeder(form, params, budget, without)
-    found = breeder.run(budget, relaxed.bound)
+    breeder, floor = Breeder(form, params, budget, without), -math.inf
+    if budget.elapsed < QUICK_START * budget.remaining:  # the search's own LP proves nothing
+        relaxed = solve_form(form.relaxed(), budget.share(QUICK_START).untraced())
+        if relaxed.status in ("infeasible", "unbounded"):
+            return solve_form(form, budget)
+        floor = relaxed.bound
+    found = breeder.run(budget, floor)
     if not breeder.search.exhausted:
         return found
     proved = solve_form(form, budget, start=found.values)

@@ -6,12 +6,12 @@ from wasteopt.instances.contract import Budget
 
 BRISK = 0.06
 """The seconds of one move at first."""
+GROWTH = 1.1
+SLOWEST, SLOWEST_COUNTED = 30, 0.1
+"""The most that a move grows to. With no clock, nothing else would end a long one."""
 OVERTIME = 3
 """A small MIP is stopped when it has taken the time of so many moves."""
-GROWTH = 1.04
-WORK_A_SECOND = 100_000_000
-NODES_A_SECOND = 1000
-TRIALS_A_SECOND = 3000
+WORK_A_SECOND, NODES_A_SECOND, TRIALS_A_SECOND = 100_000_000, 1000, 3000
 
 
 @dataclass
@@ -23,7 +23,9 @@ class Pace:
     seconds: float = BRISK
 
     def note(self, gained: bool) -> None:
-        self.seconds = max(BRISK, self.seconds / GROWTH**3) if gained else self.seconds * GROWTH
+        """Grow after a move that failed, and shrink faster after one that gained."""
+        seconds = self.seconds / GROWTH**3 if gained else self.seconds * GROWTH
+        self.seconds = min(max(seconds, BRISK), SLOWEST_COUNTED if self.repeatable else SLOWEST)
 
     def allowance(self, moves: float) -> Budget:
         """The time of so many moves."""
@@ -42,7 +44,7 @@ class Pace:
     @property
     def work(self) -> int:
         """One move's worth of a walk."""
-        return int(self.seconds * WORK_A_SECOND)
+        return int(self.seconds * WORK_A_SECOND / (5 if self.repeatable else 1))
 
     @property
     def trials(self) -> int:

@@ -123,7 +123,7 @@ class Search:
         """Keep the walk's place and weights, unless another move has since changed the score."""
         if point.score != self._walked_to:
             return self.walked(point.values)
-        self._walk.go(self.pace.work, self.pace.budget)
+        self._walk.go(self.pace.work, self.pace.allowance(OVERTIME))
         found = self.points.at(self._walk.best)
         if found.gain_over(point):
             found = self.points.settled(found, self.pace.share(0.1))

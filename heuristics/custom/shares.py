@@ -6,8 +6,8 @@ from collections import Counter
 from wasteopt.exact.linear import LinearForm
 from wasteopt.heuristics.custom.pace import OVERTIME
 
-FIRST_FREED = 300
-"""Integer columns in a rule's first neighbourhood."""
+FIRST_FREED = 40
+"""Integer columns in a rule's first neighbourhood. One that is too small costs little."""
 
 
 class Shares:
@@ -15,7 +15,7 @@ class Shares:
 
     def __init__(self, form: LinearForm) -> None:
         self._first = min(0.3, FIRST_FREED / max(1, form.integer.sum()))
-        self._shares = {"release": 0.15, "release_near": 0.15}  # these count only columns in use
+        self._shares = {"release": 0.05, "release_near": 0.05}  # these count only columns in use
         self._uses: Counter[str] = Counter()
 
     def of(self, rule: str) -> float:
@@ -25,5 +25,5 @@ class Shares:
         """`spare` is the time that the last one was meant to take, over what it took."""
         self._uses[rule] += 1
         eagerness = 0.1 + 0.4 / math.sqrt(self._uses[rule])
-        factor = min(max(spare, 1 / OVERTIME), OVERTIME) ** eagerness
+        factor = min(max(spare, 1 / OVERTIME), 2 * OVERTIME) ** eagerness
         self._shares[rule] = min(1.0, self.of(rule) * factor)
