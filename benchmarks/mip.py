@@ -1,0 +1,112 @@
+"""Race `memetic` on the MIPLIB models in $WASTEOPT_BENCHMARKS/mip, two runs at a time.
+
+    python benchmarks/mip.py 10 3 highs memetic auto scip cp-sat      # seconds, seeds, entrants
+    python benchmarks/mip.py 10 1 memetic no-walk no-flip+region      # with parts left out
+
+The primal gap is |a - b| / max(|a|, |b|), and 100% with no solution. `b` is the listed best value,
+or a better one that some run found. HiGHS and the peers run once, on one thread.
+"""
+
+import gzip
+import multiprocessing
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+
+FOLDER = Path(os.environ["WASTEOPT_BENCHMARKS"])
+ONCE = ("highs", "scip", "cp-sat")
+
+
+def ours(path: Path, entrant: str, seconds: float, seed: int) -> tuple[float | None, float]:
+    """The checked objective, and the time."""
+    import wasteopt
+
+    solver = "exact" if entrant == "highs" else entrant
+    result = wasteopt.solve(path, solver, seed=seed, time_limit=seconds)
+    assert result.status != "error", result.message
+    return result.objective, result.seconds
+
+
+def ablated(path: Path, entrant: str, seconds: float, seed: int) -> tuple[float | None, float]:
+    import wasteopt
+    from wasteopt.exact.custom.lowering import Lowered
+    from wasteopt.ga.custom import memetic
+    from wasteopt.heuristics.custom.search import warm_up
+    from wasteopt.instances.contract import Budget
+
+    warm_up()
+    form, budget = Lowered.of(wasteopt.load(path).data).form, Budget.of(seed, seconds)
+    found = memetic.solve(form, memetic.MemeticParams(), budget, entrant[3:].split("+"))
+    return None if found.values is None else found.objective, budget.elapsed
+
+
+def peer(path: Path, entrant: str, seconds: float, seed: int) -> tuple[float | None, float]:
+    """The peer's own word. CP-SAT scales continuous columns to integers."""
+    text = gzip.decompress(path.read_bytes()).decode()
+    if entrant == "scip":
+        from pyscipopt import Model
+
+        model = Model()
+        model.hideOutput()
+        with tempfile.TemporaryDirectory() as folder:
+            (plain := Path(folder) / "model.mps").write_text(text)
+            model.readProblem(str(plain))
+        model.setParam("limits/time", seconds)
+        model.optimize()
+        return model.getObjVal() if model.getNSols() else None, model.getSolvingTime()
+    from ortools.linear_solver.python import model_builder
+
+    stated, solver = model_builder.Model(), model_builder.Solver("sat")
+    stated.import_from_mps_string(text)
+    solver.set_time_limit_in_seconds(seconds)
+    solver.set_solver_specific_parameters("num_workers:1 interleave_search:true")
+    began = time.perf_counter()
+    solved = solver.solve(stated).name in ("OPTIMAL", "FEASIBLE")
+    return solver.objective_value if solved else None, time.perf_counter() - began
+
+
+def run(path: Path, entrant: str, seconds: float, seed: int) -> tuple[object, ...]:
+    method = peer if entrant in ONCE[1:] else ablated if entrant.startswith("no-") else ours
+    return f"mip/{path.name}", entrant, seed, *method(path, entrant, seconds, seed)
+
+
+def gaps(runs: pd.DataFrame) -> pd.DataFrame:
+    """The mean gap of each entrant on each model."""
+    listed = pd.read_csv(FOLDER / "best_known.csv", index_col=0).iloc[:, 1]
+    checked = runs[~runs["entrant"].isin(ONCE[1:])].groupby("model")["objective"].min()
+    best = pd.concat([listed[checked.index], checked], axis=1).min(axis=1)[runs["model"]].array
+    size = pd.concat([runs["objective"].abs(), pd.Series(abs(best))], axis=1).max(axis=1)
+    gap = (100 * (runs["objective"] - best).abs() / size).fillna(100)
+    return runs.assign(gap=gap).pivot_table("gap", "model", "entrant", sort=False)
+
+
+def main(seconds: str, seeds: str, *entrants: str) -> None:
+    """Print each model's gaps, their means, and how each entrant stands against the first."""
+    jobs = [
+        (path, entrant, float(seconds), seed)
+        for path in sorted(FOLDER.glob("mip/*.mps.gz"))
+        for entrant in entrants
+        for seed in range(1, 2 if entrant in ONCE else int(seeds) + 1)
+    ]
+    # A process for each run, since OR-Tools and highspy cannot share one.
+    with multiprocessing.get_context("spawn").Pool(2, maxtasksperchild=1) as pool:
+        rows = pool.starmap(run, jobs, chunksize=1)
+    runs = pd.DataFrame(rows, columns=["model", "entrant", "seed", "objective", "seconds"])
+    runs = runs.astype({"objective": float})
+    table = gaps(runs)
+    totals = {
+        "mean": table.mean(),
+        "median": table.median(),
+        "ahead or level": table.le(table[entrants[0]] + 1e-6, axis=0).sum(),
+        "runs unsolved": runs["objective"].isna().groupby(runs["entrant"]).sum(),
+        "longest, s": runs.groupby("entrant")["seconds"].max(),
+    }
+    print(pd.concat([table, pd.DataFrame(totals).T]).round(2).to_string())
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
