@@ -51,8 +51,8 @@ class FrontParams(ExactParams):
     """Those of an exact solver that may have several objectives."""
 
     resolution: Positive | None = None
-    """With two objectives, the step of the capped one. By default, fine enough to miss nothing;
-    along a continuous stretch of the front, a hundredth of the range."""
+    """In a front, the step of each capped objective. By default, fine enough to miss nothing;
+    along a continuous stretch, a hundredth of the range, or a tenth with three objectives."""
 
 
 class Started(Schema):
