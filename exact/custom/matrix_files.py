@@ -29,7 +29,10 @@ def read_matrix_file(path: Path, format: str) -> Program:
     with TemporaryDirectory() as folder:
         plain = Path(folder) / f"model.{format}"
         plain.write_bytes(_plain_text(path, format))
-        status = highs.readModel(str(plain))
+        try:
+            status = highs.readModel(str(plain))
+        except UnicodeDecodeError:  # its complaint about a broken line may quote stray bytes
+            status = highspy.HighsStatus.kError
     remarks = [
         line.replace(str(plain), path.name) for line in said if re.match("ERROR|WARNING", line)
     ]
