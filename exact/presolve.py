@@ -25,6 +25,8 @@ class Presolved:
         self.form = form.minimising(form.costs[0]).bounded(form.integer, *whole)
         self._highs: Any = None
         self._constant, self._kept = 0.0, np.arange(len(original.lower))
+        self.decided = False
+        """Whether presolve alone seems to settle the model, so that there is nothing to search."""
         if reduce:
             self._reduce(budget)
 
@@ -33,9 +35,10 @@ class Presolved:
         for column in range(len(self.form.lower)):  # the only way to learn which ones it keeps
             solver.passColName(column, f"c{column}")
         solver.presolve()
-        reduced = solver.getPresolvedLp()
+        reduced, status = solver.getPresolvedLp(), solver.getModelPresolveStatus()
+        self.decided = status in (Presolve.kInfeasible, Presolve.kReducedToEmpty)
         searchable = highspy.HighsVarType.kInteger in reduced.integrality_
-        if solver.getModelPresolveStatus() == Presolve.kReduced and searchable:
+        if status == Presolve.kReduced and searchable:
             self._highs, self._constant, self.form = solver, reduced.offset_, _form_of(reduced)
             self._kept = np.array([int(name[1:]) for name in reduced.col_names_])
 

@@ -134,6 +134,8 @@ def solve(
     if not (form.integer & (form.lower < form.upper)).any():
         return solve_form(form, budget)
     breeder, floor = Breeder(form, params, budget, without), -math.inf
+    if breeder.presolved.decided and (exact := solve_form(form, budget)).status != "unknown":
+        return exact
     if budget.elapsed < QUICK_START * budget.remaining:  # the search's own LP proves nothing
         relaxed = solve_form(form.relaxed(), budget.share(QUICK_START).untraced())
         if relaxed.status in ("infeasible", "unbounded"):

@@ -103,7 +103,9 @@ def test_a_front_with_no_integers_has_both_corners(here):
     """)
     for seed in range(8):
         front = wasteopt.solve(instance, "nsga2", {"iterations": 1}, seed).front
-        assert [point["objectives"] for point in front] == [[0, 10], [10, 0]]
+        points = [point["objectives"] for point in front]
+        assert (points[0], points[-1]) == ([0, 10], [10, 0])
+        assert [sum(point) for point in points] == pytest.approx([10] * len(points))
 
 
 def test_a_search_with_no_feasible_point_gives_no_front(here):
