@@ -2,9 +2,11 @@
 
     python benchmarks/mip.py 10 3 highs memetic auto scip cp-sat      # seconds, seeds, entrants
     python benchmarks/mip.py 10 1 memetic no-walk no-flip+region      # with parts left out
+    python benchmarks/mip.py 5 3 generated no-part no-walk            # on exact-vs-ga's largest
 
 The primal gap is |a - b| / max(|a|, |b|), and 100% with no solution. `b` is the listed best value,
-or a better one that some run found. HiGHS and the peers run once, on one thread.
+or a better one that some run found. HiGHS and the peers run once, on one thread, and an entrant
+such as `auto:1` has its own number of seeds.
 """
 
 import gzip
@@ -14,11 +16,13 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 FOLDER = Path(os.environ["WASTEOPT_BENCHMARKS"])
 ONCE = ("highs", "scip", "cp-sat")
+KINDS = ("knapsack", "covering", "lot_sizing", "sequencing")
 
 
 def ours(path: Path, entrant: str, seconds: float, seed: int) -> tuple[float | None, float]:
@@ -32,14 +36,18 @@ def ours(path: Path, entrant: str, seconds: float, seed: int) -> tuple[float | N
 
 
 def ablated(path: Path, entrant: str, seconds: float, seed: int) -> tuple[float | None, float]:
-    import wasteopt
+    import wasteopt.experiments
     from wasteopt.exact.custom.lowering import Lowered
     from wasteopt.ga.custom import memetic
     from wasteopt.heuristics.custom.search import warm_up
     from wasteopt.instances.contract import Budget
 
     warm_up()
-    form, budget = Lowered.of(wasteopt.load(path).data).form, Budget.of(seed, seconds)
+    source: Any = path
+    if path.name in KINDS:
+        models = Path(wasteopt.experiments.__file__).parent / "studies" / "seeded_models.py"
+        source = {"problem": "custom", "model": f"{models}:{path.name}", "size": 16}
+    form, budget = Lowered.of(wasteopt.load(source).data).form, Budget.of(seed, seconds)
     found = memetic.solve(form, memetic.MemeticParams(), budget, entrant[3:].split("+"))
     return None if found.values is None else found.objective, budget.elapsed
 
@@ -77,8 +85,9 @@ def run(path: Path, entrant: str, seconds: float, seed: int) -> tuple[object, ..
 def gaps(runs: pd.DataFrame) -> pd.DataFrame:
     """The mean gap of each entrant on each model."""
     listed = pd.read_csv(FOLDER / "best_known.csv", index_col=0).iloc[:, 1]
+    known = listed[listed.index.isin(runs["model"])]
     checked = runs[~runs["entrant"].isin(ONCE[1:])].groupby("model")["objective"].min()
-    best = pd.concat([listed[checked.index], checked], axis=1).min(axis=1)[runs["model"]].array
+    best = pd.concat([known, checked], axis=1).min(axis=1)[runs["model"]].array
     size = pd.concat([runs["objective"].abs(), pd.Series(abs(best))], axis=1).max(axis=1)
     gap = (100 * (runs["objective"] - best).abs() / size).fillna(100)
     return runs.assign(gap=gap).pivot_table("gap", "model", "entrant", sort=False)
@@ -86,11 +95,14 @@ def gaps(runs: pd.DataFrame) -> pd.DataFrame:
 
 def main(seconds: str, seeds: str, *entrants: str) -> None:
     """Print each model's gaps, their means, and how each entrant stands against the first."""
+    paths = sorted(FOLDER.glob("mip/*.mps.gz"))
+    if entrants[0] == "generated":
+        paths, entrants = list(map(Path, KINDS)), entrants[1:]
     jobs = [
-        (path, entrant, float(seconds), seed)
-        for path in sorted(FOLDER.glob("mip/*.mps.gz"))
+        (path, entrant.partition(":")[0], float(seconds), seed)
+        for path in paths
         for entrant in entrants
-        for seed in range(1, 2 if entrant in ONCE else int(seeds) + 1)
+        for seed in range(1, 2 if entrant in ONCE else int(entrant.partition(":")[2] or seeds) + 1)
     ]
     # A process for each run, since OR-Tools and highspy cannot share one.
     with multiprocessing.get_context("spawn").Pool(2, maxtasksperchild=1) as pool:
