@@ -77,7 +77,7 @@ class Breeder:
         self.pace.seconds = BRISK
         if not population:
             return _genes(search.first())
-        if "dive" in search.moves and search.rng.random() < 0.5:
+        if search.dives and search.rng.random() < 0.5:
             return _genes(search.dived(5, noise=0.5))
         rest = np.clip(0, form.lower, form.upper)
         centre = rest if search.vertex is None else search.vertex.values

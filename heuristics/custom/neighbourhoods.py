@@ -39,27 +39,13 @@ class Neighbourhoods:
         free[np.argsort(distances)[: math.ceil(share * len(values))]] = True
         return free
 
-    def rows(self, values: Floats, share: float) -> Flags:
-        """All the columns of some rows, drawn at random."""
-        turns = self.rng.random(len(self._lengths))
-        turns[self._broken(values)] *= 0.01
-        ranks = np.ones(len(values))
-        np.minimum.at(ranks, self.matrix.columns, np.repeat(turns, self._lengths))
-        return self._first(ranks, share)
-
-    def window(self, values: Floats, share: float) -> Flags:
-        """Columns that the model declares side by side, in two runs."""
-        places = np.arange(len(values)) / len(values)
-        centres = places[self.rng.choice(self.integers, 2)]
-        return self._first(abs(places[:, None] - centres).min(axis=1), share)
-
     def release(self, values: Floats, share: float) -> Flags:
         """Some of the columns in use, and every unused one."""
-        return self._released(values, self.rng.random(len(values)), share)
-
-    def release_near(self, values: Floats, share: float) -> Flags:
-        """As `release`, with those in use being neighbours."""
-        return self._released(values, self._distances(values), share)
+        used = self._used(values)
+        ranks = self.rng.random(len(values))[used]
+        free = np.ones(len(values), dtype=bool)
+        free[used[np.argsort(ranks)][math.ceil(share * len(used)) :]] = False
+        return free
 
     def relaxed(self, values: Floats, share: float) -> Flags:
         """Where the LP disagrees (Danna et al.'s RINS), and then by the least reduced cost."""
@@ -88,12 +74,6 @@ class Neighbourhoods:
         free = ~self.form.integer
         order = self.integers[np.argsort(ranks[self.integers])]
         free[order[: math.ceil(share * len(order))]] = True
-        return free
-
-    def _released(self, values: Floats, ranks: Floats, share: float) -> Flags:
-        used = self._used(values)
-        free = np.ones(len(values), dtype=bool)
-        free[used[np.argsort(ranks[used])][math.ceil(share * len(used)) :]] = False
         return free
 
     def _used(self, values: Floats) -> Ints:

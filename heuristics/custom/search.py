@@ -22,12 +22,10 @@ from wasteopt.heuristics.custom.walk import Walk
 from wasteopt.instances.arrays import Flags, Floats
 from wasteopt.instances.contract import Budget
 
-MOVES = (
-    *("walk", "flip", "relaxed", "near", "relaxed_near", "region"),
-    *("release_near", "rows", "window", "release", "dive"),
-)
+MOVES = ("walk", "flip", "relaxed", "relaxed_near", "region", "near")
 """In the order in which they are first tried. Most are rules of `Neighbourhoods`."""
-NEED_THE_LP = ("relaxed", "relaxed_near", "dive")
+NEED_THE_LP = ("relaxed", "relaxed_near")
+LACKING_THE_LP = ("near",)
 NEED_FLOWS = ("flip", "region")
 FLOWS = 0.3
 """The share of continuous columns at which the moves that are made for them are used."""
@@ -48,9 +46,9 @@ class Search:
         self._diver = Diver(self.matrix, relaxation, self.rng)
         self._walk, self._walked_to = Walk(self.form, self.rng), (math.inf, math.inf)
         self._rules = Neighbourhoods(self.form, self.matrix, self.vertex, self.rng)
-        unfit = NEED_THE_LP * (self.vertex is None) + NEED_FLOWS * bool(
-            form.continuous.mean() < FLOWS
-        )
+        unfit: tuple[str, ...] = NEED_THE_LP if self.vertex is None else LACKING_THE_LP
+        unfit += NEED_FLOWS * bool(form.continuous.mean() < FLOWS)
+        self.dives = self.vertex is not None and "dive" not in without
         self.moves = [name for name in MOVES if name not in (*unfit, *without)]
         self._bandits = {True: Bandit(), False: Bandit()}  # while rows are broken, and after
         self._shares = Shares(form)
@@ -68,7 +66,7 @@ class Search:
     def first(self) -> Point:
         """The best so far, after a walk from zero and two dives."""
         self.walked(np.clip(0, self.form.lower, self.form.upper))
-        for threshold in (0, 0.5) if "dive" in self.moves else ():
+        for threshold in (0, 0.5) if self.dives else ():
             self.dived(8, noise=0, threshold=threshold)
         return self.best
 
@@ -109,8 +107,6 @@ class Search:
         name = bandit.choose([n for n in self.moves if n != "flip" or not point.violation])
         if name == "walk":
             found = best_of(self._walked_on(point), point)
-        elif name == "dive":
-            found = best_of(self.dived(5, noise=0.3), point)
         elif name == "flip":
             found = best_of(self.points.at(self._flipper.descend(point.values, self.pace)), point)
         else:

@@ -15,7 +15,7 @@ class Shares:
 
     def __init__(self, form: LinearForm) -> None:
         self._first = min(0.3, FIRST_FREED / max(1, form.integer.sum()))
-        self._shares = {"release": 0.05, "release_near": 0.05}  # these count only columns in use
+        self._shares = {"release": 0.05}  # it counts only columns in use
         self._uses: Counter[str] = Counter()
 
     def of(self, rule: str) -> float:
