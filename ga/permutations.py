@@ -91,3 +91,9 @@ class Operators:
     def translocation(self, genes: Genes) -> None:
         length = self._length(len(genes) // 2)
         translocate(genes, *self._two_spans(len(genes), length, length))
+
+    def window_translocation(self, genes: Genes) -> None:
+        """Exchange the two ends of one span. Its middle gene, if it has one, stays."""
+        begin, end = self._span(len(genes))
+        half = (end - begin) // 2
+        translocate(genes, (begin, begin + half), (end - half, end))

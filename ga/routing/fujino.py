@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -21,7 +22,7 @@ from wasteopt.instances.routing.tasks import Tasks
 
 OPERATORS = Operators(shortest=2, longest=10)
 CROSSOVERS = (OPERATORS.pmx, OPERATORS.double_pmx, OPERATORS.ordinal)
-MUTATIONS = (OPERATORS.inversion, OPERATORS.translocation)
+TRANSLOCATIONS = {"stretches": OPERATORS.translocation, "window": OPERATORS.window_translocation}
 
 
 class Params(OwnOperators):
@@ -40,6 +41,9 @@ class Params(OwnOperators):
     """The chance that an individual is mutated."""
     elite: Whole = 0
     """How many of the best pass on unchanged. The paper has none."""
+    translocation: Literal["stretches", "window"] = "stretches"
+    """What the paper's 2 to 10 genes measure: each of two `stretches` that are exchanged, wherever
+    they lie, or one `window` whose ends are."""
 
 
 def evolve(
@@ -47,17 +51,18 @@ def evolve(
 ) -> Evolved:
     """Evolve permutations of `range(size)` with the operators of the chosen RUN."""
     crossover, mutation = divmod(params.run - 1, 2)
+    translocation = TRANSLOCATIONS[params.translocation]
     toolbox = toolbox_of(
         genes=lambda: random.sample(range(size), size),
         evaluate=evaluate,
         select=play_twice,
-        mutate=MUTATIONS[mutation],
+        mutate=(OPERATORS.inversion, translocation)[mutation],
     )
     rates = {"mutate": params.mutation_rate}
     if params.run < 7:
         toolbox.register("mate", CROSSOVERS[crossover])
     elif not params.crossover:
-        toolbox.register("translocate", OPERATORS.translocation)
+        toolbox.register("translocate", translocation)
         rates = {"translocate": params.crossover_rate} | rates
     install(toolbox, params, View.of_permutations(size), [1], 1 / max(2, size))
     engine = Sga(
