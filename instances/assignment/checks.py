@@ -1,6 +1,7 @@
 """Check gap and balance solutions."""
 
 import math
+from collections import Counter
 
 from wasteopt.instances.assignment.balance import Balance
 from wasteopt.instances.assignment.gap import Gap
@@ -58,4 +59,13 @@ def check_balance(data: Balance, solution: Solution) -> Verdict:
     days = [sum(duration.get(trip, 0) for trip in share) for share in shares]
     mean = sum(duration.values()) / data.trucks
     metrics = {"longest_day": max(days), "shortest_day": min(days)}
+    if data.sizes is not None and len(data.trips) <= 50:
+        metrics["combinations"] = _ways_to_share(data.sizes)
     return Verdict(violations, (sum((day - mean) ** 2 for day in days),), metrics)
+
+
+def _ways_to_share(sizes: tuple[int, ...]) -> int:
+    """Neither the order of a truck's trips counts, nor that of trucks with as many."""
+    used = [size for size in sizes if size]
+    orders = map(math.factorial, (*used, *Counter(used).values()))
+    return math.factorial(sum(used)) // math.prod(orders)
