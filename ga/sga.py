@@ -71,9 +71,12 @@ class Sga:
                 violation, cost = best.fitness.values
                 if not violation:
                     budget.found(self.sign * cost, evaluations)
+                    budget.generations[generation] = self.sign * cost
             if budget.expired:
                 break
         assert best is not None
+        if not best.violation:
+            budget.generations[generation] = self.sign * best.costs[0]
         return Evolved(best, population, evaluations, best_generation)
 
     def _evaluate(self, population: Population, budget: Budget) -> int:

@@ -28,6 +28,8 @@ class Budget:
     deadline: float = math.inf
     started: float = field(default_factory=time.perf_counter)
     trace: list[Mark] = field(default_factory=list)
+    generations: dict[int, float] = field(default_factory=dict)
+    """A generational GA's best objective so far: in each generation that bettered it, and last."""
 
     @classmethod
     def of(cls, seed: int, time_limit: float | None) -> "Budget":
@@ -57,7 +59,7 @@ class Budget:
 
     def untraced(self) -> "Budget":
         """For a subproblem, whose objective is not the run's."""
-        return replace(self, trace=[])
+        return replace(self, trace=[], generations={})
 
     def improved(self, objective: float, evaluations: int | None = None, sign: float = 1) -> None:
         """Trace this objective, which is for minimisation, if it is the best so far."""

@@ -15,7 +15,7 @@ from wasteopt.instances.problem import Instance
 from wasteopt.solving import plugins
 from wasteopt.solving.catalogue import PROBLEMS
 from wasteopt.solving.entries import Solver
-from wasteopt.solving.judging import judge, settled_trace
+from wasteopt.solving.judging import judge, settled_trace, tidy
 from wasteopt.solving.results import Result
 
 PLUGIN_SECONDS = 300
@@ -136,6 +136,7 @@ def perform(
     if found.get("objective") is not None and "front" not in found:
         last = seconds, answer.evaluations, found["objective"]
         found["trace"] = settled_trace(budget.trace, instance.data.goals[0].sign, last)
+        found["generations"] = [(at, tidy(best)) for at, best in budget.generations.items()]
     return Result(instance.problem, method.name, seed, seconds=seconds, note=instance.note, **found)
 
 

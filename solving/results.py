@@ -12,7 +12,16 @@ from wasteopt.instances.problem import Solution
 if TYPE_CHECKING:
     import pandas as pd
 
-OPTIONAL = ("front", "message", "note", "trace", "conflict", "duals", "reduced_costs")
+OPTIONAL = (
+    "front",
+    "message",
+    "note",
+    "trace",
+    "generations",
+    "conflict",
+    "duals",
+    "reduced_costs",
+)
 FACTS = ("status", "objective", "bound", "seconds", "evaluations", "message", "note")
 
 
@@ -37,6 +46,7 @@ class Result:
     conflict: list[str] | None = field(default=None, repr=False)
     duals: dict[str, float] | None = field(default=None, repr=False)
     reduced_costs: dict[str, float] | None = field(default=None, repr=False)
+    generations: list[tuple[int, float]] = field(default_factory=list, repr=False)
 
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> "Result":
