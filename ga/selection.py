@@ -32,6 +32,11 @@ def by_rank(population: Population, count: int) -> Population:
     return random.choices(population, range(len(population), 0, -1), k=count)
 
 
+def at_random(population: Population, count: int) -> Population:
+    """No selection: any individual may breed, at most once."""
+    return random.sample(population, count)
+
+
 def the_rest_by_rank(population: Population, count: int) -> Population:
     """Yasukura et al.'s: the elite stand aside, and the others are drawn by rank."""
     return by_rank(population[-count:], count) if count else []

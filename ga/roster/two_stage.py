@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 
 from wasteopt.ga.permutations import Operators
 from wasteopt.ga.population import Genes, seeded, toolbox_of
-from wasteopt.ga.selection import the_rest, the_rest_by_rank
+from wasteopt.ga.selection import at_random, by_rank, the_rest, the_rest_by_rank
 from wasteopt.ga.sga import Evolved, Sga, Size
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
@@ -21,6 +21,10 @@ Selection = Literal["rank", "elite"]
 TABLE_1 = {"pairing": (150, 200, 0.5), "team": (150, 300, 0.1)}
 TABLE_2 = {"pairing": (100, 100, 0.7), "team": (50, 150, 0.1)}
 """Population, generations and elite share: for the paper's 14 teams, and for its 7."""
+SELECTIONS = {
+    "outside-elite": {"rank": the_rest_by_rank, "elite": the_rest},
+    "all": {"rank": by_rank, "elite": at_random},
+}
 
 
 class Params(Schema):
@@ -28,6 +32,9 @@ class Params(Schema):
 
     stage: Literal["both", "pairing", "team"] = "both"
     """Run one stage alone, with the other held to the order of the lists."""
+    parents: Literal["outside-elite", "all"] = "outside-elite"
+    """Who may breed: those `outside-elite`, or `all`. The paper allows either reading; the default
+    was picked because it fits the printed trends."""
     pairing_population: Size | None = None
     """100 for up to 7 teams, else 150."""
     pairing_generations: Whole | None = None
@@ -35,7 +42,7 @@ class Params(Schema):
     pairing_elite: Rate | None = None
     """The share that passes on unchanged: 0.7 for up to 7 teams, else 0.5."""
     pairing_selection: Selection = "rank"
-    """`rank` draws the others by rank; with `elite` they breed as they are."""
+    """`rank` draws the parents by rank; with `elite` they are not selected at all."""
     pairing_crossover_rate: Rate = 0.8
     """The chance of PMX for a pair."""
     pairing_mutation_rate: Rate = 0.2
@@ -68,7 +75,7 @@ def _stage(name: str, costs: Floats, params: Params, budget: Budget) -> Evolved:
     toolbox = toolbox_of(
         genes=lambda: random.sample(range(size), size),
         evaluate=lambda genes: (0, round(sum(map(getitem, rows, genes)), 9)),
-        select=the_rest_by_rank if setting("selection") == "rank" else the_rest,
+        select=SELECTIONS[params.parents][setting("selection")],
         mate=operators.pmx,
         mutate=operators.translocation,
     )

@@ -2,14 +2,23 @@
 
 import random
 from collections import Counter
+from itertools import accumulate, pairwise, permutations
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import wasteopt
 from wasteopt.ga import permutations as ops
 from wasteopt.ga.population import Individual, seeded
-from wasteopt.ga.selection import play_twice, roulette
+from wasteopt.ga.selection import (
+    at_random,
+    by_rank,
+    play_twice,
+    roulette,
+    the_rest,
+    the_rest_by_rank,
+)
 from wasteopt.ga.survival import by_crowding, survivors
 
 A, B = "472639815", "815762934"
@@ -44,6 +53,45 @@ def test_the_papers_mutations_and_ordinal_form():
     assert [place + 1 for place in ops.to_ordinal(list(A))] == [4, 6, 2, 4, 2, 4, 3, 1, 1]
 
 
+def test_a_windows_translocation_gives_the_papers_example_and_stays_within_ten_genes():
+    seen, reaches = set(), set()
+    with seeded(1):
+        for _ in range(2000):
+            short, long = list(A), list(range(30))
+            ops.Operators(2, 10).window_translocation(short)
+            ops.Operators(2, 10).window_translocation(long)
+            moved = [at for at, gene in enumerate(long) if gene != at]
+            seen.add("".join(short))
+            reaches.add(moved[-1] - moved[0] + 1)
+    assert "479832615" in seen and reaches == set(range(2, 11))
+
+
+@pytest.mark.parametrize("sizes", [[2, 2, 1], [3, 1, 1], [5, 0, 0]])
+def test_the_ways_to_share_trips_agree_with_enumeration(sizes):
+    cuts = list(pairwise([0, *accumulate(sizes)]))
+    ways = {frozenset(frozenset(p[a:b]) for a, b in cuts) for p in permutations(range(5))}
+    fields = {"problem": "balance", "trucks": 3, "trips": [1, 2, 3, 4, 5], "sizes": sizes}
+    assert wasteopt.solve(fields, "sga", {"generations": 1}).metrics["combinations"] == len(ways)
+
+
+def test_a_gas_course_by_generation_is_that_of_its_shorter_runs():
+    def solved(generations):
+        return wasteopt.solve("fujino", "sga", {"population": 20, "generations": generations})
+
+    course = solved(30).generations
+    assert (course[0][0], course[-1][0]) == (0, 30) and len(course) > 3
+    for generation, best in course:
+        assert solved(generation).objective == best
+
+
+@pytest.mark.parametrize("choose", [by_rank, at_random, the_rest_by_rank, the_rest])
+def test_the_elite_breed_under_one_reading_only(choose):
+    population = scored(*((0, n) for n in range(10)))
+    with seeded(1):
+        parents = {each[0] for _ in range(200) for each in choose(population, 6)}
+    assert parents == set(range(0 if choose in (by_rank, at_random) else 4, 10))
+
+
 @given(st.lists(st.integers(), min_size=1, max_size=15, unique=True), st.integers(0, 999))
 def test_operators_keep_any_ids(ids, seed):
     operators = ops.Operators(2, 10)
@@ -53,6 +101,7 @@ def test_operators_keep_any_ids(ids, seed):
             cross(a, b)
         operators.inversion(a)
         operators.translocation(b)
+        operators.window_translocation(b)
     assert sorted(a) == sorted(b) == sorted(ids)
 
 
