@@ -9,12 +9,20 @@ import numpy as np
 
 from wasteopt.heuristics.routing.cycle_kernel import light_cycles
 from wasteopt.heuristics.routing.euler import bridges, directed, empty_drives
-from wasteopt.heuristics.routing.savings import within_limits
-from wasteopt.instances.contract import Answer, Budget, NoParams
+from wasteopt.heuristics.routing.savings import joined, within_limits
+from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.files.schema import Schema
 from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Tasks
 
 EMPTY = -1
+
+
+class Params(Schema):
+    """The parameters of `cycles`."""
+
+    join: bool = False
+    """Then join trips by savings. The paper merges only touching ones, and strands small ones."""
 
 
 class Arc(NamedTuple):
@@ -103,8 +111,9 @@ def _way_in(tasks: Tasks, circuit: Circuit) -> tuple[float, list[int]]:
     return float(added.min()), np.roll(visits, -int(added.argmin())).tolist()
 
 
-def solve(data: ArcRouting, params: NoParams, budget: Budget) -> Answer:
+def solve(data: ArcRouting, params: Params, budget: Budget) -> Answer:
     """Extract the cycles, merge them, and join each to the depot."""
     tasks = Tasks.of(data, np.float32)
     circuits = merge(tasks, extract_cycles(tasks))
-    return within_limits(tasks, [_way_in(tasks, circuit)[1] for circuit in circuits])
+    trips = [trip for circuit in circuits if (trip := _way_in(tasks, circuit)[1])]
+    return within_limits(tasks, joined(tasks, trips) if params.join else trips)

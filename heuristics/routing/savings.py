@@ -12,26 +12,31 @@ NEAREST = 200
 
 
 def savings_trips(tasks: Tasks, nearest: int | None = None) -> list[list[int]]:
+    """The original method, which starts from a trip for each stop."""
+    return joined(tasks, [[2 * task] for task in range(len(tasks))], nearest)
+
+
+def joined(tasks: Tasks, pieces: list[list[int]], nearest: int | None = None) -> list[list[int]]:
     """Join the end of one trip to the start of another, in order of the cost that it saves.
 
-    Where costs are symmetric a trip may also be turned round, as in the original method.
+    Where costs are symmetric, a trip of pieces that end where they start may be turned round.
     """
-    count, rules = len(tasks), tasks.rules
-    places = tasks.start[::2]
+    count, rules = len(pieces), tasks.rules
+    starts = tasks.start[[piece[0] for piece in pieces]]
+    ends = tasks.end[[piece[-1] for piece in pieces]]
     kept = min(count, nearest or (count if count <= ALL_PAIRS else NEAREST))
     last = np.repeat(np.arange(count), kept)
-    first = np.concatenate(
-        [np.argpartition(tasks.cost[p, places], kept - 1)[:kept] for p in places]
-    )
-    direct = tasks.cost[places[last], places[first]]
-    apart = tasks.cost[places[last], tasks.depot] + tasks.cost[tasks.depot, places[first]]
+    first = np.concatenate([np.argpartition(tasks.cost[p, starts], kept - 1)[:kept] for p in ends])
+    direct = tasks.cost[ends[last], starts[first]]
+    apart = tasks.cost[ends[last], tasks.depot] + tasks.cost[tasks.depot, starts[first]]
     saving = apart + rules.dump_cost - direct
     order = np.lexsort((first, last, -saving))
-    symmetric = np.array_equal(tasks.cost, tasks.cost.T)
+    symmetric = np.array_equal(starts, ends) and np.array_equal(tasks.cost, tasks.cost.T)
 
-    trips = {task: [task] for task in range(count)}
-    trip_of, load = list(range(count)), tasks.demand.tolist()
-    length, room = [tasks.length([2 * task]) for task in range(count)], tasks.room
+    trips = {piece: [piece] for piece in range(count)}
+    trip_of, demand = list(range(count)), tasks.demand.tolist()
+    load = [sum(demand[visit // 2] for visit in piece) for piece in pieces]
+    length, room = list(map(tasks.length, pieces)), tasks.room
     for i, j, saved in zip(last[order].tolist(), first[order].tolist(), saving[order].tolist()):
         if saved < 0 and len(trips) <= (rules.max_trips or count):
             break
@@ -45,9 +50,9 @@ def savings_trips(tasks: Tasks, nearest: int | None = None) -> list[list[int]]:
             trips[a] = head + tail
             load[a] += load[b]
             length[a] = length[a] + length[b] - saved
-            for task in trips.pop(b):
-                trip_of[task] = a
-    return [[2 * task for task in trip] for trip in trips.values()]
+            for piece in trips.pop(b):
+                trip_of[piece] = a
+    return [[visit for piece in trip for visit in pieces[piece]] for trip in trips.values()]
 
 
 def within_limits(tasks: Tasks, trips: list[list[int]]) -> Answer:
