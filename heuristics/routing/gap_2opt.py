@@ -1,12 +1,13 @@
 """Kawanago's method: assign stops to trips by generalised assignment, then order them by 2-opt."""
 
 import random
+from typing import Literal
 
 import numpy as np
 
 from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.optimum import solve_form
-from wasteopt.heuristics.routing.savings import within_limits
+from wasteopt.heuristics.routing.savings import savings_trips, within_limits
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.assignment.gap import Gap
 from wasteopt.instances.contract import Answer, Budget
@@ -26,6 +27,29 @@ class Params(Schema):
     nodes: Count | None = None
     """Give each assignment this many branch-and-bound nodes, and no share of the time, so that a
     seed always gives the same result."""
+    seeding: Literal["random", "farthest", "savings"] = "random"
+    """Each trip's seed station: `random`, as printed; `farthest` from the depot and those chosen
+    before, after a random first; or the outermost stop of each trip that `savings` makes."""
+
+
+def spread_out(tasks: Tasks, chosen: list[int], count: int) -> list[int]:
+    """Add to these stops, one at a time, the one that is farthest from them and from the depot."""
+    places, chosen = tasks.start[::2], list(chosen)
+    while len(chosen) < count:
+        taken = [tasks.depot, *places[chosen]]
+        both_ways = tasks.cost[np.ix_(places, taken)] + tasks.cost[np.ix_(taken, places)].T
+        apart = both_ways.min(axis=1)
+        apart[chosen] = -1
+        chosen.append(int(apart.argmax()))
+    return chosen
+
+
+def _first_seeds(tasks: Tasks, seeding: str, draw: random.Random) -> list[int]:
+    """The seed stations that are kept whatever the number of trips."""
+    if seeding == "savings":
+        trips = savings_trips(tasks)
+        return [max(trip, key=lambda visit: tasks.driving([visit])) // 2 for trip in trips]
+    return [draw.randrange(len(tasks))] if seeding == "farthest" else []
 
 
 def assignment_problem(tasks: Tasks, seeds: list[int]) -> Gap:
@@ -78,9 +102,11 @@ def solve(data: Routing, params: Params, budget: Budget) -> Answer:
     options = {"mip_rel_gap": GOOD_ENOUGH} | (
         {"mip_max_nodes": params.nodes} if params.nodes else {}
     )
-    for count in range(tasks.fewest_trips, min(len(tasks), data.rules.max_trips or len(tasks)) + 1):
-        problem = assignment_problem(tasks, draw.sample(range(len(tasks)), count))
-        form = compile_model(gap.build(problem))
+    most = min(len(tasks), data.rules.max_trips or len(tasks))
+    kept = _first_seeds(tasks, params.seeding, draw)[:most]
+    for count in range(max(tasks.fewest_trips, len(kept)), most + 1):
+        seeds = spread_out(tasks, kept, count) if kept else draw.sample(range(len(tasks)), count)
+        form = compile_model(gap.build(assignment_problem(tasks, seeds)))
         share = budget if params.nodes else budget.share(0.5)
         values = solve_form(form, share.untraced(), options=options).values
         if values is not None:
