@@ -31,13 +31,15 @@ def cycles_of(walk: Walk) -> Iterator[tuple[int, int]]:
             yield left_at[move.end], at + 1
 
 
-def best_transfer(dispatch: Dispatch, giver: int, only_gains: bool) -> Transfer | None:
+def best_transfer(
+    dispatch: Dispatch, giver: int, only_gains: bool, current: bool
+) -> Transfer | None:
     """Each cycle goes to the touching trip with most room. The paper does not say which cycle
     to choose; this takes the one that leaves the least overflow, and then the lightest.
     """
     passing = defaultdict(list)
     for number, truck in enumerate(dispatch.trucks):
-        for trip, walk in enumerate(truck.walks):
+        for trip, walk in enumerate(truck.walks[:1] if current else truck.walks):
             if (number, trip) != (giver, 0):
                 excess = dispatch.excess(truck, trip)
                 for vertex in {move.start for move in walk}:
@@ -68,12 +70,17 @@ def transfer(dispatch: Dispatch, giver: int, move: Transfer) -> None:
     )
 
 
-def reassign(dispatch: Dispatch, max_moves: int, only_gains: bool = False) -> None:
-    """Relieve the truck that is set to overflow most, again and again."""
+def reassign(
+    dispatch: Dispatch, max_moves: int, only_gains: bool = False, current: bool = False
+) -> None:
+    """Relieve the truck that is set to overflow most, again and again.
+
+    With `current`, as printed, only a trip that is being driven may take a cycle.
+    """
     for _ in range(max_moves):
         excess = {n: dispatch.excess(t) for n, t in enumerate(dispatch.trucks) if t.walks}
         for giver in sorted((n for n in excess if excess[n] > 0), key=lambda n: -excess[n]):
-            if move := best_transfer(dispatch, giver, only_gains):
+            if move := best_transfer(dispatch, giver, only_gains, current):
                 transfer(dispatch, giver, move)
                 break
         else:

@@ -29,6 +29,10 @@ class Replan:
         served = [move for move in truck.walks[0] if move.street != NO_STREET]
         return bool(served) and dispatch.excess(truck) > dispatch.amount(served[-1:])
 
+    def _aboard(self, dispatch: Dispatch, truck: Truck) -> float:
+        """The search has one capacity, so a truck that is allowed more counts as carrying less."""
+        return max(0, dispatch.expected_load(truck) - (truck.allowed - self.whole.rules.capacity))
+
     def _replan(self, dispatch: Dispatch) -> None:
         busy = [truck for truck in dispatch.trucks if truck.walks]
         walks = [truck.walks[0] for truck in busy] + [w for truck in busy for w in truck.walks[1:]]
@@ -40,7 +44,7 @@ class Replan:
             served = [(2 * number[m.street], m.start) for m in walk if m.street != NO_STREET]
             return Trip(tuple(v + (tasks.start[v] != self.place_of[at]) for v, at in served))
 
-        starts = [Start(self.place_of[t.place], dispatch.expected_load(t)) for t in busy]
+        starts = [Start(self.place_of[t.place], self._aboard(dispatch, t)) for t in busy]
         search = Search(tasks, self.budget.seed + len(dispatch.moves), starts)
         search.start_from([[trip(walk)] for walk in walks])
         search.anneal(HOT, COLD, self.budget, self.iterations)

@@ -39,6 +39,7 @@ class Truck:
 
     place: int
     walks: list[Walk]
+    allowed: float
     load: float = 0
     serving: int = NO_STREET
     free_at: float = 0
@@ -50,7 +51,6 @@ class Dispatch:
 
     def __init__(self, forecast: ArcRouting) -> None:
         self.forecast, self.network, self.depot = forecast, forecast.travel, forecast.rules.depot
-        self.allowed = forecast.rules.capacity
         self.demand: list[float] = [*forecast.demand.tolist(), 0]  # NO_STREET has none
         self.trucks: list[Truck] = []
         self.moves: list[dict[str, Any]] = []
@@ -82,7 +82,7 @@ class Dispatch:
     def excess(self, truck: Truck, trip: int = 0) -> float:
         """The paper's equation 4: load + remaining forecast − allowed load."""
         aboard = 0 if trip else self.expected_load(truck)
-        return aboard + self.amount(truck.walks[trip]) - self.allowed * (1 + 1e-9)
+        return aboard + self.amount(truck.walks[trip]) - truck.allowed * (1 + 1e-9)
 
     def length(self, walk: Walk) -> float:
         return sum(move.cost for move in walk) + self.forecast.rules.dump_cost
@@ -104,9 +104,10 @@ def start_day(data: Adaptive, plan: Solution, seed: int) -> Dispatch:
         for trip in plan["trips"]
     ]
     draw = random.Random(f"order {seed}")
-    for share in share_evenly([dispatch.length(walk) for walk in walks], [0] * data.trucks):
+    shares = share_evenly([dispatch.length(walk) for walk in walks], [0] * data.trucks)
+    for share, allowed in zip(shares, data.allowed_loads):
         draw.shuffle(share)
-        dispatch.trucks.append(Truck(dispatch.depot, [walks[trip] for trip in share]))
+        dispatch.trucks.append(Truck(dispatch.depot, [walks[trip] for trip in share], allowed))
     return dispatch
 
 
@@ -140,7 +141,7 @@ def simulate(data: Adaptive, plan: Solution, policy: Policy, seed: int) -> Solut
 
 def _act(dispatch: Dispatch, truck: Truck) -> float:
     """Begin the truck's next move, or tip; return how long that takes."""
-    if truck.load >= dispatch.allowed and dispatch.amount(truck.walks[0]) > 0:
+    if truck.load >= truck.allowed and dispatch.amount(truck.walks[0]) > 0:
         rest = dispatch.walk(dispatch.depot, truck.walks[0])
         truck.walks[:1] = [dispatch.walk(truck.place, []), rest]
     if not truck.walks[0]:

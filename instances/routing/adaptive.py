@@ -4,13 +4,14 @@ import random
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import NormalDist
+from typing import Annotated
 
 import numpy as np
 
 from wasteopt.instances import limits
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.errors import InputError, figure
-from wasteopt.instances.files.schema import Amount, Count, Positive
+from wasteopt.instances.files.schema import Amount, Count, OneOrMore, Positive
 from wasteopt.instances.files.tables import TableSource
 from wasteopt.instances.problem import Goal
 from wasteopt.instances.routing import streets as arc_routing
@@ -29,18 +30,20 @@ class Fields(TripFields):
     """How many trucks work at the same time."""
     spread: Amount = 0.3
     """The standard deviation of a street's amount, as a share of its forecast."""
-    allowed_load: Positive | None = None
-    """The load at which a truck must tip. By default, the capacity less the largest amount."""
+    allowed_load: Annotated[list[Positive] | None, OneOrMore] = None
+    """The load at which a truck must tip, or a list of each truck's own. By default, the capacity
+    less the largest amount."""
 
 
 @dataclass(frozen=True, eq=False)
 class Adaptive:
-    """`forecast` is the problem that plans are made for: its capacity is the allowed load."""
+    """`forecast` is the problem that plans are made for: its capacity is the least allowed load."""
 
     forecast: ArcRouting
     capacity: float
     trucks: int
     spread: float
+    allowed_loads: tuple[float, ...]
 
     goals = (Goal("cost"),)
 
@@ -65,8 +68,10 @@ def build(fields: Fields, folder: Path) -> Adaptive:
     forecast = float(streets.demand[heaviest])
     largest = forecast * (1 + DEVIATIONS * fields.spread)
     highest = fields.capacity - largest
-    allowed = fields.allowed_load or highest
-    if not forecast <= allowed <= highest + 1e-9 * fields.capacity:
+    allowed = [highest] if fields.allowed_load is None else fields.allowed_load
+    if len(allowed) not in (1, fields.trucks):
+        raise InputError(f"allowed_load lists {len(allowed)} loads, for {fields.trucks} trucks")
+    if not forecast <= min(allowed) <= max(allowed) <= highest + 1e-9 * fields.capacity:
         mend = (
             f"allowed_load must lie between {figure(forecast)} and {figure(highest)}"
             if forecast <= highest
@@ -77,5 +82,6 @@ def build(fields: Fields, folder: Path) -> Adaptive:
             f"{figure(largest)}, which must still fit a truck that is just under its allowed "
             f"load; {mend}"
         )
-    planned = replace(streets, rules=replace(streets.rules, capacity=allowed))
-    return Adaptive(planned, fields.capacity, fields.trucks, fields.spread)
+    planned = replace(streets, rules=replace(streets.rules, capacity=min(allowed)))
+    each = tuple(allowed) * (fields.trucks // len(allowed))
+    return Adaptive(planned, fields.capacity, fields.trucks, fields.spread, each)

@@ -1,5 +1,6 @@
 """Check an adaptive-routing solution, by replaying the day with its real amounts."""
 
+from itertools import cycle
 from typing import Literal
 
 from pydantic import Field
@@ -49,12 +50,12 @@ class Replay:
                     self.serves[(required[link][0], *ends)] = float(required[link][1])
         self.violations: list[str] = []
 
-    def drive(self, truck: str, actions: list[Action]) -> tuple[float, float]:
+    def drive(self, truck: str, actions: list[Action], allowed: float) -> tuple[float, float]:
         """The truck's cost, and the time at which it finishes."""
         place: str | None = self.depot
         load = cost = waited = 0.0
         for number, action in enumerate(actions, 1):
-            if fault := self._fault(action, place, load):
+            if fault := self._fault(action, place, load, allowed):
                 self.violations.append(f"{truck}, step {number}: {fault}")
                 break
             if action.do == "wait":
@@ -71,7 +72,7 @@ class Replay:
                 self.violations.append(f"{truck} does not end the day empty at the depot")
         return cost, cost + waited
 
-    def _fault(self, action: Action, place: str | None, load: float) -> str:
+    def _fault(self, action: Action, place: str | None, load: float, allowed: float) -> str:
         """Why a truck at this place, with this load, cannot do this; or nothing."""
         if action.do in ("wait", "tip"):
             away = action.do == "tip" and place != self.depot
@@ -86,7 +87,7 @@ class Replay:
         amount = self.amounts[str(action.street)]
         if over(load + amount, self.data.capacity):
             return f"it carries {figure(load + amount)}, over the true capacity"
-        if amount and over(load, self.data.allowed_load):
+        if amount and over(load, allowed):
             return f"it serves on with {figure(load)} aboard, over the allowed load"
         return ""
 
@@ -95,7 +96,8 @@ def check(data: Adaptive, solution: Solution) -> Verdict:
     """Every street is served once, by trucks that make only legal moves."""
     day = validate(DayDriven, solution, "solution")
     replay = Replay(data, day.seed)
-    totals = [replay.drive(f"truck {n}", actions) for n, actions in enumerate(day.trucks, 1)]
+    trucks = enumerate(zip(day.trucks, cycle(data.allowed_loads)), 1)
+    totals = [replay.drive(f"truck {n}", actions, allowed) for n, (actions, allowed) in trucks]
     actions = [action for truck in day.trucks for action in truck]
     served = (str(action.street) for action in actions if action.do == "serve")
     violations = replay.violations + once_each(served, data.forecast.streets, "street", "served")

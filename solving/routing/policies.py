@@ -1,7 +1,7 @@
 """Solvers for an uncertain day: each is the same simulation, handed a first plan and a policy."""
 
-from functools import partial
-from typing import Any
+from functools import lru_cache, partial
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import model_validator
@@ -12,6 +12,7 @@ from wasteopt.heuristics.routing.simulation import Policy, simulate
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.files.schema import Count, Schema, Whole
 from wasteopt.instances.routing.adaptive import Adaptive
+from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.solving import methods
 from wasteopt.solving.catalogue import ARC_ROUTING
@@ -50,6 +51,8 @@ class ReassignParams(Params):
     """The most moves after any one street."""
     only_gains: bool = False
     """Move a cycle only if that lessens the overflow. The paper has no such test."""
+    receivers: Literal["any", "current"] = "any"
+    """Who may take a cycle: the `current` trip of another truck, as printed, or `any` trip."""
 
 
 class ReplanParams(Params):
@@ -66,11 +69,27 @@ class AutoParams(ReplanParams):
     """The `arc-routing` solver that makes the first plan."""
 
 
-def _day(data: Adaptive, params: Params, policy: Policy, budget: Budget) -> Answer:
-    """Make the first plan in half the time, and drive the day under the policy."""
+def _first_plan(forecast: ArcRouting, params: Params, budget: Budget) -> dict[str, Any]:
+    """Made in half the time, and checked."""
     planning = Budget(params.plan_seed, budget.share(0.5).deadline)
-    answer = methods.prepare(params.planner())(data.forecast, planning)
-    plan = judge("arc-routing", data.forecast, answer, params.plan_seed)
+    answer = methods.prepare(params.planner())(forecast, planning)
+    return judge("arc-routing", forecast, answer, params.plan_seed)
+
+
+@lru_cache(maxsize=1)
+def _untimed_plan(forecast: ArcRouting, params: str) -> dict[str, Any]:
+    """With no clock it is the same every day, so a run of days makes it once."""
+    return _first_plan(forecast, Params.model_validate_json(params), Budget())
+
+
+def _day(data: Adaptive, params: Params, policy: Policy, budget: Budget) -> Answer:
+    """Drive the day from the first plan, under the policy."""
+    if budget.unlimited and params.plan in ARC_ROUTING.solvers and not params.plan_params:
+        plan = _untimed_plan(
+            data.forecast, params.model_dump_json(include=set(Params.model_fields))
+        )
+    else:
+        plan = _first_plan(data.forecast, params, budget)
     if "solution" not in plan:
         return Answer(message=f"{params.plan} made no first plan: {plan['message']}")
     day = simulate(data, plan["solution"], policy, budget.seed)
@@ -82,7 +101,8 @@ def static(data: Adaptive, params: Params, budget: Budget) -> Answer:
 
 
 def reassign(data: Adaptive, params: ReassignParams, budget: Budget) -> Answer:
-    policy = partial(cycles.reassign, max_moves=params.max_moves, only_gains=params.only_gains)
+    rules = {"only_gains": params.only_gains, "current": params.receivers == "current"}
+    policy = partial(cycles.reassign, max_moves=params.max_moves, **rules)
     return _day(data, params, policy, budget)
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import random_routing, random_streets
 
 import wasteopt
-from wasteopt.heuristics.routing.gap_2opt import two_opt
+from wasteopt.heuristics.routing.gap_2opt import spread_out, two_opt
 from wasteopt.heuristics.routing.giant_tour import giant_tour, split
 from wasteopt.heuristics.routing.reassign import reassign
 from wasteopt.heuristics.routing.search import Search
@@ -65,6 +65,38 @@ def test_a_giant_tour_serves_every_street(seed):
     ).violations
 
 
+@given(seeds, st.sampled_from([{}, {"trip_limit": 60}]))
+def test_joining_the_trips_of_cycles_never_costs_more(seed, limits):
+    instance = wasteopt.load(random_streets(seed, 10, 12, **limits))
+    apart, joined = (wasteopt.solve(instance, "cycles", {"join": join}) for join in (False, True))
+    assert joined.status == apart.status
+    assert apart.objective is None or joined.objective <= apart.objective
+
+
+def test_joining_leaves_fewer_trips_on_the_bundled_streets():
+    apart, joined = (wasteopt.solve("streets", "cycles", {"join": join}) for join in (False, True))
+    assert joined.metrics["trips"] < apart.metrics["trips"] and joined.objective < apart.objective
+
+
+def on_a_line(*places):
+    stops = [{"id": n, "demand": 1, "x": x, "y": 0} for n, x in enumerate(places)]
+    fields = {"problem": "routing", "capacity": 2, "depot": {"x": 0, "y": 0}, "stops": stops}
+    return wasteopt.load(fields)
+
+
+def test_farthest_first_seeds_keep_away_from_each_other_and_the_depot():
+    tasks = Tasks.of(on_a_line(1, 4, 9, 10, -7, -7).data)
+    assert spread_out(tasks, [3], 3) == [3, 4, 1]
+    assert sorted(spread_out(tasks, [3], 6)) == list(range(6))
+
+
+@pytest.mark.parametrize("seeding", ["farthest", "savings"])
+def test_well_laid_seeds_give_each_cluster_its_trip(seeding):
+    for seed in range(5):
+        found = wasteopt.solve(on_a_line(9, -9, 10, -10), "gap-2opt", {"seeding": seeding}, seed)
+        assert found.objective == 40
+
+
 def test_cycles_joins_separate_streets_that_fit_one_truck():
     costs, demands = [100, 1, 2, 1, 3, 1], [0, 1, 0, 1, 0, 1]
     line = [{"from": n, "to": n + 1, "cost": costs[n], "demand": demands[n]} for n in range(6)]
@@ -112,8 +144,9 @@ def test_benchmarks_with_tips_and_shifts(benchmarks):
         assert result.status == "feasible" and result.metrics["longest_day"] <= 28800
 
 
-def uncertain(seed, spread):
-    fields = {"problem": "adaptive-routing", "capacity": 30, "allowed_load": 12, "spread": spread}
+def uncertain(seed, spread, allowed=12):
+    fields = {"problem": "adaptive-routing", "capacity": 30, "allowed_load": allowed}
+    fields["spread"] = spread
     return wasteopt.load(random_streets(seed, 8, 22, **fields))
 
 
@@ -166,6 +199,36 @@ def test_reassigning_only_for_gain_never_adds_to_the_overflow():
         plan = wasteopt.solve(random_streets(seed, 8, 22, capacity=12), "cycles").solution
         simulate(uncertain(seed, 0.6).data, plan, policy, seed)
     assert len(gains) > 5 and min(gains) > 0
+
+
+@pytest.mark.parametrize("current", [False, True])
+def test_only_the_printed_rule_leaves_trips_not_yet_begun_alone(current):
+    def later(dispatch):
+        return [[list(walk) for walk in truck.walks[1:]] for truck in dispatch.trucks]
+
+    def policy(dispatch):
+        before, moves = later(dispatch), len(dispatch.moves)
+        reassign(dispatch, 10, current=current)
+        if len(dispatch.moves) > moves:
+            changed.append(later(dispatch) != before)
+
+    changed = []
+    for seed in range(20):
+        plan = wasteopt.solve(random_streets(seed, 8, 22, capacity=12), "cycles").solution
+        simulate(uncertain(seed, 0.6).data, plan, policy, seed)
+    assert changed and any(changed) != current
+
+
+@pytest.mark.parametrize("policy", ["static", "reassign", "replan"])
+def test_each_truck_keeps_to_its_own_allowed_load(policy):
+    refused = 0
+    for seed in range(20):
+        result = wasteopt.solve(uncertain(seed, 0.6, [8, 18, 18]), policy, seed=seed)
+        assert result.status == "feasible"
+        refused += bool(wasteopt.check(uncertain(seed, 0.6, [18, 8, 8]), result).violations)
+    assert refused
+    with pytest.raises(wasteopt.InputError, match="lists 2 loads, for 3 trucks"):
+        uncertain(1, 0.6, [8, 18])
 
 
 def test_an_allowed_load_without_its_margin_is_refused():
