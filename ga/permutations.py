@@ -63,7 +63,8 @@ class Operators:
     longest: int
 
     def _length(self, most: int) -> int:
-        return _between(min(self.shortest, most), min(self.longest, most))
+        shortest, longest = self.shortest, self.longest
+        return _between(shortest if shortest < most else most, longest if longest < most else most)
 
     def _span(self, size: int) -> Span:
         length = self._length(size)
@@ -72,7 +73,9 @@ class Operators:
 
     def _two_spans(self, size: int, first: int, second: int) -> tuple[Span, Span]:
         spare = size - first - second
-        a, b = sorted((_between(0, spare), _between(0, spare)))
+        a, b = _between(0, spare), _between(0, spare)
+        if a > b:
+            a, b = b, a
         return (a, a + first), (b + first, b + first + second)
 
     def pmx(self, a: Genes, b: Genes) -> None:

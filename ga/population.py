@@ -4,6 +4,7 @@ import random
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,15 @@ Toolbox = Any
 def fitness_of(weights: tuple[float, ...]) -> Any:
     """DEAP's fitness class with these weights: 1 to maximise and −1 to minimise."""
 
+    def __init__(fitness: Any, values: tuple[float, ...] = ()) -> None:
+        if values:  # DEAP's own also checks the weights each time, which is a tenth of a run
+            fitness.values = values
+
     def __reduce__(fitness: Any) -> tuple[Any, ...]:
         return _new_fitness, (weights,), vars(fitness)
 
-    return type("Fitness", (base.Fitness,), {"weights": weights, "__reduce__": __reduce__})
+    members = {"weights": weights, "__init__": __init__, "__reduce__": __reduce__}
+    return type("Fitness", (base.Fitness,), members)
 
 
 def _new_fitness(weights: tuple[float, ...]) -> Any:
@@ -43,7 +49,7 @@ class Individual(list[Any]):
     """Every column's value, if the genes alone would not give it again."""
 
     def __init__(self, genes: Iterable[Any] = (), fitness: Any = Fitness) -> None:
-        super().__init__(genes)
+        self[:] = genes
         self.fitness = fitness()
 
     def rate(self, violation: float, costs: tuple[float, ...]) -> None:
@@ -65,9 +71,8 @@ def toolbox_of(**operators: Callable[..., Any]) -> Toolbox:
     return toolbox
 
 
-def merit(individual: Individual) -> Any:
-    """A sort key, highest for the best. It is much faster than comparing DEAP's fitnesses."""
-    return individual.fitness.wvalues
+merit: Callable[[Individual], Any] = attrgetter("fitness.wvalues")
+"""A sort key, highest for the best. It is much faster than comparing DEAP's fitnesses."""
 
 
 @contextmanager

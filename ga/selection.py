@@ -1,6 +1,8 @@
 """Ways to choose parents. Each takes the population, best first, and how many to choose."""
 
 import random
+from functools import cache
+from itertools import accumulate
 
 from wasteopt.ga.population import Population, merit
 
@@ -29,7 +31,12 @@ def by_place(population: Population, count: int) -> Population:
 
 def by_rank(population: Population, count: int) -> Population:
     """In proportion to the place, counted from the last."""
-    return random.choices(population, range(len(population), 0, -1), k=count)
+    return random.choices(population, cum_weights=_summed_places(len(population)), k=count)
+
+
+@cache
+def _summed_places(size: int) -> list[float]:
+    return list(accumulate(map(float, range(size, 0, -1))))
 
 
 def at_random(population: Population, count: int) -> Population:
@@ -53,4 +60,4 @@ def play_twice(population: Population, count: int) -> Population:
         *random.sample(population, len(population)),
         *random.sample(population, len(population)),
     ]
-    return [max(pair, key=merit) for pair in zip(players[::2], players[1::2])][:count]
+    return [b if merit(b) > merit(a) else a for a, b in zip(players[::2], players[1::2])][:count]

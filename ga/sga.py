@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import Annotated
 
 from pydantic import AliasChoices, Field
@@ -81,16 +82,16 @@ class Sga:
 
     def _evaluate(self, population: Population, budget: Budget) -> int:
         """Score those that have no fitness, until time runs out, and say how many that was."""
-        fresh = [individual for individual in population if not merit(individual)]
+        fresh = list(filterfalse(merit, population))
         if hasattr(self.toolbox, "repair"):
             for individual in fresh:
                 self.toolbox.repair(individual)
-        count = 0
+        count, timed = 0, not budget.unlimited
         for individual, score in zip(fresh, self.toolbox.map(self.toolbox.evaluate, fresh)):
-            individual.fitness.values = score
+            individual.fitness.wvalues = -score[0], -score[1]  # setting `values` is slow
             individual.violation, individual.costs = score[0], score[1:]
             count += 1
-            if budget.expired:
+            if timed and budget.expired:
                 break
         return count
 
