@@ -21,7 +21,7 @@ from wasteopt.reports.pictures import view_of
 from wasteopt.reports.study.build import write_outputs
 from wasteopt.reports.study.declarations import require_valid
 from wasteopt.reports.study.frame import frame_of, pictured
-from wasteopt.reports.study.selections import best_run
+from wasteopt.reports.study.selections import shown_runs
 from wasteopt.solving.reads import hash_of
 from wasteopt.solving.worker import Job
 
@@ -130,6 +130,7 @@ def _record(plan: Plan) -> dict[str, Any]:
         "provenance": provenance | {name: version(name) for name in LIBRARIES},
         "cases": cases,
         "time_limits": [run.time_limit for run in plan.runs],
+        "unseeded": [run.key for run in plan.runs if not run.method.seeded],
         "runs": [
             (run.key, number[id(run.case)], run.method.name, run.label, run.varied, run.seed)
             for run in plan.runs
@@ -140,11 +141,16 @@ def _record(plan: Plan) -> dict[str, Any]:
 def _store_views(plan: Plan, record: dict[str, Any], store: Store) -> None:
     """The pictures and tables of single solutions, which only the instances can give."""
     frame, report = frame_of(record, store.results()), plan.spec.report
-    keys = list(pictured(frame)["run"]) if "pictures" in report.automatic else []
-    keys += [key for detail in report.details for key in best_run(frame, detail.where)["run"]]
+    best = pictured(frame)["run"] if "pictures" in report.automatic else []
+    wanted: list[tuple[str, str | None]] = [(key, None) for key in best]
+    wanted += [
+        (run["run"], own.picture) for own in report.details for run in shown_runs(frame, own)
+    ]
     instances = {run.key: run.case.instance for run in plan.runs}
-    for key in keys:
-        if store.get(f"pictures {key}") is None:
+    for key, extra in wanted:
+        if extra or store.get(f"pictures {key}") is None:
             view = view_of(instances[key], store.whole(key)["solution"])
             store.put(f"tables {key}", view.tables)
             store.put(f"pictures {key}", [picture.model_dump() for picture in view.pictures])
+            if extra in view.extras:
+                store.put(f"{extra} {key}", [view.extras[extra]().model_dump()])

@@ -31,6 +31,8 @@ class Table:
     title: str
     rows: "Rows"
     note: str = ""
+    marks: tuple[str, ...] = ()
+    """How each published value in it stands to ours."""
 
 
 @dataclass(frozen=True)

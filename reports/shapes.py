@@ -1,5 +1,6 @@
 """The kinds of picture. The store keeps them as JSON, so fields may be added but not changed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 from typing import Any, Literal
@@ -91,13 +92,17 @@ PICTURES = TypeAdapter(list[Picture])
 
 @dataclass(frozen=True)
 class View:
-    """`sheets` are tables that are also handed out one by one. `files` are any further ones."""
+    """`sheets` are tables that are also handed out one by one. `files` are any further ones.
+
+    `extras` makes the pictures that are drawn only if a report asks for them by name.
+    """
 
     tables: dict[str, Rows]
     pictures: list[Picture] = field(default_factory=list)
     sheets: dict[str, Rows] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     credit: str = ""
+    extras: dict[str, Callable[[], Picture]] = field(default_factory=dict)
 
 
 def rows_of(records: list[dict[str, Any]], *columns: str) -> Rows:

@@ -1,7 +1,8 @@
 """Write an experiment's outputs from its store: runs.csv, tables, figures and the page."""
 
+from collections import defaultdict
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import pandas as pd
 
@@ -10,59 +11,44 @@ from wasteopt.instances.files.writing import file_name, write_atomically, write_
 from wasteopt.reports.drawing import draw
 from wasteopt.reports.pages import page
 from wasteopt.reports.parts import Figure, Section, Table, latex
-from wasteopt.reports.shapes import PICTURES, data_of
-from wasteopt.reports.study import declared, plots
+from wasteopt.reports.shapes import data_of
+from wasteopt.reports.study import claims, declared, details, plots
 from wasteopt.reports.study.comparison import comparison
 from wasteopt.reports.study.declarations import declarations
+from wasteopt.reports.study.details import Store
 from wasteopt.reports.study.frame import frame_of, pictured, public
-from wasteopt.reports.study.selections import best_run
-from wasteopt.reports.study.spec import DetailSpec
+from wasteopt.reports.study.ledger import ledger
+from wasteopt.reports.study.published import beside
 from wasteopt.reports.study.summary import summary
 
 FORMATS = ("svg", "pdf")
 
 
-class Store(Protocol):
-    """What a report needs of an experiment's record: its results, and documents by name."""
-
-    def results(self) -> dict[str, dict[str, Any]]: ...
-
-    def get(self, name: str) -> Any: ...
-
-    def put(self, name: str, content: Any) -> None: ...
-
-
-def _caption(run: Any, note: str = "") -> str:
-    return f"{note} {run['_case']}: {run['_setting']}, seed {run['seed']}. {run['note']}".strip()
-
-
-def _pictures(run: Any, store: Store, note: str = "") -> list[Table | Figure]:
-    pictures = PICTURES.validate_python(store.get(f"pictures {run['run']}") or [])
-    name = f"{run['instance']}-{run['label']}"
-    return [Figure(f"{picture.kind}-{name}", picture, _caption(run, note)) for picture in pictures]
-
-
-def _detail(frame: pd.DataFrame, spec: DetailSpec, store: Store) -> list[Table | Figure]:
-    """A table, or the pictures, of the best run that a declaration selects."""
-    for run in best_run(frame, spec.where).to_dict("records"):
-        if spec.table is None:
-            return _pictures(run, store, f"{spec.title} {spec.note}")
-        if tables := store.get(f"tables {run['run']}"):
-            rows = tables.get(spec.table) or [[f"no such table; there are: {', '.join(tables)}"]]
-            return [Table(spec.name, spec.title or spec.name, rows, _caption(run, spec.note))]
-    return []
+def _declared(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list[Table | Figure]:
+    """What the experiment file asks for: its ledger and claims, and then its own parts."""
+    report, published = declarations(record)
+    named: dict[str, list[Table | Figure]] = defaultdict(list)
+    for table in report.tables:
+        printed = published.get(table.name)
+        named[table.name].append(beside(declared.table(frame, table), len(table.rows), printed))
+    for spec in report.details:
+        for part in details.detail(frame, spec, store):
+            printed = published.get(spec.name)
+            named[spec.name].append(beside(part, 1, printed) if isinstance(part, Table) else part)
+    for paired in report.paired:
+        named[paired.name].append(declared.paired(frame, paired))
+    for figure in report.figures:
+        named[figure.name] += plots.declared(frame, figure)
+    verdicts = [claims.tested(frame, claim) for claim in report.claims]
+    opening = [ledger(report, named, verdicts)] if report.ledger else []
+    opening += [claims.table(frame, report.claims, verdicts)] if verdicts else []
+    return [*opening, *(part for parts in named.values() for part in parts)]
 
 
 def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list[Section]:
     """The page's sections in order, less those with nothing to show."""
-    report, published = declarations(record)
-    findings: list[Table | Figure] = (
-        [declared.claims(frame, report.claims)] if report.claims else []
-    )
-    findings += [declared.table(frame, table, published.get(table.name)) for table in report.tables]
-    findings += [part for detail in report.details for part in _detail(frame, detail, store)]
-    findings += [declared.paired(frame, paired) for paired in report.paired]
-    findings += [figure for spec in report.figures for figure in plots.declared(frame, spec)]
+    report, _ = declarations(record)
+    findings = _declared(frame, record, store)
     sections = [Section("Findings", findings), summary(frame)]
     if "comparison" in report.automatic and (compared := comparison(frame)):
         sections.append(compared)
@@ -73,7 +59,7 @@ def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
         sections.append(Section("Sensitivity", [*plots.sensitivity(frame, record)]))
     if "pictures" in report.automatic:
         best = pictured(frame).to_dict("records")
-        pictures = [figure for run in best for figure in _pictures(run, store)]
+        pictures = [figure for run in best for figure in details.pictures(run, store)]
         sections.append(Section("Best solutions", pictures))
     return [section for section in sections if section.parts]
 

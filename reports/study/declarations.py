@@ -32,9 +32,15 @@ def require_valid(record: dict[str, Any]) -> None:
     baselines = [p.baseline for p in report.paired if p.baseline not in labels]
     faults += [f"report: {unknown('baseline', name, labels)}" for name in baselines]
     tables = {table.name: [*table.rows, *table.values] for table in report.tables}
+    detailed = [detail.name for detail in report.details if detail.table]
+    declared: list[Any] = [*report.tables, *report.details, *report.paired, *report.figures]
+    parts = [part.name for part in declared + report.claims if part.name]
+    lacking = [name for item in report.ledger for name in item.parts if name not in parts]
+    faults += [f"report: ledger: {unknown('part', name, parts)}" for name in lacking]
     for name, printed in published.items():
-        if name not in tables:
-            faults.append(f"published: {unknown('table', name, tables)}")
+        if name not in tables:  # a solution's columns are not known before it is
+            if name not in detailed:
+                faults.append(f"published: {unknown('table', name, [*tables, *detailed])}")
             continue
         strange = {key for row in printed.values for key in row} - set(tables[name])
         faults += [f"published: {name}: {unknown('column', k, tables[name])}" for k in strange]
@@ -46,7 +52,7 @@ def _terms(report: ReportSpec) -> list[tuple[str, Any]]:
     parts: list[Any] = [*report.tables, *report.details, *report.paired, *report.figures]
     wheres = [part.where for part in parts + report.claims]
     wheres += [value.where for table in report.tables for value in table.values.values()]
-    wheres += [claim.lower + claim.than for claim in report.claims]
+    wheres += [claim.lower + (claim.than or []) for claim in report.claims]
     return [term for where in wheres for mapping in where for term in mapping.items()]
 
 
@@ -63,7 +69,11 @@ def _column_faults(
     used = [name for name, _ in terms]
     used += [name for table in report.tables for name in table.rows]
     used += [name for paired in report.paired for name in paired.rows]
-    used += [name for figure in report.figures for name in (figure.x, figure.y, *figure.by) if name]
+    for figure in report.figures:
+        across = () if figure.kind == "convergence" and figure.x == "generations" else (figure.x,)
+        used += [name for name in (*across, figure.y, *figure.by) if name]
+    used += [name for claim in report.claims for name in (*claim.each, claim.turns) if name]
+    used += [name for table in report.tables for v in table.values.values() for name in v.best_per]
     for name, own in (*fields.items(), *params.items()):
         if name in used and name in (*FIRST, *DERIVED) and own not in used:
             warn(f"report: {name!r} is a built-in column; the one that is varied is {own!r}")

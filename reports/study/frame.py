@@ -50,6 +50,7 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
     fields, params = varied_columns(record)
     rows = []
     limits = record.get("time_limits") or [None] * len(record["runs"])
+    unseeded = set(record.get("unseeded", ()))
     for (key, number, solver, label, varied, seed), limit in zip(record["runs"], limits):
         if (result := results.get(key)) is None:
             continue
@@ -67,6 +68,7 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
             }
             | {"_goals": case["goals"], "_sign": -1 if case["goals"][0][1] else 1}
             | {"_front": result.get("front"), "_trace": result.get("trace")}
+            | {"_generations": result.get("generations"), "_seeded": key not in unseeded}
             | {"overran": int(bool(limit) and result["seconds"] > OVERRUN * limit + GRACE_SECONDS)}
         )
     varied_names = [*fields.values(), *params.values()]
@@ -80,6 +82,8 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
         "_sign",
         "_front",
         "_trace",
+        "_generations",
+        "_seeded",
     ]
     others = list(dict.fromkeys(name for row in rows for name in row if name not in order))
     frame = pd.DataFrame(rows, columns=order + others, dtype=object)
@@ -154,9 +158,11 @@ def _add_front_quality(frame: pd.DataFrame) -> None:
                 volume,
                 100 * volume / whole,
                 moocore.igd_plus(front, best),
+                *(front.min(axis=0) * signs)[:2],
                 basis,
             )
-    names = ["points", "hypervolume", "hypervolume_percent", "igd_plus", "_front_basis"]
+    names = ["points", "hypervolume", "hypervolume_percent", "igd_plus"]
+    names += ["best_first", "best_second", "_front_basis"]
     frame[names] = pd.DataFrame.from_dict(quality, orient="index", columns=names)
     frame["_loss"] = frame["_loss"].fillna((100 - frame["hypervolume_percent"]).round(9))
 

@@ -1,10 +1,12 @@
 """Pictures of runs: convergence, fronts, and the sensitivity of a result to a grid."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from wasteopt.instances.arrays import Floats
 from wasteopt.reports.parts import Figure, is_number
 from wasteopt.reports.shapes import Bars, Curves, Heat, Picture, Series, pairs_of
 from wasteopt.reports.study.frame import varied_columns
@@ -29,17 +31,25 @@ def _axis(value: Value) -> str:
     return f"{value.take} {value.of}" + f" × {value.scale:g}" * (value.scale != 1)
 
 
+def _courses(runs: pd.DataFrame, x: str) -> list[Floats]:
+    """For each run that has any, rows of x and the best so far."""
+    if x == "generations":
+        return [np.array(own) for own in runs["_generations"].dropna() if own]
+    at = int(x == "evaluations")
+    marks = ([(m[at], m[2]) for m in own if m[at] is not None] for own in runs["_trace"].dropna())
+    return [np.array(own) for own in marks if own]
+
+
 def convergence(runs: pd.DataFrame, title: str, by: list[str], x: str = "seconds") -> Curves:
     """The median over seeds of the best so far, from when every seed has a solution."""
-    series, at = [], int(x == "evaluations")
-    for key, own in groups(runs[runs["_trace"].notna()], by):
-        traces = [np.array([(m[at], m[2]) for m in t if m[at] is not None]) for t in own["_trace"]]
-        if traces := [trace for trace in traces if len(trace)]:
-            first = max(1e-4, *(trace[0, 0] for trace in traces))
-            grid = (np.linspace if at else np.geomspace)(first, max(first, own[x].max()), 120)
-            values = [
-                t[np.searchsorted(t[:, 0], grid * (1 + 1e-9), side="right") - 1, 1] for t in traces
-            ]
+    series, timed = [], x == "seconds"
+    for key, own in groups(runs, by):
+        if courses := _courses(own, x):
+            first = max(1e-4 * timed, *(course[0, 0] for course in courses))
+            last = own[x].max() if x != "generations" else max(c[-1, 0] for c in courses)
+            grid = (np.geomspace if timed else np.linspace)(first, max(first, last), 120)
+            reached = grid * (1 + 1e-9)
+            values = [c[np.searchsorted(c[:, 0], reached, side="right") - 1, 1] for c in courses]
             points = dict(zip(grid.tolist(), np.median(values, axis=0).tolist()))
             series.append(Series(name=_name(key), points=list(points.items())))
     proved = runs.loc[
@@ -47,7 +57,7 @@ def convergence(runs: pd.DataFrame, title: str, by: list[str], x: str = "seconds
     ].dropna()
     level = float(proved.iloc[0]) if proved.nunique() == 1 else None
     axes = x, "best so far (median of seeds)"
-    return Curves(title=title, axes=axes, series=series, steps=True, log_x=not at, level=level)
+    return Curves(title=title, axes=axes, series=series, steps=True, log_x=timed, level=level)
 
 
 def fronts(runs: pd.DataFrame, name: str, title: str, by: list[str], note: str) -> list[Figure]:
@@ -103,23 +113,39 @@ def declared(frame: pd.DataFrame, spec: FigureSpec) -> list[Figure]:
     """A figure that the experiment file asks for. A front of many objectives needs several."""
     runs, title, x = select(frame, spec.where), spec.title or spec.name, spec.x or "seconds"
     picture: Picture
+    if runs.empty:
+        return []
     if spec.kind == "convergence":
-        picture = convergence(runs, title, spec.by, x if x == "evaluations" else "seconds")
+        counted = x in ("evaluations", "generations")
+        picture = convergence(runs, title, spec.by, x if counted else "seconds")
     elif spec.kind == "fronts":
-        return fronts(runs, spec.name, title, spec.by, remarks(runs, spec.note))
+        found = fronts(runs, spec.name, title, spec.by, remarks(runs, spec.note))
+        return [_labelled(found[0], spec.axes)] if len(found) == 1 else found
     elif spec.kind == "heatmap":
         picture = heatmap(runs, title, x, str(spec.y), spec.value)
     elif spec.kind == "curve":
         picture = curve(runs, title, x, spec.by, spec.value)
+        lines = [line.model_copy(update={"joined": spec.joined}) for line in picture.series]
+        picture = picture.model_copy(update={"series": lines})
     else:
-        found = (
+        bars = (
             (f"{x.removeprefix('param.')} {key[0]}", sum_up(part, spec.value))
             for key, part in groups(runs, [x])
         )
         picture = Bars(
-            title=title, axis=_axis(spec.value), parts={k: [v] for k, v in found if is_number(v)}
+            title=title, axis=_axis(spec.value), parts={k: [v] for k, v in bars if is_number(v)}
         )
-    return [Figure(spec.name, picture, remarks(runs, spec.note))]
+    return [_labelled(Figure(spec.name, picture, remarks(runs, spec.note)), spec.axes)]
+
+
+def _labelled(figure: Figure, names: list[str]) -> Figure:
+    """With these names for its first axes."""
+    picture, update = figure.picture, dict[str, Any]()
+    if isinstance(picture, Curves | Heat):
+        update["axes"] = (*names, *picture.axes[len(names) :])[: len(picture.axes)]
+    elif names:
+        update["axis"] = names[0]
+    return replace(figure, picture=picture.model_copy(update=update))
 
 
 def by_instance(frame: pd.DataFrame, kind: str) -> list[Figure]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from wasteopt.reports.study.frame import cell
-from wasteopt.reports.study.spec import Value
+from wasteopt.reports.study.spec import DetailSpec, Value
 
 
 def matches(value: Any, wanted: Any) -> bool:
@@ -28,9 +28,8 @@ def select(frame: pd.DataFrame, where: list[dict[str, Any]]) -> pd.DataFrame:
     for terms in where:
         meets = np.ones(len(frame), dtype=bool)
         for name, wanted in terms.items():
-            meets &= np.array(
-                [matches(v, wanted) for v in column(frame, name).tolist()], dtype=bool
-            )
+            codes, distinct = pd.factorize(column(frame, name), use_na_sentinel=False)
+            meets &= np.array([matches(v, wanted) for v in distinct.tolist()], dtype=bool)[codes]
         chosen |= meets
     return frame[chosen]
 
@@ -47,6 +46,12 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
     return frame[name] if name in frame else pd.Series(np.nan, frame.index)
 
 
+def shown_runs(frame: pd.DataFrame, spec: DetailSpec) -> list[dict[Any, Any]]:
+    """The run that a detail shows; for a line, that of each label."""
+    parts = [part for _, part in groups(frame, ["label"])] if spec.line else [frame]
+    return [run for part in parts for run in best_run(part, spec.where).to_dict("records")]
+
+
 def numbers(frame: pd.DataFrame, name: str) -> pd.Series:
     """A column's numbers. Objectives that are equal but for a solver's tolerance come out equal."""
     found = pd.to_numeric(column(frame, name), errors="coerce")
@@ -58,6 +63,8 @@ def numbers(frame: pd.DataFrame, name: str) -> pd.Series:
 def sum_up(runs: pd.DataFrame, value: Value) -> Any:
     """One cell for a group of runs, or None if they have no such value."""
     runs = select(runs, value.where)
+    if value.best_per:
+        runs = runs.sort_values("_loss", kind="stable").drop_duplicates(value.best_per)
     if value.take == "best":
         ranked = runs.sort_values("_loss", kind="stable")
         found = column(ranked, value.of).iloc[0] if len(runs) else np.nan
@@ -66,9 +73,8 @@ def sum_up(runs: pd.DataFrame, value: Value) -> Any:
         found = own.agg({"sd": "std"}.get(value.take, value.take)) if len(own) else np.nan
     if isinstance(found, str) or pd.isna(found):
         return found if isinstance(found, str) else None
-    return float(
-        found * value.scale if value.digits is None else round(found * value.scale, value.digits)
-    )
+    scaled = np.ceil(round(found * value.scale, 9)) if value.up else found * value.scale
+    return float(scaled if value.digits is None else round(scaled, value.digits))
 
 
 def merged(runs: pd.DataFrame) -> int:

@@ -28,6 +28,15 @@ def paired_interval(differences: Floats) -> tuple[float, float, float]:
     return mean, float(mean - half), float(mean + half)
 
 
+def unpaired_interval(a: Floats, b: Floats) -> tuple[float, float, float]:
+    """The difference of two means, and its 95% interval by Welch's method."""
+    mean = float(a.mean() - b.mean())
+    if not (np.ptp(a) and np.ptp(b)):
+        return paired_interval(a - b[0] if np.ptp(a) else a[0] - b)
+    low, high = stats.ttest_ind(a, b, equal_var=False).confidence_interval()
+    return mean, float(low), float(high)
+
+
 def wilcoxon(a: Floats, b: Floats) -> tuple[float, float]:
     """The p-value, and the rank-biserial effect size, which is negative where a is lower."""
     differences = (a - b).round(10)

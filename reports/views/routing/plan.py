@@ -1,5 +1,7 @@
 """A routing plan: each truck's sheet, its way along the roads, and its workload."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,7 +16,7 @@ from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Routed
 from wasteopt.reports.shapes import Bars, Layer, Map, Picture, Rows, View
-from wasteopt.reports.views.routing import geofiles
+from wasteopt.reports.views.routing import geofiles, town
 from wasteopt.reports.views.routing.roads import Drawing
 
 
@@ -68,9 +70,15 @@ def plan(data: Routed, solution: Solution) -> View:
         ids = [*data.stops, rules.depot_id]
         costs = data.travel.table(np.append(data.places, rules.depot)).round(3).tolist()
         tables["costs"] = [["from", *ids], *([start, *row] for start, row in zip(ids, costs))]
-    return View(
-        tables, pictures, sheets, files, "Roads © OpenStreetMap contributors" * drawing.named
-    )
+    credit = "Roads © OpenStreetMap contributors" * drawing.named
+    return View(tables, pictures, sheets, files, credit, _extras(data, drawing))
+
+
+def _extras(data: Routed, drawing: Drawing) -> dict[str, Callable[[], Picture]]:
+    extras: dict[str, Callable[[], Picture]] = {"roads": partial(town.roads, data, drawing)}
+    if isinstance(data, Routing):
+        extras["catchments"] = partial(town.catchments, data, drawing)
+    return extras if drawing.xy else {}
 
 
 def _layer(data: Routed, drawing: Drawing, day: list[Event]) -> Layer:

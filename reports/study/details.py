@@ -1,0 +1,67 @@
+"""Single solutions in a report, from the tables and pictures that the store keeps of them."""
+
+from typing import Any, Protocol
+
+import pandas as pd
+
+from wasteopt.reports.parts import Figure, Table
+from wasteopt.reports.shapes import PICTURES, Curves, Picture
+from wasteopt.reports.study.selections import shown_runs
+from wasteopt.reports.study.spec import DetailSpec
+
+
+class Store(Protocol):
+    """What a report needs of an experiment's record: its results, and documents by name."""
+
+    def results(self) -> dict[str, dict[str, Any]]: ...
+
+    def get(self, name: str) -> Any: ...
+
+    def put(self, name: str, content: Any) -> None: ...
+
+
+def _caption(run: Any, note: str = "") -> str:
+    return f"{note} {run['_case']}: {run['_setting']}, seed {run['seed']}. {run['note']}".strip()
+
+
+def _stored(store: Store, run: Any, document: str = "pictures") -> list[Picture]:
+    return PICTURES.validate_python(store.get(f"{document} {run['run']}") or [])
+
+
+def pictures(run: Any, store: Store, note: str = "") -> list[Table | Figure]:
+    """All the pictures of one run's solution."""
+    name, caption = f"{run['instance']}-{run['label']}", _caption(run, note)
+    return [Figure(f"{own.kind}-{name}", own, caption) for own in _stored(store, run)]
+
+
+def detail(frame: pd.DataFrame, spec: DetailSpec, store: Store) -> list[Table | Figure]:
+    """What a declaration asks for, of the best run that it selects."""
+    if not (runs := shown_runs(frame, spec)):
+        return []
+    run, title = runs[0], spec.title or spec.name
+    if spec.line:
+        return _overlaid(runs, spec, store)
+    if spec.picture:
+        chosen = [own for own in _stored(store, run) if own.kind == spec.picture]
+        chosen = chosen or _stored(store, run, spec.picture)
+        titled = (own.model_copy(update={"title": spec.title or own.title}) for own in chosen)
+        return [Figure(spec.name, own, _caption(run, spec.note)) for own in titled]
+    if spec.table is None:
+        return pictures(run, store, f"{spec.title} {spec.note}")
+    if not (tables := store.get(f"tables {run['run']}")):
+        return []
+    rows = tables.get(spec.table) or [[f"no such table; there are: {', '.join(tables)}"]]
+    return [Table(spec.name, title, rows, _caption(run, spec.note))]
+
+
+def _overlaid(runs: list[Any], spec: DetailSpec, store: Store) -> list[Table | Figure]:
+    """One line of each run's curves, named by the run's label."""
+    series, axes = [], ("", "")
+    for run in runs:
+        for picture in _stored(store, run):
+            for line in picture.series if isinstance(picture, Curves) else ():
+                if line.name == spec.line and isinstance(picture, Curves):
+                    series.append(line.model_copy(update={"name": run["label"]}))
+                    axes = picture.axes[0], f"{line.name}, {picture.axes[1]}"
+    curves = Curves(title=spec.title or spec.name, axes=axes, series=series)
+    return [Figure(spec.name, curves, f"{spec.note} {runs[0]['note']}".strip())] if series else []
