@@ -113,6 +113,7 @@ def _record(plan: Plan) -> dict[str, Any]:
             "goals": case.instance.data.goals,
             "reference": case.reference,
             "note": case.instance.note,
+            "unit": case.instance.unit,
         }
         for case in plan.cases
     ]

@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from wasteopt.reports.parts import is_number, shown
+from wasteopt.reports.tables import columns_of
 
 
 @cache
@@ -20,7 +21,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["shown"] = shown
+    environment.filters |= {"shown": shown, "columns": columns_of}
     environment.filters["svg"] = lambda svg: (
         "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
     )

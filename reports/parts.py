@@ -1,26 +1,11 @@
 """What a report is made of, and how its cells are written."""
 
 import math
-import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from wasteopt.instances.files.writing import printable
-
 if TYPE_CHECKING:
     from wasteopt.reports.shapes import Picture, Rows
-
-LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "\n": " ",
-}
 
 
 @dataclass(frozen=True)
@@ -33,6 +18,12 @@ class Table:
     note: str = ""
     marks: tuple[str, ...] = ()
     """How each published value in it stands to ours."""
+    compared: tuple[str, ...] = ()
+    """The columns that are followed by a published value and its mark."""
+    headings: dict[str, str] = field(default_factory=dict)
+    """What a reader sees in place of a column's name, which the CSV keeps."""
+    best: frozenset[tuple[int, str]] = frozenset()
+    """The cells to mark, each by its row of the body and its column."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +49,7 @@ def is_number(value: Any) -> bool:
 
 
 def shown(value: Any) -> str:
-    """A cell for reading. The CSV beside it has every digit."""
+    """A value on its own, for reading."""
     if value is None or value != value:
         return ""
     if not is_number(value) or not math.isfinite(value):
@@ -68,29 +59,3 @@ def shown(value: Any) -> str:
     if round(value, 4) == value:
         return f"{value:,.6f}".rstrip("0")
     return f"{value:,.2f}" if abs(value) >= 10 else f"{value:.3g}"
-
-
-def latex(table: Table) -> str:
-    """The table as a LaTeX float."""
-
-    def text(value: Any) -> str:
-        return re.sub(
-            "|".join(map(re.escape, LATEX)), lambda found: LATEX[found[0]], printable(shown(value))
-        )
-
-    header, *body = table.rows
-    columns = "".join(
-        "r" if any(is_number(row[at]) for row in body) else "l" for at in range(len(header))
-    )
-    lines = [" & ".join(map(text, row)) + r" \\" for row in table.rows]
-    return "\n".join(
-        [
-            r"\begin{table}",
-            r"\centering",
-            rf"\caption{{{text(f'{table.title}. {table.note}'.strip())}}}",
-            rf"\begin{{tabular}}{{{columns}}}",
-            *(r"\hline", lines[0], r"\hline", *lines[1:], r"\hline"),
-            r"\end{tabular}",
-            "\\end{table}\n",
-        ]
-    )

@@ -10,7 +10,7 @@ from wasteopt.instances.errors import InputError
 from wasteopt.instances.files.writing import file_name, write_atomically, write_csv
 from wasteopt.reports.drawing import draw
 from wasteopt.reports.pages import page
-from wasteopt.reports.parts import Figure, Section, Table, latex
+from wasteopt.reports.parts import Figure, Section, Table
 from wasteopt.reports.shapes import data_of
 from wasteopt.reports.study import claims, declared, details, plots
 from wasteopt.reports.study.comparison import comparison
@@ -20,6 +20,7 @@ from wasteopt.reports.study.frame import frame_of, pictured, public
 from wasteopt.reports.study.ledger import ledger
 from wasteopt.reports.study.published import beside
 from wasteopt.reports.study.summary import summary
+from wasteopt.reports.tables import latex
 
 FORMATS = ("svg", "pdf")
 

@@ -9,6 +9,7 @@ import pandas as pd
 from wasteopt.reports.parts import Figure, Section, Table
 from wasteopt.reports.shapes import Curves, Series
 from wasteopt.reports.study import statistics
+from wasteopt.reports.study.headings import best_down, headed
 from wasteopt.reports.study.summary import notes_of, overrun_note
 
 MOST_SOLVERS = 10
@@ -61,7 +62,8 @@ def _standings(runs: pd.DataFrame, timed: pd.DataFrame, scores: pd.DataFrame, by
         "is last. Primal integrals run to each instance's longest run."
     )
     note = " ".join(filter(None, (method, merging, overrun_note(runs), notes_of(runs))))
-    return Table("comparison", "Solvers across instances", rows, note)
+    table = Table("comparison", "Solvers across instances", rows, note)
+    return headed(best_down(table, dict.fromkeys(rows[0][4:7], 1)))
 
 
 def _too_few(scores: pd.DataFrame) -> list[str]:

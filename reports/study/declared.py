@@ -1,14 +1,20 @@
 """The tables and paired comparisons that an experiment file declares."""
 
+from collections import defaultdict
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
-from wasteopt.reports.parts import Table
+from wasteopt.reports.parts import Table, is_number
+from wasteopt.reports.study.headings import best_down, headed, least_of, plain
 from wasteopt.reports.study.selections import groups, merged, numbers, select, sum_up
 from wasteopt.reports.study.spec import PairedSpec, TableSpec
 from wasteopt.reports.study.statistics import paired_interval
 from wasteopt.reports.study.summary import remarks
+
+COMPARABLE = ("best", "mean", "median")
 
 
 def table(frame: pd.DataFrame, spec: TableSpec) -> Table:
@@ -22,7 +28,30 @@ def table(frame: pd.DataFrame, spec: TableSpec) -> Table:
     absent = [value.of for value in values if value.of not in frame]
     missing = f"No run has the column {', '.join(absent)}." * bool(absent)
     note = remarks(runs, spec.note, missing, _merging_note(merging))
-    return Table(spec.name, spec.title or spec.name, rows, note)
+    headings = {name: plain(name) for name in spec.rows}
+    found = Table(spec.name, spec.title or spec.name, rows, note, headings=headings)
+    return _with_best(found, spec, runs)
+
+
+def _with_best(table: Table, spec: TableSpec, runs: pd.DataFrame) -> Table:
+    """Costs are compared down a column if the rows are solvers, and else along a row."""
+    signs = {"gap": 1.0, "hypervolume_percent": -1.0}
+    if runs["_sign"].nunique() == 1:
+        signs["objective"] = runs["_sign"].iloc[0]
+    costs = {n: v for n, v in spec.values.items() if v.of in signs and v.take in COMPARABLE}
+    within = [name for name in spec.rows if name not in ("label", "solver")]
+    if len(within) < len(spec.rows):
+        return best_down(table, {name: signs[value.of] for name, value in costs.items()}, within)
+    alike = defaultdict(list)
+    for name, value in costs.items():
+        alike[value.of, value.take, value.scale, value.up].append(name)
+    header, *body = table.rows
+    best = set()
+    for (number, row), ((of, *_), names) in product(enumerate(body), alike.items()):
+        cells = {name: row[header.index(name)] for name in names}
+        own = {name: signs[of] * cell for name, cell in cells.items() if is_number(cell)}
+        best |= {(number, name) for name in least_of(own)}
+    return replace(table, best=frozenset(best))
 
 
 def paired(frame: pd.DataFrame, spec: PairedSpec) -> Table:
@@ -47,7 +76,8 @@ def paired(frame: pd.DataFrame, spec: PairedSpec) -> Table:
         f"Differences in {spec.value} from {spec.baseline}, seed by seed, with 95% t intervals."
     )
     note = remarks(runs, spec.note, method, _merging_note(merging))
-    return Table(spec.name, spec.title or spec.name, rows, note)
+    found = Table(spec.name, spec.title or spec.name, rows, note)
+    return headed(found, {spec.baseline: f"mean of {spec.baseline}"})
 
 
 def _pairs(baseline: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:

@@ -69,6 +69,7 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
             | {"_goals": case["goals"], "_sign": -1 if case["goals"][0][1] else 1}
             | {"_front": result.get("front"), "_trace": result.get("trace")}
             | {"_generations": result.get("generations"), "_seeded": key not in unseeded}
+            | {"_unit": case.get("unit", "")}
             | {"overran": int(bool(limit) and result["seconds"] > OVERRUN * limit + GRACE_SECONDS)}
         )
     varied_names = [*fields.values(), *params.values()]
@@ -84,6 +85,7 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
         "_trace",
         "_generations",
         "_seeded",
+        "_unit",
     ]
     others = list(dict.fromkeys(name for row in rows for name in row if name not in order))
     frame = pd.DataFrame(rows, columns=order + others, dtype=object)

@@ -10,6 +10,7 @@ from wasteopt.instances.arrays import Floats
 from wasteopt.reports.parts import Figure, is_number
 from wasteopt.reports.shapes import Bars, Curves, Heat, Picture, Series, pairs_of
 from wasteopt.reports.study.frame import varied_columns
+from wasteopt.reports.study.headings import plain
 from wasteopt.reports.study.selections import groups, select, sum_up
 from wasteopt.reports.study.spec import FigureSpec, Value
 from wasteopt.reports.study.summary import notes_of, remarks
@@ -28,7 +29,7 @@ def _levels(runs: pd.DataFrame, name: str) -> list[Any]:
 
 
 def _axis(value: Value) -> str:
-    return f"{value.take} {value.of}" + f" × {value.scale:g}" * (value.scale != 1)
+    return f"{value.take} {plain(value.of)}" + f" × {value.scale:g}" * (value.scale != 1)
 
 
 def _courses(runs: pd.DataFrame, x: str) -> list[Floats]:
@@ -97,7 +98,7 @@ def curve(runs: pd.DataFrame, title: str, x: str, by: list[str], value: Value) -
         )
         spread = [sd for _, _, sd in found] * (value.take == "mean")
         series.append(Series(name=_name(key), points=[point[:2] for point in found], spread=spread))
-    return Curves(title=title, axes=(x, _axis(value)), series=series, ticks=ticks)
+    return Curves(title=title, axes=(plain(x), _axis(value)), series=series, ticks=ticks)
 
 
 def heatmap(runs: pd.DataFrame, title: str, x: str, y: str, value: Value) -> Heat:
@@ -106,7 +107,7 @@ def heatmap(runs: pd.DataFrame, title: str, x: str, y: str, value: Value) -> Hea
     across, down = _levels(runs, x), _levels(runs, y)[::-1]
     values = [[v if is_number(v := cells.get((a, b))) else None for a in across] for b in down]
     names: dict[str, Any] = {"columns": list(map(str, across)), "rows": list(map(str, down))}
-    return Heat(title=title, axes=(x, y, _axis(value)), values=values, **names)
+    return Heat(title=title, axes=(plain(x), plain(y), _axis(value)), values=values, **names)
 
 
 def declared(frame: pd.DataFrame, spec: FigureSpec) -> list[Figure]:
@@ -178,7 +179,7 @@ def sensitivity(frame: pd.DataFrame, record: dict[str, Any]) -> list[Figure]:
         if len(varied) == 2:
             figures.append(Figure(name, heatmap(runs, title, varied[0], varied[1], value), note))
         for x in varied if len(varied) != 2 else ():
-            effect = title + f": main effect of {x}" * (len(varied) > 2)
+            effect = title + f": main effect of {plain(x)}" * (len(varied) > 2)
             picture = curve(runs[runs[x].notna()], effect, x, ["label"], value)
             figures.append(Figure(f"{name}-{x}", picture, note))
     return figures

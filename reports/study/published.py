@@ -41,4 +41,6 @@ def beside(table: Table, keys: int, published: Published | None) -> Table:
         rows.append(row)
     unset = f"{len(unmatched)} of the published rows match none of these." * bool(unmatched)
     note = " ".join(filter(None, (published.reason, unset, table.note)))
-    return replace(table, rows=rows, note=note, marks=tuple(filter(None, marks)))
+    return replace(
+        table, rows=rows, note=note, compared=tuple(compared), marks=tuple(filter(None, marks))
+    )

@@ -6,6 +6,7 @@ import pandas as pd
 
 from wasteopt.instances.errors import listing
 from wasteopt.reports.parts import Section, Table
+from wasteopt.reports.study.headings import best_down, headed, unit_of
 
 KEYS = ["instance", "solver"]
 
@@ -78,8 +79,11 @@ def _objectives(runs: pd.DataFrame) -> Table:
         "hits": groups["hit"].sum(),
         "seconds": groups["seconds"].mean().round(3),
     }
-    note = "Means are over the solved runs. A hit is a run with no gap. " + notes_of(runs)
-    return Table("summary", "Each solver on each instance", _rows(pd.DataFrame(columns)), note)
+    note = "Means are over the solved runs. The best on each instance is bold. " + notes_of(runs)
+    table = Table("summary", "Each solver on each instance", _rows(pd.DataFrame(columns)), note)
+    signs, unit = groups["_sign"].first().tolist(), unit_of(runs)
+    table = best_down(table, {"best": signs, "mean": signs, "gap %": 1}, ["instance"])
+    return headed(table, {"best": f"best{unit}", "mean": f"mean{unit}"})
 
 
 def _fronts(runs: pd.DataFrame) -> Table:
@@ -93,7 +97,8 @@ def _fronts(runs: pd.DataFrame) -> Table:
         "measured against": groups["_front_basis"].first(),
     }
     title, note = "The quality of each solver's fronts", "Means are over the solved runs. "
-    return Table("fronts", title, _rows(pd.DataFrame(columns)), note + notes_of(runs))
+    table = Table("fronts", title, _rows(pd.DataFrame(columns)), note + notes_of(runs))
+    return headed(best_down(table, {"hypervolume %": -1, "IGD+": 1}, ["instance"]))
 
 
 def _unsolved(runs: pd.DataFrame) -> Table:
@@ -104,4 +109,6 @@ def _unsolved(runs: pd.DataFrame) -> Table:
 def _overruns(runs: pd.DataFrame) -> Table:
     groups = runs.groupby(KEYS, sort=False)
     columns = {"runs": groups.size(), "longest, seconds": groups["seconds"].max().round(3)}
-    return Table("overruns", "Runs that overran their time limit", _rows(pd.DataFrame(columns)))
+    return headed(
+        Table("overruns", "Runs that overran their time limit", _rows(pd.DataFrame(columns)))
+    )

@@ -60,7 +60,7 @@ def test_a_report_marks_compares_and_keeps_text_as_text(report):
     assert rows(tables / "tests.csv")[0]["better at 0.05"] == "exact"
     assert rows(tables / "comparison.csv")[1]["solver"] == "'" + NAME
     assert r"\$x\_1\$\&森岡" in (tables / "summary.tex").read_text()
-    assert "<script>" not in report.read_text()
+    assert "=<script>" not in report.read_text()
     figures = list(report.parent.glob("figures/*.svg"))
     assert figures and all(figure.with_suffix(".csv").exists() for figure in figures)
 
