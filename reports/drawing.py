@@ -24,11 +24,13 @@ PALETTE = (
     "#cc79a7",
     "#e69f00",
     "#56b4e9",
-    "#7b3294",
-    "#8c6d31",
-    "#a6c10f",
-    "#e7298a",
+    "#332288",
+    "#999933",
+    "#882255",
+    "#000000",
 )
+"""Okabe and Ito's colours, and three of Tol's, which were made for colour-blind readers."""
+DASHES = ("solid", "dashed", "dotted")
 JAPANESE = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic", "IPAGothic")
 MARKERS = "os^Dv<>ph*"
 STYLE: dict[Any, Any] = {
@@ -49,6 +51,11 @@ STYLE: dict[Any, Any] = {
 
 def colour_of(number: int) -> str:
     return "#444444" if number < 0 else PALETTE[number % len(PALETTE)]
+
+
+def dash_of(number: int) -> int:
+    """Past Okabe and Ito's six, colour alone is too little to tell lines apart."""
+    return number // 6 % len(DASHES)
 
 
 @cache
@@ -100,16 +107,15 @@ def _legend(axes: Any, handles: dict[str, Any]) -> None:
 def _curves(axes: Any, picture: Curves) -> None:
     """Paint lines or marks for each series."""
     handles = {}
-    for number, series in enumerate(picture.series):
+    for number, series in picture.numbered():
         x, y = np.array(series.points).reshape(-1, 2).T
-        marked = len(x) == 1 or not series.joined or (not picture.steps and len(x) <= 40)
         (handles[series.name],) = axes.plot(
             x,
             y,
             color=colour_of(number),
-            linestyle="-" if series.joined else "",
+            linestyle=DASHES[dash_of(number)] if series.joined else "",
             drawstyle="steps-post" if picture.steps else "default",
-            marker=MARKERS[number % len(MARKERS)] if marked else "",
+            marker=MARKERS[number % len(MARKERS)] if picture.is_marked(series) else "",
             markersize=4 if series.joined else 7,
             fillstyle="full" if series.joined else "none",
         )

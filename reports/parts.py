@@ -28,11 +28,12 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """`name` names its files."""
+    """`name` names its files. One that is `folded` is drawn only when a reader opens it."""
 
     name: str
     picture: "Picture"
     note: str = ""
+    folded: bool = False
 
 
 @dataclass(frozen=True)

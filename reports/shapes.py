@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import combinations, pairwise
+from itertools import combinations, count, pairwise
 from typing import Any, Literal
 
 from pydantic import TypeAdapter
@@ -58,12 +58,16 @@ class Heat(Schema):
 
 
 class Series(Schema):
-    """One line, or one set of marks. `spread` is each point's standard deviation."""
+    """One line, or one set of marks. `spread` is each point's standard deviation.
+
+    `colour` numbers a palette, for a series that has the same colour in every figure.
+    """
 
     name: str
     points: list[Point]
     spread: list[float] = []
     joined: bool = True
+    colour: int | None = None
 
 
 class Curves(Schema):
@@ -78,6 +82,17 @@ class Curves(Schema):
     log_y: bool = False
     level: float | None = None
     ticks: list[str] = []
+
+    def numbered(self) -> list[tuple[int, Series]]:
+        """Each series with its colour: its own, or else the first that is free."""
+        taken = {series.colour for series in self.series}
+        free = (number for number in count() if number not in taken)
+        return [(next(free) if own.colour is None else own.colour, own) for own in self.series]
+
+    def is_marked(self, series: Series) -> bool:
+        """Whether its points are few enough, or apart enough, to have marks."""
+        size = len(series.points)
+        return size == 1 or not series.joined or (not self.steps and size <= 40)
 
 
 def pairs_of(goals: int) -> list[tuple[int, int]]:

@@ -1,6 +1,8 @@
 """Write an experiment's outputs from its store: runs.csv, tables, figures and the page."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,20 +11,22 @@ import pandas as pd
 from wasteopt.instances.errors import InputError
 from wasteopt.instances.files.writing import file_name, write_atomically, write_csv
 from wasteopt.reports.drawing import draw
-from wasteopt.reports.pages import page
 from wasteopt.reports.parts import Figure, Section, Table
 from wasteopt.reports.shapes import data_of
 from wasteopt.reports.study import claims, declared, details, plots
+from wasteopt.reports.study.colours import coloured, numbers_of
 from wasteopt.reports.study.comparison import comparison
 from wasteopt.reports.study.declarations import declarations
 from wasteopt.reports.study.details import Store
 from wasteopt.reports.study.frame import frame_of, pictured, public
 from wasteopt.reports.study.ledger import ledger
+from wasteopt.reports.study.page import report_page
 from wasteopt.reports.study.published import beside
 from wasteopt.reports.study.summary import summary
 from wasteopt.reports.tables import latex
 
 FORMATS = ("svg", "pdf")
+MOST_OPEN = 8
 
 
 def _declared(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list[Table | Figure]:
@@ -55,14 +59,27 @@ def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
         sections.append(compared)
     for kind in ("convergence", "fronts"):
         if kind in report.automatic:
-            sections.append(Section(kind.title(), [*plots.by_instance(frame, kind)]))
+            sections.append(Section(kind.title(), _folded(plots.by_instance(frame, kind))))
     if "sensitivity" in report.automatic:
-        sections.append(Section("Sensitivity", [*plots.sensitivity(frame, record)]))
+        sections.append(Section("Sensitivity", _folded(plots.sensitivity(frame, record))))
     if "pictures" in report.automatic:
         best = pictured(frame).to_dict("records")
         pictures = [figure for run in best for figure in details.pictures(run, store)]
-        sections.append(Section("Best solutions", pictures))
-    return [section for section in sections if section.parts]
+        sections.append(Section("Best solutions", _folded(pictures)))
+    numbers = numbers_of(frame)
+    return [
+        replace(section, parts=[coloured(part, numbers) for part in section.parts])
+        for section in sections
+        if section.parts
+    ]
+
+
+def _folded(figures: Sequence[Table | Figure]) -> list[Table | Figure]:
+    """Past the first few, a figure is in the page and has its CSV, but is not drawn to files."""
+    return [
+        replace(figure, folded=True) if at >= MOST_OPEN and isinstance(figure, Figure) else figure
+        for at, figure in enumerate(figures)
+    ]
 
 
 def write_outputs(store: Store, folder: Path) -> tuple[pd.DataFrame, Path]:
@@ -77,32 +94,25 @@ def write_outputs(store: Store, folder: Path) -> tuple[pd.DataFrame, Path]:
     written, images = _write_parts([part for own in sections for part in own.parts], folder)
     _clear_stale(folder, set(store.get("outputs") or []) - set(written))
     store.put("outputs", written)
-    html = page(
-        "report.html",
-        title=record["name"],
-        record=record,
-        sections=sections,
-        image=lambda part: images.get(id(part)),
-        statuses=frame["status"].value_counts().to_dict(),
-        waiting=len(record["runs"]) - len(frame),
-    )
-    write_atomically(folder / "report.html", html)
+    write_atomically(folder / "report.html", report_page(frame, record, sections, images))
     return runs, folder / "report.html"
 
 
 def _write_parts(parts: list[Table | Figure], folder: Path) -> tuple[list[str], dict[int, bytes]]:
     """Gives the names of the files written, and each figure's SVG by the figure's id."""
     written: list[str] = []
-    images = {}
+    images, taken = {}, set[str]()
     for part in parts:
         if isinstance(part, Table):
             stem, rows, files = "tables/", part.rows, {"tex": latex(part).encode()}
         else:
-            stem, rows, files = "figures/", data_of(part.picture), draw(part.picture, FORMATS)
-            images[id(part)] = files["svg"]
+            stem, rows = "figures/", data_of(part.picture)
+            files = {} if part.folded else draw(part.picture, FORMATS)
+            images[id(part)] = files.get("svg", b"")
         stem += file_name(part.name)
-        while f"{stem}.csv".lower() in map(str.lower, written):
+        while stem.lower() in taken:
             stem += "-"
+        taken.add(stem.lower())
         (folder / stem).parent.mkdir(exist_ok=True)
         write_csv(folder / f"{stem}.csv", rows)
         for suffix, content in files.items():

@@ -18,7 +18,7 @@ FIRST = [
     "evaluations",
 ]
 DERIVED = ["problem", "reference", "gap", "hit", "overran", "message", "note"]
-MOST_PICTURED = 12
+FEW_PICTURED = 6
 OVERRUN, GRACE_SECONDS = 1.1, 0.25
 """A run overran if it took longer than this times its limit, and then these seconds."""
 
@@ -181,5 +181,5 @@ def pictured(frame: pd.DataFrame) -> pd.DataFrame:
         ["_loss", "_cost"], kind="stable"
     )
     each = ranked.drop_duplicates(["instance", "label"])
-    chosen = each if len(each) <= MOST_PICTURED // 2 else ranked.drop_duplicates("instance")
-    return chosen.sort_index().head(MOST_PICTURED)
+    chosen = each if len(each) <= FEW_PICTURED else ranked.drop_duplicates("instance")
+    return chosen.sort_index()

@@ -15,7 +15,6 @@ from wasteopt.reports.study.selections import groups, select, sum_up
 from wasteopt.reports.study.spec import FigureSpec, Value
 from wasteopt.reports.study.summary import notes_of, remarks
 
-MOST_FIGURES = 8
 MOST_LINES = 10
 
 
@@ -51,7 +50,11 @@ def convergence(runs: pd.DataFrame, title: str, by: list[str], x: str = "seconds
             grid = (np.geomspace if timed else np.linspace)(first, max(first, last), 120)
             reached = grid * (1 + 1e-9)
             values = [c[np.searchsorted(c[:, 0], reached, side="right") - 1, 1] for c in courses]
-            points = dict(zip(grid.tolist(), np.median(values, axis=0).tolist()))
+            middle = np.median(values, axis=0)
+            kept = np.append(
+                np.flatnonzero(np.diff(middle, prepend=np.nan)), -1
+            )  # each step, and the end
+            points = dict(zip(grid[kept].tolist(), middle[kept].tolist()))
             series.append(Series(name=_name(key), points=list(points.items())))
     proved = runs.loc[
         runs["status"].eq("optimal") | runs["_basis"].eq("optimum"), "reference"
@@ -150,7 +153,7 @@ def _labelled(figure: Figure, names: list[str]) -> Figure:
 
 
 def by_instance(frame: pd.DataFrame, kind: str) -> list[Figure]:
-    """Convergence or fronts, for the first instances that have any to show."""
+    """Convergence or fronts, for each instance that has any to show."""
     figures: list[Figure] = []
     for (case,), runs in groups(frame, ["_case"]):
         by = ["_setting" if runs["_setting"].nunique() <= MOST_LINES else "label"]
@@ -160,8 +163,6 @@ def by_instance(frame: pd.DataFrame, kind: str) -> list[Figure]:
             figures.append(
                 Figure(f"convergence-{case}", convergence(runs, case, by), notes_of(runs))
             )
-        if len(figures) >= MOST_FIGURES:
-            break
     return figures
 
 
@@ -174,8 +175,6 @@ def sensitivity(frame: pd.DataFrame, record: dict[str, Any]) -> list[Figure]:
         value = Value(of="hypervolume_percent" if runs["_front"].notna().any() else "objective")
         name, note = f"sensitivity-{instance}-{label}", remarks(runs)
         title = f"{label} on {instance}"
-        if len(figures) >= 2 * MOST_FIGURES:
-            break
         if len(varied) == 2:
             figures.append(Figure(name, heatmap(runs, title, varied[0], varied[1], value), note))
         for x in varied if len(varied) != 2 else ():

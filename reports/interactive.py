@@ -1,0 +1,129 @@
+"""A picture as plotly.js draws it in the page, with values on hover and a legend that switches."""
+
+from html import escape
+from typing import Any
+
+from plotly.offline import get_plotlyjs
+
+from wasteopt.reports.drawing import colour_of, dash_of, extent
+from wasteopt.reports.shapes import Bars, Curves, Heat, Map, Picture
+
+Plot = dict[str, Any]
+"""Plotly's `data` and `layout`."""
+DASHES = ("solid", "dash", "dot")
+MARKERS = ("circle", "square", "triangle-up", "diamond", "triangle-down")
+
+
+def library() -> str:
+    """The script to embed, once."""
+    return str(get_plotlyjs())
+
+
+def _text(words: str) -> str:
+    """Plotly reads tags in its text, and users' text stays text."""
+    return escape(words, quote=False)
+
+
+def _axis(title: str, **more: Any) -> dict[str, Any]:
+    plain = {"gridcolor": "#e6e6e6", "zeroline": False, "showline": True, "automargin": True}
+    return plain | {"title": {"text": _text(title)}, "hoverformat": ",.7~g"} | more
+
+
+def _named_ticks(names: list[str]) -> dict[str, Any]:
+    """Places on an axis are numbers, so that names which look like numbers or dates stay names."""
+    shown = range(0, len(names), 1 + len(names) // 25)
+    return {"tickvals": list(shown), "ticktext": [_text(names[at]) for at in shown]}
+
+
+def _curves(picture: Curves) -> Plot:
+    """A logarithmic y keeps its zeros at the foot of the axis, and hover gives the true value."""
+    data = []
+    floor = 0.01 if picture.log_y else -float("inf")
+    for number, series in picture.numbered():
+        xs, ys = ([point[side] for point in series.points] for side in (0, 1))
+        line = {"color": colour_of(number), "dash": DASHES[dash_of(number)]}
+        marker = MARKERS[number % len(MARKERS)] + "-open" * (not series.joined)
+        modes = ["lines"] * series.joined + ["markers"] * picture.is_marked(series)
+        data.append(
+            {
+                "name": _text(series.name),
+                "x": xs,
+                "y": [max(y, floor) for y in ys],
+                "customdata": ys,
+                "hovertemplate": "%{x}, %{customdata:,.7~g}",
+                "hoverlabel": {"namelength": -1},
+                "mode": "+".join(modes),
+                "line": line | {"shape": "hv" if picture.steps else "linear"},
+                "marker": {"symbol": marker, "size": 6 if series.joined else 9},
+                "error_y": {
+                    "array": series.spread,
+                    "visible": any(series.spread),
+                    "thickness": 0.7,
+                },
+            }
+        )
+    xaxis = _axis(picture.axes[0], type="log" if picture.log_x else "linear")
+    xaxis |= _named_ticks(picture.ticks) if picture.ticks else {}
+    if picture.level is not None and (xs := [x for own in data for x in own["x"]]):
+        level = {"x": [min(xs), max(xs)], "y": [picture.level] * 2, "mode": "lines"}
+        data.append(
+            level | {"name": "optimum", "line": {"color": "#444", "dash": "dot", "width": 1}}
+        )
+    yaxis = _axis(picture.axes[1], type="log" if picture.log_y else "linear")
+    for axis in (xaxis, yaxis):
+        axis |= {"dtick": "D2", "minorloglabels": "complete"} if axis["type"] == "log" else {}
+    return {"data": data, "layout": {"xaxis": xaxis, "yaxis": yaxis, "showlegend": True}}
+
+
+def _heat(picture: Heat) -> Plot:
+    places = [[_text(f"{x}, {y}") for x in picture.columns] for y in picture.rows]
+    shades = {
+        "type": "heatmap",
+        "z": picture.values,
+        "colorscale": [[0, "#f7fbff"], [1, "#08306b"]],
+    }
+    shades |= {"text": places, "hovertemplate": "%{text}: %{z:,.7~g}<extra></extra>"}
+    shades["colorbar"] = {"title": {"text": _text(picture.axes[2]), "side": "right"}}
+    xaxis = _axis(picture.axes[0], **_named_ticks(picture.columns))
+    yaxis = _axis(picture.axes[1], autorange="reversed", **_named_ticks(picture.rows))
+    return {"data": [shades], "layout": {"xaxis": xaxis, "yaxis": yaxis}}
+
+
+def _bars(picture: Bars) -> Plot:
+    bars = {"type": "bar", "orientation": "h", "x": list(map(sum, picture.parts.values()))}
+    yaxis = _axis("", autorange="reversed", **_named_ticks(list(picture.parts)))
+    data = [bars | {"marker": {"color": colour_of(0)}}]
+    return {"data": data, "layout": {"xaxis": _axis(picture.axis), "yaxis": yaxis}}
+
+
+def _map(picture: Map) -> Plot:
+    """Without the background, which would be most of the page's weight."""
+    data = []
+    for layer in (layer for layer in picture.layers if layer.style != "faint"):
+        name = _text(layer.name)
+        own = {"name": name, "legendgroup": name, "marker": {"color": colour_of(layer.colour)}}
+        path: list[Any] = [point for line in layer.lines for point in (*line, (None, None))]
+        if path:
+            data.append(own | dict(zip("xy", zip(*path))) | {"mode": "lines"})
+        if layer.points:
+            marks = {
+                "mode": "markers",
+                "text": list(map(_text, layer.labels)),
+                "showlegend": not path,
+            }
+            data.append(own | dict(zip("xy", zip(*layer.points))) | marks)
+    yaxis = {"visible": False, "scaleanchor": "x", "scaleratio": extent(picture)[2]}
+    layout = {"xaxis": {"visible": False}, "yaxis": yaxis, "showlegend": len(picture.layers) <= 14}
+    return {"data": data, "layout": layout}
+
+
+def plot_of(picture: Picture) -> Plot:
+    """The data and layout that draw a picture."""
+    makers: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
+    plot: Plot = makers[type(picture)](picture)
+    plot["layout"] |= {
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1d2329"},
+        "margin": {"l": 50, "r": 10, "t": 10, "b": 10},
+        "legend": {"orientation": "h", "yref": "container", "yanchor": "bottom", "y": 0},
+    }
+    return plot

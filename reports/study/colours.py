@@ -1,0 +1,23 @@
+"""Give each solver one colour, in every figure and table of a report."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from wasteopt.reports.drawing import PALETTE
+from wasteopt.reports.parts import Figure, Table
+from wasteopt.reports.shapes import Curves
+
+
+def numbers_of(frame: pd.DataFrame) -> dict[str, int]:
+    """Each label's place in the palette; and each setting's, if there are colours enough."""
+    labels = list(frame["label"].unique())
+    names = list(dict.fromkeys([*labels, *frame["_setting"].unique()]))
+    return {name: at for at, name in enumerate(names if len(names) <= len(PALETTE) else labels)}
+
+
+def coloured(part: Table | Figure, numbers: dict[str, int]) -> Table | Figure:
+    if not (isinstance(part, Figure) and isinstance(picture := part.picture, Curves)):
+        return part
+    series = [own.model_copy(update={"colour": numbers.get(own.name)}) for own in picture.series]
+    return replace(part, picture=picture.model_copy(update={"series": series}))

@@ -1,0 +1,47 @@
+"""The report's page."""
+
+import re
+from typing import Any
+
+import pandas as pd
+
+from wasteopt.reports import interactive
+from wasteopt.reports.drawing import colour_of
+from wasteopt.reports.pages import page
+from wasteopt.reports.parts import Figure, Section, Table
+from wasteopt.reports.shapes import Curves
+from wasteopt.reports.study.colours import numbers_of
+
+
+def report_page(
+    frame: pd.DataFrame, record: dict[str, Any], sections: list[Section], images: dict[int, bytes]
+) -> bytes:
+    """`images` holds each static figure's SVG, by the figure's id."""
+    notes = sorted(dict.fromkeys(filter(None, frame["note"])), key=len, reverse=True)
+
+    def caption(part: Table | Figure) -> tuple[str, list[str]]:
+        """The data's notes are given once, at the top. A part keeps the first words as a tag."""
+        text, tags = part.note, []
+        for note in notes:
+            if note in text:
+                text = text.replace(note, "")
+                tags.append(re.split(r"[;:.]( |$)", note)[0])
+        return text.strip(), list(dict.fromkeys(tags))
+
+    figures = [part for own in sections for part in own.parts if isinstance(part, Figure)]
+    live = [own for own in figures if own.folded or isinstance(own.picture, Curves)]
+    plots = {id(figure): interactive.plot_of(figure.picture) for figure in live}
+    return page(
+        "report.html",
+        title=record["name"],
+        record=record,
+        sections=sections,
+        notes=notes,
+        caption=caption,
+        image=lambda part: images.get(id(part)),
+        plot=lambda part: plots.get(id(part)),
+        library=interactive.library() if plots else "",
+        colours={name: colour_of(number) for name, number in numbers_of(frame).items()},
+        statuses=frame["status"].value_counts().to_dict(),
+        waiting=len(record["runs"]) - len(frame),
+    )
