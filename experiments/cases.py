@@ -15,6 +15,7 @@ from wasteopt.instances.files.naming import bare_name
 from wasteopt.instances.files.tables import read_table
 from wasteopt.instances.files.yamlfile import scalar
 from wasteopt.instances.problem import Instance, fingerprint
+from wasteopt.solving.catalogue import PROBLEMS
 from wasteopt.solving.loading import load
 
 
@@ -27,6 +28,12 @@ class Case:
     digest: str
     varied: dict[str, Any]
     reference: float | None
+
+    @property
+    def size(self) -> tuple[int, str] | None:
+        """How large it is, and what that counts."""
+        measure = PROBLEMS[self.instance.problem].size
+        return measure(self.instance.data) if measure else None
 
 
 def _sources(entry: InstanceEntry, folder: Path) -> list[Any]:

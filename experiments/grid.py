@@ -3,6 +3,7 @@
 import glob
 import json
 import pickle
+import shlex
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -52,6 +53,8 @@ class Plan:
     quick: bool
     cases: list[Case]
     runs: list[Run]
+    command: str
+    """What repeats it."""
 
 
 def _quick(part: Q, place: str) -> Q:
@@ -75,9 +78,12 @@ def make_plan(source: str | Path | Mapping[str, Any], quick: bool = False) -> Pl
     if isinstance(source, Mapping):
         path, content = Path("experiment"), dict(source)
         text = json.dumps(shown(content), indent=1, ensure_ascii=False)
+        command = f"wasteopt.run(experiment{', quick=True' * quick})"
     elif isinstance(source, str | Path):
         path = locate(source, Path(), bundled_experiments(), "experiment")
         content, text = read_mapping(path)
+        named = path.name if Path(source).is_absolute() else str(source)
+        command = shlex.join(["wasteopt", "run", named, *["--quick"] * quick])
     else:
         raise InputError("an experiment is a path, a bundled name, or a mapping of its keys")
     if "problem" in content:
@@ -95,7 +101,7 @@ def make_plan(source: str | Path | Mapping[str, Any], quick: bool = False) -> Pl
         cases, runs = _expand(spec, path.parent)
     except InputError as error:
         raise error.within(path.name) from None
-    return Plan(spec.name or path.stem, spec, text, quick, cases, runs)
+    return Plan(spec.name or path.stem, spec, text, quick, cases, runs, command)
 
 
 def _labels(solvers: list[SolverEntry]) -> list[str]:

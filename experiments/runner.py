@@ -85,7 +85,8 @@ def run_plan(
                 store.add(key, _with_local_reads(result, todo[key]) if scheduler else result)
                 progress(done, total)
         _store_views(plan, record, store)
-        return Study(*write_outputs(store, folder), performed=len(todo))
+        runs, report, findings = write_outputs(store, folder)
+        return Study(runs, report, len(todo), findings)
 
 
 def _cores() -> int:
@@ -114,6 +115,7 @@ def _record(plan: Plan) -> dict[str, Any]:
             "reference": case.reference,
             "note": case.instance.note,
             "unit": case.instance.unit,
+            "size": case.size,
         }
         for case in plan.cases
     ]
@@ -127,6 +129,7 @@ def _record(plan: Plan) -> dict[str, Any]:
         "name": plan.name,
         "text": plan.text,
         "quick": plan.quick,
+        "command": plan.command,
         "spec": plan.spec.model_dump(mode="json", include={"description", "report", "published"}),
         "provenance": provenance | {name: version(name) for name in LIBRARIES},
         "cases": cases,

@@ -18,11 +18,12 @@ from wasteopt.solving.results import Result
 
 @dataclass(frozen=True)
 class Study:
-    """Its runs, its report's path, and how many runs are new."""
+    """Its runs, its report's path, how many runs are new, and the report's opening sentences."""
 
     runs: pd.DataFrame = field(repr=False)
     report: Path
     performed: int = 0
+    findings: list[str] = field(default_factory=list, repr=False)
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -65,4 +66,5 @@ class Study:
         )
         line = escape(f"{len(self.runs):,} runs: {counts}. The report is {self.report}.")
         notes = escape(" ".join(dict.fromkeys(filter(None, self.runs["note"]))))
-        return f"<p>{line} {notes}</p>{self.summary.to_html(index=False, max_rows=40, na_rep='')}"
+        found = escape(" ".join(self.findings))
+        return f"<p>{found}</p><p>{line} {notes}</p>{self.summary.to_html(index=False, max_rows=40, na_rep='')}"

@@ -15,7 +15,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from wasteopt.instances.files.writing import printable
-from wasteopt.reports.shapes import Bars, Curves, Heat, Layer, Map, Picture
+from wasteopt.reports.shapes import Bars, Curves, Heat, Layer, Map, Picture, Ranks
 
 PALETTE = (
     "#0072b2",
@@ -75,6 +75,7 @@ def _drawable() -> frozenset[str]:
 def draw(picture: Picture, formats: tuple[str, ...] = ("svg",)) -> dict[str, bytes]:
     """The picture's file in each format. A PDF is left out if no font has all its characters."""
     painters: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
+    painters[Ranks] = _ranks
     files = {}
     with (
         mpl.rc_context(STYLE | {"font.family": _fonts()}),
@@ -185,6 +186,25 @@ def _bars(axes: Any, picture: Bars) -> None:
     axes.set(xlabel=picture.axis, ylim=(max(len(shown), 1) - 0.4, -0.6))
     axes.xaxis.set_major_formatter(FuncFormatter(_number))
     axes.grid(axis="x")
+
+
+def _ranks(axes: Any, picture: Ranks) -> None:
+    """Paint Demšar's diagram: a mark at each mean rank, and bars under those that are too near."""
+    ordered, groups = sorted(picture.ranks.items(), key=lambda pair: pair[1]), picture.groups()
+    count, foot = len(ordered), len(ordered) + 0.4 * len(groups)
+    axes.figure.set_figheight(1.5 + 0.28 * foot)
+    for row, (name, rank) in enumerate(ordered):
+        colour = colour_of(picture.colours.get(name, row))
+        axes.plot([rank, rank], [row, foot], color=colour, linewidth=0.8)
+        axes.plot(rank, row, "o", color=colour)
+    bars = {}
+    for level, group in enumerate(groups):
+        (bar,) = axes.plot(group, [count - 0.3 + 0.4 * level] * 2, color="#444444", linewidth=3)
+        bars["cannot be told apart"] = bar
+    axes.set_yticks(range(count), [f"{name} ({rank:.2f})" for name, rank in ordered])
+    axes.set(xlim=(0.9, count + 0.1), ylim=(foot, -0.6), xticks=range(1, count + 1))
+    axes.set_xlabel(f"mean rank (1 is best); the critical difference is {picture.critical:.2f}")
+    _legend(axes, bars)
 
 
 def line_widths(layer: Layer) -> list[float]:

@@ -95,13 +95,31 @@ class Curves(Schema):
         return size == 1 or not series.joined or (not self.steps and size <= 40)
 
 
+class Ranks(Schema):
+    """Mean ranks. Those that are nearer than `critical` cannot be told apart."""
+
+    kind: Literal["ranks"] = "ranks"
+    title: str
+    ranks: dict[str, float]
+    critical: float
+    colours: dict[str, int] = {}
+
+    def groups(self) -> list[tuple[float, float]]:
+        """The longest stretches of ranks that are all within the critical difference."""
+        ranks, ends = sorted(self.ranks.values()), dict[float, float]()
+        for at, low in enumerate(ranks):
+            if near := [rank for rank in ranks[at + 1 :] if rank - low < self.critical]:
+                ends.setdefault(near[-1], low)
+        return [(low, high) for high, low in ends.items()]
+
+
 def pairs_of(goals: int) -> list[tuple[int, int]]:
     """The pairs of objectives that a front is drawn in: all of up to four, and else neighbours."""
     pairs = combinations(range(goals), 2) if goals <= 4 else pairwise(range(goals))
     return list(pairs)
 
 
-Picture = Map | Bars | Heat | Curves
+Picture = Map | Bars | Heat | Curves | Ranks
 PICTURES = TypeAdapter(list[Picture])
 
 
@@ -144,6 +162,9 @@ def data_of(picture: Picture) -> Rows:
             [corner, *picture.columns],
             *([r, *v] for r, v in zip(picture.rows, picture.values)),
         ]
+    if isinstance(picture, Ranks):
+        ranks = ([name, rank, picture.critical] for name, rank in picture.ranks.items())
+        return [["solver", "mean rank", "critical difference"], *ranks]
     if isinstance(picture, Bars):
         parts = picture.parts.items()
         return [

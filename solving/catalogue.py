@@ -100,6 +100,7 @@ FACILITY = Problem(
     checker=lambda: instances.facility.checks.check_facility,
     model=lambda: models.facility.location.build,
     hybrid=lambda: ga.facility.solvers.hybrid_of,
+    size=lambda data: (len(data.sites.ids), "sites"),
     solvers={
         "auto": Solver(AUTO, lambda: solving.facility.auto),
         "exact": Solver(
@@ -124,6 +125,7 @@ TRANSPORT = Problem(
     reader=lambda: instances.facility.transport,
     checker=lambda: instances.facility.checks.check_transport,
     model=lambda: models.facility.transport.build,
+    size=lambda data: (len(data.sources), "sources"),
     solvers={
         "auto": Solver("The same as exact", lambda: exact.facility.transport.solve, seeded=False),
         "exact": Solver(
@@ -138,6 +140,7 @@ GAP = Problem(
     checker=lambda: instances.assignment.checks.check_gap,
     model=lambda: models.assignment.gap.build,
     hybrid=lambda: ga.assignment.gap.hybrid_of,
+    size=lambda data: (len(data.jobs), "jobs"),
     solvers={
         "auto": Solver(AUTO, lambda: solving.assignment.auto_gap, warm_up=_compile_gap_search),
         "exact": Solver("The MIP", lambda: exact.assignment.gap.solve, seeded=False),
@@ -155,6 +158,7 @@ BALANCE = Problem(
     reader=lambda: instances.assignment.balance,
     checker=lambda: instances.assignment.checks.check_balance,
     model=lambda: models.assignment.balance.build_whole,
+    size=lambda data: (len(data.trips), "trips"),
     solvers={
         "auto": Solver(
             "Exact, keeping its best if time runs out",
@@ -175,6 +179,7 @@ ROSTER = Problem(
     reader=lambda: instances.roster.day,
     checker=lambda: instances.roster.checks.check_roster,
     model=lambda: models.roster.day.build,
+    size=lambda data: (len(data.teams), "teams"),
     solvers={
         "auto": Solver(AUTO, lambda: solving.roster.auto.solve),
         "exact": Solver(
@@ -189,6 +194,7 @@ ROSTER_SEASON = Problem(
     "Form crews day after day",
     reader=lambda: instances.roster.season,
     checker=lambda: instances.roster.checks.check_season,
+    size=lambda data: (len(data.teams), "teams"),
     model=None,
     random=True,
     solvers={
@@ -224,6 +230,7 @@ ROUTING = Problem(
     reader=lambda: instances.routing.stops,
     checker=lambda: instances.routing.checks.check,
     model=lambda: models.routing.stops.build,
+    size=lambda data: (len(data.stops), "stops"),
     solvers={
         "auto": ROUTE_AUTO,
         "exact": Solver(
@@ -275,6 +282,7 @@ ARC_ROUTING = Problem(
     reader=lambda: instances.routing.streets,
     checker=lambda: instances.routing.checks.check,
     model=lambda: models.routing.streets.build,
+    size=lambda data: (len(data.streets), "streets"),
     solvers={
         "auto": ROUTE_AUTO,
         "exact": Solver(
@@ -299,6 +307,7 @@ ADAPTIVE_ROUTING = Problem(
     "Drive a day whose amounts are uncertain",
     reader=lambda: instances.routing.adaptive,
     checker=lambda: instances.routing.adaptive_checks.check,
+    size=lambda data: (len(data.forecast.streets), "streets"),
     model=None,
     random=True,
     solvers={
@@ -363,6 +372,7 @@ CUSTOM = Problem(
     model=lambda: instances.custom.model.Custom.instantiate,
     hybrid=lambda: ga.custom.solvers.wrapped,
     preparation=lambda data: data.statement(),
+    size=lambda data: (len(data.statement().program.integer), "variables"),
     solvers={
         "auto": Solver(
             AUTO, lambda: solving.custom.auto.solve, warm_up=_compile_unless_small, rehearsal=_lower

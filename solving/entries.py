@@ -80,3 +80,5 @@ class Problem(Generic[D]):
     """Lays a genome over the compiled model, for `wasteopt.toolbox`."""
     preparation: Callable[[D], object] = lambda data: None
     """Redoes in a worker, before the clock starts, any part of loading that does not travel."""
+    size: Callable[[D], tuple[int, str]] | None = None
+    """How large an instance is, and what that counts, for a report's figure of gap against size."""

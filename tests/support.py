@@ -71,8 +71,11 @@ def knapsack(size=8, seed=1):
     return m, max(sum(map(mul, worth, x)) for x in fitting)
 
 
-def made_up_report(objectives, report=None, seconds=None):
-    """The page, written to `out`, for these objectives by solver, instance and seed."""
+def made_up_report(objectives, report=None, seconds=None, sizes=None, traces=None):
+    """The page, written to `out`, for these objectives by solver, instance and seed.
+
+    A solver is a name, or a name and the pairs of its varied parameters. None is a failed run.
+    """
     count = len(next(iter(objectives.values())))
     case = {
         "problem": "gap",
@@ -82,16 +85,23 @@ def made_up_report(objectives, report=None, seconds=None):
         "note": "",
     }
     runs, results = [], {}
-    for solver, instances in objectives.items():
+    for setting, instances in objectives.items():
+        solver, *varied = [setting] if isinstance(setting, str) else setting
         for number, values in enumerate(instances):
             for seed, value in enumerate(values, 1):
-                runs.append((f"{solver} {number} {seed}", number, solver, solver, {}, seed))
+                runs.append(
+                    (f"{setting} {number} {seed}", number, solver, solver, dict(varied), seed)
+                )
                 result = {"status": "feasible", "objective": value, "metrics": {}, "solution": {}}
+                result |= {"status": "error", "message": "it broke"} if value is None else {}
+                result["trace"] = (traces or {}).get(solver)
                 results[runs[-1][0]] = result | {"seconds": (seconds or {}).get(solver, 1)}
     spec = {"description": "", "report": {"automatic": "comparison"} | (report or {})}
     record = {"name": "made up", "text": "", "quick": False, "provenance": {}, "runs": runs}
     record |= {"spec": spec | {"published": {}}, "time_limits": [10] * len(runs)}
     record["cases"] = [case | {"instance": f"i{number}"} for number in range(count)]
+    for own, size in zip(record["cases"], sizes or ()):
+        own["size"] = size, "jobs"
     Path("out").mkdir(exist_ok=True)
     with open_store(Path("out"), create=True) as store:
         store.put("grid", record)

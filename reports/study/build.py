@@ -16,8 +16,10 @@ from wasteopt.reports.shapes import data_of
 from wasteopt.reports.study import claims, declared, details, plots
 from wasteopt.reports.study.colours import coloured, numbers_of
 from wasteopt.reports.study.comparison import comparison
+from wasteopt.reports.study.contest import Contest
 from wasteopt.reports.study.declarations import declarations
 from wasteopt.reports.study.details import Store
+from wasteopt.reports.study.findings import Sentence, failures, findings
 from wasteopt.reports.study.frame import frame_of, pictured, public
 from wasteopt.reports.study.ledger import ledger
 from wasteopt.reports.study.page import report_page
@@ -27,6 +29,8 @@ from wasteopt.reports.tables import latex
 
 FORMATS = ("svg", "pdf")
 MOST_OPEN = 8
+LEADS = ("fronts", "gap-against-time", "")
+"""How the name of the opening figure begins, if no finding calls for one."""
 
 
 def _declared(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list[Table | Figure]:
@@ -53,10 +57,10 @@ def _declared(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
 def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list[Section]:
     """The page's sections in order, less those with nothing to show."""
     report, _ = declarations(record)
-    findings = _declared(frame, record, store)
-    sections = [Section("Findings", findings), summary(frame)]
-    if "comparison" in report.automatic and (compared := comparison(frame)):
-        sections.append(compared)
+    contest = Contest.of(frame)
+    sections = [Section("Results", _declared(frame, record, store)), summary(frame)]
+    if "comparison" in report.automatic and contest:
+        sections.append(comparison(contest))
     for kind in ("convergence", "fronts"):
         if kind in report.automatic:
             sections.append(Section(kind.title(), _folded(plots.by_instance(frame, kind))))
@@ -66,12 +70,29 @@ def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
         best = pictured(frame).to_dict("records")
         pictures = [figure for run in best for figure in details.pictures(run, store)]
         sections.append(Section("Best solutions", _folded(pictures)))
+    if report.ledger:  # a paper's runs answer its own questions, and are no race
+        found = [Sentence(sections[0].parts[0].note)]
+    else:
+        found = findings(frame, record, contest)
+    sections = _opened_with([*found, failures(frame)], sections, lead=not report.ledger)
     numbers = numbers_of(frame)
     return [
         replace(section, parts=[coloured(part, numbers) for part in section.parts])
         for section in sections
-        if section.parts
+        if section.parts or section.text
     ]
+
+
+def _opened_with(found: list[Sentence], sections: list[Section], lead: bool) -> list[Section]:
+    """The findings come first, and the one figure that shows them is moved up to join them."""
+    figures = [part for own in sections for part in own.parts if isinstance(part, Figure)]
+    drawn = [figure for figure in figures if lead and not figure.folded]
+    names = [sentence.figure for sentence in found if sentence.figure]
+    names.sort(key=lambda name: not name.startswith("gap-against-size"))
+    showing = (own for name in (*names, *LEADS) for own in drawn if own.name.startswith(name))
+    first = next(showing, None)
+    opening = Section("Findings", [first] if first else [], [sentence.text for sentence in found])
+    return [opening, *(replace(s, parts=[p for p in s.parts if p is not first]) for s in sections)]
 
 
 def _folded(figures: Sequence[Table | Figure]) -> list[Table | Figure]:
@@ -82,8 +103,8 @@ def _folded(figures: Sequence[Table | Figure]) -> list[Table | Figure]:
     ]
 
 
-def write_outputs(store: Store, folder: Path) -> tuple[pd.DataFrame, Path]:
-    """Write runs.csv, every table and figure, and the page. Gives the runs, and the page."""
+def write_outputs(store: Store, folder: Path) -> tuple[pd.DataFrame, Path, list[str]]:
+    """Write runs.csv, the tables, figures and page. Gives the runs, the page and its findings."""
     if (record := store.get("grid")) is None:
         raise InputError(f"{folder} holds no experiment yet")
     frame = frame_of(record, store.results())
@@ -95,7 +116,7 @@ def write_outputs(store: Store, folder: Path) -> tuple[pd.DataFrame, Path]:
     _clear_stale(folder, set(store.get("outputs") or []) - set(written))
     store.put("outputs", written)
     write_atomically(folder / "report.html", report_page(frame, record, sections, images))
-    return runs, folder / "report.html"
+    return runs, folder / "report.html", sections[0].text if sections else []
 
 
 def _write_parts(parts: list[Table | Figure], folder: Path) -> tuple[list[str], dict[int, bytes]]:

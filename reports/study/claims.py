@@ -26,6 +26,8 @@ class Finding(NamedTuple):
 
     verdict: str
     evidence: str
+    interval: str = ""
+    """The part of the evidence that gives a difference's interval."""
 
 
 def tested(frame: pd.DataFrame, claim: Claim) -> Finding:
@@ -65,7 +67,8 @@ def _judged(lower: pd.DataFrame, others: pd.DataFrame, claim: Claim) -> Finding:
     margin = float(tie_margin(means[1]))
     verdict = HELD if high < -margin else NOT_HELD if low >= -margin else UNDECIDED
     sides = f"{claim.take} {claim.value} {shown(means[0])} against {shown(means[1])}"
-    return Finding(verdict, f"{sides}; {_told('the difference', low, high, over)}")
+    interval = _told("the difference", low, high, over)
+    return Finding(verdict, f"{sides}; {interval}", interval)
 
 
 def _by_seed_and_case(runs: pd.DataFrame) -> pd.DataFrame:
@@ -132,7 +135,7 @@ def _told(what: str, low: float, high: float, over: str) -> str:
     if np.isnan(low):
         return "too few runs for an interval"
     ends = f"{shown(float(f'{low:.4g}'))} to {shown(float(f'{high:.4g}'))}"
-    return f"{what} lies from {ends}, over {over}" if over else "nothing in it is random"
+    return f"at 95%, {what} lies from {ends}, over {over}" if over else "nothing in it is random"
 
 
 def table(frame: pd.DataFrame, claims: list[Claim], findings: list[Finding]) -> Table:

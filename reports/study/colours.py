@@ -6,7 +6,7 @@ import pandas as pd
 
 from wasteopt.reports.drawing import PALETTE
 from wasteopt.reports.parts import Figure, Table
-from wasteopt.reports.shapes import Curves
+from wasteopt.reports.shapes import Curves, Ranks
 
 
 def numbers_of(frame: pd.DataFrame) -> dict[str, int]:
@@ -17,7 +17,10 @@ def numbers_of(frame: pd.DataFrame) -> dict[str, int]:
 
 
 def coloured(part: Table | Figure, numbers: dict[str, int]) -> Table | Figure:
-    if not (isinstance(part, Figure) and isinstance(picture := part.picture, Curves)):
-        return part
-    series = [own.model_copy(update={"colour": numbers.get(own.name)}) for own in picture.series]
-    return replace(part, picture=picture.model_copy(update={"series": series}))
+    """A figure with its solvers in their own colours."""
+    if isinstance(part, Figure) and isinstance(ranks := part.picture, Ranks):
+        return replace(part, picture=ranks.model_copy(update={"colours": numbers}))
+    if isinstance(part, Figure) and isinstance(curves := part.picture, Curves):
+        series = [own.model_copy(update={"colour": numbers.get(own.name)}) for own in curves.series]
+        return replace(part, picture=curves.model_copy(update={"series": series}))
+    return part

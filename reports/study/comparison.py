@@ -1,4 +1,4 @@
-"""Compare solvers across instances: gaps, ranks, tests, profiles and gap against time."""
+"""Compare solvers across instances: gaps, ranks and tests."""
 
 from itertools import combinations
 from typing import Any
@@ -7,38 +7,23 @@ import numpy as np
 import pandas as pd
 
 from wasteopt.reports.parts import Figure, Section, Table
-from wasteopt.reports.shapes import Curves, Series
-from wasteopt.reports.study import statistics
+from wasteopt.reports.study import profiles, statistics
+from wasteopt.reports.study.contest import Contest
 from wasteopt.reports.study.headings import best_down, headed
 from wasteopt.reports.study.summary import notes_of, overrun_note
 
-MOST_SOLVERS = 10
+
+def comparison(contest: Contest) -> Section:
+    """The standings, the tests if there are instances enough, and the figures."""
+    parts: list[Table | Figure] = [_standings(contest)]
+    if len(contest.scores) >= statistics.fewest_pairs():
+        parts.append(_tests(contest.scores))
+    return Section("Comparison", [*parts, *profiles.figures(contest)], _too_few(contest.scores))
 
 
-def comparison(frame: pd.DataFrame) -> Section | None:
-    """The section, if a few solvers were given the same instances."""
-    by = "_setting" if frame["_setting"].nunique() <= MOST_SOLVERS else "label"
-    solvers = list(frame[by].unique())
-    shared = frame[frame.groupby("_case")[by].transform("nunique") == len(solvers)]
-    if not 1 < len(solvers) <= MOST_SOLVERS or shared.empty or shared["_loss"].isna().all():
-        return None
-    # A run with no solution counts as worse than any that has one.
-    worst = shared["_loss"].fillna(2 * shared["_loss"].abs().max() + 100)
-    scores = worst.groupby([shared["_case"], shared[by]]).mean().unstack()[solvers].round(10)
-    timed = _with_best(shared[shared["_front"].isna()])
-    parts: list[Table | Figure] = [_standings(shared, timed, scores, by)]
-    if len(scores) >= statistics.fewest_pairs():
-        parts.append(_tests(scores))
-    if len(scores) > 1:
-        profile = _profile(scores, shared["_loss"].max())
-        parts.append(Figure("performance-profile", profile, notes_of(shared)))
-    if len(timed):
-        parts.append(Figure("gap-against-time", _gap_against_time(timed, by), notes_of(shared)))
-    return Section("Comparison", parts, _too_few(scores))
-
-
-def _standings(runs: pd.DataFrame, timed: pd.DataFrame, scores: pd.DataFrame, by: str) -> Table:
-    """A row for each solver. `timed` are the runs that have a trace."""
+def _standings(contest: Contest) -> Table:
+    """A row for each solver."""
+    runs, timed, scores, by = contest.runs, contest.timed, contest.scores, "_solver"
     ranks = scores.rank(axis=1).mean()
     rows: list[list[Any]] = [
         ["solver", "runs", "unsolved", "failed", "mean gap %", "mean rank", "primal integral (s)"]
@@ -83,14 +68,6 @@ def _too_few(scores: pd.DataFrame) -> list[str]:
     ]
 
 
-def _with_best(runs: pd.DataFrame) -> pd.DataFrame:
-    """With the best value known for each run's instance, and that instance's longest run."""
-    costs = pd.concat([runs["_cost"], runs["reference"] * runs["_sign"]], axis=1).min(axis=1)
-    best = costs.groupby(runs["_case"]).transform("min") * runs["_sign"]
-    horizon = runs.groupby("_case")["seconds"].transform("max")
-    return runs.assign(_best=best, _horizon=horizon).dropna(subset="_best")
-
-
 def _tests(scores: pd.DataFrame) -> Table:
     """A test for each pair of solvers, from a score by instance and solver."""
     pairs = list(combinations(scores.columns, 2))
@@ -116,33 +93,3 @@ def _tests(scores: pd.DataFrame) -> Table:
             *friedman
         )
     return Table("tests", "Wilcoxon signed-rank tests", rows, note)
-
-
-def _profile(scores: pd.DataFrame, worst_solved: float) -> Curves:
-    """The share of instances on which each solver is within so much of the best."""
-    behind = scores.sub(scores.min(axis=1), axis=0).where(scores <= worst_solved + 1e-9)
-    margins = np.unique(np.append(behind.to_numpy()[behind.notna().to_numpy()], 0))
-    margins = np.append(margins, margins[-1] * 1.05 or 1)
-    series = [
-        Series(name=str(s), points=[(m, (behind[s] <= m).mean()) for m in margins]) for s in behind
-    ]
-    axes = "points of gap behind the best solver", "share of instances"
-    return Curves(title="Performance profile", axes=axes, series=series, steps=True)
-
-
-def _gap_against_time(runs: pd.DataFrame, by: str) -> Curves:
-    """Each solver's mean primal gap as its runs go on."""
-    end = max(runs["_horizon"].max(), 1e-3)
-    times, series = np.geomspace(end / 1000, end * 1.001, 80), []
-    for solver, own in runs.groupby(by, sort=False):
-        gaps = [
-            statistics.gaps_at(trace or [], best, times)
-            for trace, best in zip(own["_trace"], own["_best"])
-        ]
-        series.append(
-            Series(name=str(solver), points=list(zip(times, 100 * np.mean(gaps, axis=0))))
-        )
-    axes = "seconds", "mean primal gap % (100 until a solution)"
-    return Curves(
-        title="Gap against time", axes=axes, series=series, steps=True, log_x=True, log_y=True
-    )

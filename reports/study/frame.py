@@ -70,6 +70,7 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
             | {"_front": result.get("front"), "_trace": result.get("trace")}
             | {"_generations": result.get("generations"), "_seeded": key not in unseeded}
             | {"_unit": case.get("unit", "")}
+            | dict(zip(("_size", "_counting"), case.get("size") or (None, "")))
             | {"overran": int(bool(limit) and result["seconds"] > OVERRUN * limit + GRACE_SECONDS)}
         )
     varied_names = [*fields.values(), *params.values()]
@@ -86,10 +87,13 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
         "_generations",
         "_seeded",
         "_unit",
+        "_size",
+        "_counting",
     ]
     others = list(dict.fromkeys(name for row in rows for name in row if name not in order))
     frame = pd.DataFrame(rows, columns=order + others, dtype=object)
-    numbers = ["objective", "bound", "seconds", "evaluations", "reference", "_sign", *others]
+    numbers = ["objective", "bound", "seconds", "evaluations", "reference", "_sign", "_size"]
+    numbers += others
     frame = frame.astype(dict.fromkeys(numbers, float)).astype(
         dict.fromkeys(("seed", "overran"), "int64")
     )

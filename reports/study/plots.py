@@ -1,5 +1,6 @@
 """Pictures of runs: convergence, fronts, and the sensitivity of a result to a grid."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -88,6 +89,34 @@ def fronts(runs: pd.DataFrame, name: str, title: str, by: list[str], note: str) 
     return figures
 
 
+def attainment(runs: pd.DataFrame, case: str, by: list[str]) -> list[Figure]:
+    """For two objectives and several seeds: what half of each solver's runs reach, and all of them."""
+    fronted = runs[runs["_front"].notna()]
+    goals, solvers = fronted["_goals"].iloc[0], groups(fronted, by)
+    if any(len(own) != 2 for own in fronted["_goals"]) or len(solvers) == len(fronted):
+        return []
+    signs, figures = np.array([-1 if maximise else 1 for _, maximise in goals]), []
+    for share, word in ((50, "half"), (100, "all")):
+        series = [
+            Series(name=_name(key), points=(signs * surface(own["_front"], signs, share)).tolist())
+            for key, own in solvers
+        ]
+        title, axes = f"{case}: what {word} of the runs attain", (goals[0][0], goals[1][0])
+        picture = Curves(title=title, axes=axes, series=series, steps=True)
+        figures.append(Figure(f"attainment-{share}-{case}", picture, notes_of(runs)))
+    return figures
+
+
+def surface(fronts: Iterable[Any], signs: Floats, percent: float) -> Floats:
+    """The least costs that so many of the fronts match or better, in order of the first."""
+    import moocore
+
+    costs = [np.array(front, dtype=float) * signs for front in fronts]
+    sets = np.repeat(np.arange(1, len(costs) + 1), list(map(len, costs)))
+    points = moocore.eaf(np.vstack(costs), sets, percentiles=[percent])[:, :2]
+    return np.asarray(points[np.argsort(points[:, 0])])
+
+
 def curve(runs: pd.DataFrame, title: str, x: str, by: list[str], value: Value) -> Curves:
     """A value against one column, with a line for each group."""
     levels, series = _levels(runs, x), []
@@ -159,6 +188,7 @@ def by_instance(frame: pd.DataFrame, kind: str) -> list[Figure]:
         by = ["_setting" if runs["_setting"].nunique() <= MOST_LINES else "label"]
         if kind == "fronts" and runs["_front"].notna().any():
             figures += fronts(runs, f"fronts-{case}", case, by, notes_of(runs))
+            figures += attainment(runs, case, by)
         elif kind == "convergence" and any(len(trace or ()) > 2 for trace in runs["_trace"]):
             figures.append(
                 Figure(f"convergence-{case}", convergence(runs, case, by), notes_of(runs))

@@ -67,6 +67,24 @@ def friedman(scores: Floats) -> tuple[float, float, float]:
     return float(statistic), float(p), float(statistic / (len(scores) * (scores.shape[1] - 1)))
 
 
+def critical_difference(solvers: int, instances: int) -> float:
+    """Nemenyi's: mean ranks that are further apart than this differ at the level."""
+    spread = stats.studentized_range.ppf(1 - LEVEL, solvers, np.inf) / math.sqrt(2)
+    return float(spread * math.sqrt(solvers * (solvers + 1) / (6 * instances)))
+
+
+def explained(groups: list[Floats]) -> tuple[float, float]:
+    """The share of all variation that lies between the groups, and the p-value of its F test."""
+    every = np.concatenate(groups)
+    total = float(((every - every.mean()) ** 2).sum())
+    between = float(sum(len(group) * (group.mean() - every.mean()) ** 2 for group in groups))
+    spare = len(every) - len(groups)
+    if total < 1e-18 or not spare:
+        return 0.0, 1.0
+    ratio = between / (len(groups) - 1) / max((total - between) / spare, 1e-300)
+    return between / total, float(stats.f.sf(ratio, len(groups) - 1, spare))
+
+
 def holm(p_values: Sequence[float]) -> list[float]:
     """The p-values, adjusted for their number by Holm's step-down method."""
     order = np.argsort(p_values)

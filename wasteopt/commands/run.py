@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from wasteopt.commands.terminal import FAILED, progress_bar, reporting_faults, say
+from wasteopt.commands.terminal import FAILED, progress_bar, reporting_faults, say, say_findings
 
 
 def run(
@@ -39,5 +39,6 @@ def run(
         for row in failed.drop_duplicates("message").head(10).itertuples():
             say(f"failed: {row.label} on {row.instance}, seed {row.seed}: {row.message}")
         say(f"{len(study.runs):,} runs: {study.performed:,} done now, {len(failed):,} failed")
+        say_findings(study.findings, study.runs["note"])
         print(study.report)
     raise Exit(FAILED if len(failed) else 0)

@@ -1,8 +1,10 @@
 """How the commands print, and the exit statuses that they end with."""
 
+import shutil
 import sys
+import textwrap
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,6 +18,17 @@ FAILED, BAD_INPUT, NO_SOLUTION, INTERRUPTED = 1, 2, 3, 130
 def say(text: str) -> None:
     """Tell the user something that is not a result, and so goes to standard error."""
     print(text, file=sys.stderr)
+
+
+def say_findings(findings: list[str], notes: Iterable[str]) -> None:
+    """A report's opening sentences, and what its data asks to have said beside them."""
+    width = min(100, shutil.get_terminal_size().columns)
+    for sentence in (*findings, *dict.fromkeys(filter(None, notes))):
+        say(
+            textwrap.fill(
+                sentence, width, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False
+            )
+        )
 
 
 def print_table(rows: list[list[Any]]) -> None:
