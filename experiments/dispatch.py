@@ -3,7 +3,8 @@
 import queue
 import threading
 from collections import Counter, deque
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from wasteopt.instances.errors import InputError
@@ -16,10 +17,21 @@ TRIES = 3
 _own = threading.local()
 
 
-def locally(jobs: Jobs, count: int) -> Results:
+@contextmanager
+def dispatcher(count: int, scheduler: str | None) -> Iterator[Callable[[Jobs], Results]]:
+    """Gives what performs jobs. Local workers start when first needed, and serve every call."""
+    workers = [Worker() for _ in range(count)]
+    try:
+        yield lambda jobs: on_cluster(jobs, scheduler) if scheduler else locally(jobs, workers)
+    finally:
+        for worker in workers:
+            worker.close()
+
+
+def locally(jobs: Jobs, pool: list[Worker]) -> Results:
     """A worker takes its next job only once its last result is stored, so none can pile up."""
     pending, done = iter(jobs), queue.SimpleQueue[Any]()
-    workers = [(Worker(), queue.SimpleQueue[Any]()) for _ in range(count)]
+    workers: list[tuple[Worker, queue.SimpleQueue[Any]]] = []
 
     def drive(worker: Worker, inbox: queue.SimpleQueue[Any]) -> None:
         while item := inbox.get():
@@ -30,20 +42,20 @@ def locally(jobs: Jobs, count: int) -> Results:
 
     busy = 0
     try:
-        for worker, inbox in workers:
+        for worker, item in zip(pool, pending):
+            workers.append((worker, inbox := queue.SimpleQueue[Any]()))
             threading.Thread(target=drive, args=(worker, inbox), daemon=True).start()
-            inbox.put(item := next(pending, None))
-            busy += item is not None
+            inbox.put(item)
+            busy += 1
         while busy:
             inbox, key, result = done.get()
             if isinstance(result, Exception):
                 raise result
             yield key, result
-            inbox.put(item := next(pending, None))
-            busy -= item is None
+            inbox.put(following := next(pending, None))
+            busy -= following is None
     finally:
-        for worker, inbox in workers:
-            worker.close()
+        for _, inbox in workers:
             inbox.put(None)
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, model_validator
 
 from wasteopt.instances.files import cells
 from wasteopt.instances.files.schema import (
@@ -60,6 +60,40 @@ class InstanceEntry(Varied):
     """A best known value to measure gaps against. No solver sees it."""
 
 
+class Span(Schema):
+    """The numbers that a tuned parameter may take."""
+
+    low: float = Field(alias="from")
+    """The least."""
+    high: float = Field(alias="to")
+    """The greatest."""
+    log: bool = False
+    """Search on a logarithmic scale."""
+    step: Positive | None = None
+    """Try only every so far from the least."""
+
+    @model_validator(mode="after")
+    def _is_searchable(self) -> "Span":
+        if self.low >= self.high:
+            raise ValueError("`from` must be less than `to`")
+        if self.log and (self.low <= 0 or self.step):
+            raise ValueError("with `log`, `from` must be above zero, and there is no `step`")
+        return self
+
+
+class Tune(Schema):
+    """A solver's `tune`."""
+
+    train: Annotated[Names, Field(min_length=1)]
+    """The names of the instances to tune on. `*` matches anything."""
+    params: Annotated[dict[str, Any], Field(min_length=1)]
+    """For each parameter, a list of choices or a range `{from:, to:, log:, step:}`."""
+    trials: Annotated[Count, Field(le=10_000)] = 40
+    """How many settings to try."""
+    seeds: Annotated[Count, Field(le=1000)] = 1
+    """How many runs each trial makes on each instance. None has a seed of the comparison."""
+
+
 class SolverEntry(Varied):
     """An entry of `solvers`."""
 
@@ -77,6 +111,8 @@ class SolverEntry(Varied):
     """Replaces the experiment's."""
     time_limit: Positive | None = None
     """Replaces the experiment's."""
+    tune: Tune | None = None
+    """Choose parameters on some instances, in place of a grid, and run only on the others."""
 
 
 class Experiment(Schema):

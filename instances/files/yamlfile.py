@@ -169,3 +169,8 @@ class _Builder:
             else:
                 content[key], content.lines[key] = value, event.start_mark.line + 1
         return content
+
+
+def yaml_text(content: Any) -> str:
+    """Plain data as YAML, with its keys in their own order."""
+    return yaml.safe_dump(content, sort_keys=False, allow_unicode=True)

@@ -13,7 +13,7 @@ from wasteopt.instances.files.writing import file_name, write_atomically, write_
 from wasteopt.reports.drawing import draw
 from wasteopt.reports.parts import Figure, Section, Table
 from wasteopt.reports.shapes import data_of
-from wasteopt.reports.study import claims, declared, details, plots
+from wasteopt.reports.study import claims, declared, details, plots, tunings
 from wasteopt.reports.study.colours import coloured, numbers_of
 from wasteopt.reports.study.comparison import comparison
 from wasteopt.reports.study.contest import Contest
@@ -61,6 +61,7 @@ def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
     sections = [Section("Results", _declared(frame, record, store)), summary(frame)]
     if "comparison" in report.automatic and contest:
         sections.append(comparison(contest))
+    sections.append(tunings.section(record.get("tunings", [])))
     for kind in ("convergence", "fronts"):
         if kind in report.automatic:
             sections.append(Section(kind.title(), _folded(plots.by_instance(frame, kind))))
@@ -74,6 +75,7 @@ def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
         found = [Sentence(sections[0].parts[0].note)]
     else:
         found = findings(frame, record, contest)
+    found += map(tunings.sentence, record.get("tunings", []))
     sections = _opened_with([*found, failures(frame)], sections, lead=not report.ledger)
     numbers = numbers_of(frame)
     return [
@@ -113,6 +115,9 @@ def write_outputs(store: Store, folder: Path) -> tuple[pd.DataFrame, Path, list[
     write_csv(folder / "runs.csv", [runs.columns, *cells])
     sections = _sections(frame, record, store) if len(frame) else []
     written, images = _write_parts([part for own in sections for part in own.parts], folder)
+    if record.get("tunings"):
+        write_atomically(folder / "tuned.yaml", tunings.as_yaml(record["tunings"]).encode())
+        written.append("tuned.yaml")
     _clear_stale(folder, set(store.get("outputs") or []) - set(written))
     store.put("outputs", written)
     write_atomically(folder / "report.html", report_page(frame, record, sections, images))
@@ -144,6 +149,6 @@ def _write_parts(parts: list[Table | Figure], folder: Path) -> tuple[list[str], 
 
 def _clear_stale(folder: Path, stale: set[str]) -> None:
     """Only what an earlier report wrote is cleared away; the user's own files stay."""
-    for path in (*folder.glob("tables/*"), *folder.glob("figures/*")):
-        if f"{path.parent.name}/{path.name}" in stale:
-            path.unlink()
+    for path in (*folder.glob("tables/*"), *folder.glob("figures/*"), folder / "tuned.yaml"):
+        if path.relative_to(folder).as_posix() in stale:
+            path.unlink(missing_ok=True)

@@ -32,6 +32,10 @@ def run(
                 f"{len(plan.runs):,} runs on {len(plan.cases):,} instances; "
                 f"{missing:,} to do in {folder}"
             )
+            if tuning := runner.tuning_runs(plan):
+                print(
+                    f"Before them, up to {tuning:,} runs to tune; those that are stored are reused"
+                )
             return
         with progress_bar(plan.name) as progress:
             study = runner.run_plan(plan, folder, jobs, scheduler, progress)

@@ -43,17 +43,26 @@ def print_table(rows: list[list[Any]]) -> None:
 
 
 @contextmanager
-def progress_bar(name: str) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function to call with the runs done and their total."""
+def progress_bar(name: str) -> Iterator[Callable[[int, int, str], None]]:
+    """Gives a function to call with the runs done, their total, and the best so far."""
     from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import MofNCompleteColumn, Progress
+    from rich.progress import (
+        BarColumn,
+        MofNCompleteColumn,
+        Progress,
+        TextColumn,
+        TimeRemainingColumn,
+    )
 
     console = Console(stderr=True)
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    words = [
+        TextColumn(text, markup=False)
+        for text in ("{task.description}", "left  {task.fields[best]}")
+    ]
+    columns = words[0], BarColumn(20), MofNCompleteColumn(), TimeRemainingColumn(), words[1]
     with Progress(*columns, console=console, disable=not console.is_terminal) as bar:
-        task = bar.add_task(escape(name), total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        task = bar.add_task(name, total=None, best="")
+        yield lambda done, total, best: bar.update(task, completed=done, total=total, best=best)
 
 
 @contextmanager

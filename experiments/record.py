@@ -1,0 +1,69 @@
+"""What the store keeps of an experiment besides its results."""
+
+import os
+import platform
+import re
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from wasteopt import __version__
+from wasteopt.experiments.grid import UNEQUAL, Plan
+
+LIBRARIES = ("pyomo", "highspy", "deap", "numpy", "scipy", "numba", "pandas", "moocore")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _processor() -> str:
+    """Its model, where the system tells."""
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return named[1] if named else platform.processor()
+
+
+def record_of(plan: Plan) -> dict[str, Any]:
+    """All that a report needs besides the results, so that it can be rebuilt without the files."""
+    number = {id(case): at for at, case in enumerate(plan.cases)}
+    cases = [
+        {
+            "instance": case.name,
+            "problem": case.instance.problem,
+            "varied": case.varied,
+            "goals": case.instance.data.goals,
+            "reference": case.reference,
+            "note": case.instance.note,
+            "unit": case.instance.unit,
+            "size": case.size,
+            "digest": case.digest,
+        }
+        for case in plan.cases
+    ]
+    provenance = {
+        "started": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
+        "machine": f"{platform.system()} {platform.machine()}, {cores()} cores",
+        "processor": _processor(),
+        "Python": platform.python_version(),
+        "wasteopt": __version__,
+    }
+    unequal = any(own.budget != plan.trainings[0].budget for own in plan.trainings)
+    libraries = LIBRARIES + ("optuna",) * bool(plan.trainings)
+    return {
+        "warnings": [f"{UNEQUAL.capitalize()}."] * unequal,
+        "name": plan.name,
+        "text": plan.text,
+        "quick": plan.quick,
+        "command": plan.command,
+        "spec": plan.spec.model_dump(mode="json", include={"description", "report", "published"}),
+        "provenance": provenance | {name: version(name) for name in libraries},
+        "cases": cases,
+        "time_limits": [run.time_limit for run in plan.runs],
+        "unseeded": [run.key for run in plan.runs if not run.method.seeded],
+        "runs": [
+            (run.key, number[id(run.case)], run.method.name, run.label, run.varied, run.seed)
+            for run in plan.runs
+        ],
+    }
