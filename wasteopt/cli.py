@@ -11,6 +11,7 @@ from typer import Exit, Option, Typer
 
 from wasteopt import __version__
 from wasteopt.commands.check import check
+from wasteopt.commands.compare import compare
 from wasteopt.commands.export import export
 from wasteopt.commands.generate import generate
 from wasteopt.commands.listing import list_names
@@ -48,6 +49,7 @@ app.command()(run)
 app.command()(solve)
 app.command()(check)
 app.command()(report)
+app.command()(compare)
 app.command()(export)
 app.command("list")(list_names)
 app.command()(new)
