@@ -6,7 +6,7 @@ FOLDERS := experiments reports solving ga heuristics exact models instances
 .PHONY: demo test differential lint linked
 
 demo: .venv/.base
-	@$(BIN)/wasteopt run arai --quick --out results/demo
+	@$(BIN)/wasteopt run demo --out results/demo
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n 2
