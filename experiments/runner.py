@@ -75,7 +75,7 @@ def _tuned(plan: Plan, performer: Performer) -> tuple[Plan, list[dict[str, Any]]
 def _store_views(plan: Plan, record: dict[str, Any], store: Store) -> None:
     """The pictures and tables of single solutions, which only the instances can give."""
     frame, report = frame_of(record, store.results()), plan.spec.report
-    best = pictured(frame)["run"] if "pictures" in report.automatic else []
+    best = list(pictured(frame)["run"]) if "pictures" in report.automatic else []
     wanted: list[tuple[str, str | None]] = [(key, None) for key in best]
     wanted += [
         (run["run"], own.picture) for own in report.details for run in shown_runs(frame, own)

@@ -67,4 +67,5 @@ class Study:
         line = escape(f"{len(self.runs):,} runs: {counts}. The report is {self.report}.")
         notes = escape(" ".join(dict.fromkeys(filter(None, self.runs["note"]))))
         found = escape(" ".join(self.findings))
-        return f"<p>{found}</p><p>{line} {notes}</p>{self.summary.to_html(index=False, max_rows=40, na_rep='')}"
+        table = self.summary.to_html(index=False, max_rows=40, na_rep="")
+        return f"<p>{found}</p><p>{line} {notes}</p>{table}"

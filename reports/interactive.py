@@ -37,7 +37,7 @@ def _named_ticks(names: list[str]) -> dict[str, Any]:
 
 def _curves(picture: Curves) -> Plot:
     """A logarithmic y keeps its zeros at the foot of the axis, and hover gives the true value."""
-    data = []
+    data: list[Plot] = []
     floor = 0.01 if picture.log_y else -float("inf")
     for number, series in picture.numbered():
         xs, ys = ([point[side] for point in series.points] for side in (0, 1))
@@ -77,7 +77,7 @@ def _curves(picture: Curves) -> Plot:
 
 def _heat(picture: Heat) -> Plot:
     places = [[_text(f"{x}, {y}") for x in picture.columns] for y in picture.rows]
-    shades = {
+    shades: Plot = {
         "type": "heatmap",
         "z": picture.values,
         "colorscale": [[0, "#f7fbff"], [1, "#08306b"]],
@@ -98,7 +98,7 @@ def _bars(picture: Bars) -> Plot:
 
 def _map(picture: Map) -> Plot:
     """Without the background, which would be most of the page's weight."""
-    data = []
+    data: list[Plot] = []
     for layer in (layer for layer in picture.layers if layer.style != "faint"):
         name = _text(layer.name)
         own = {"name": name, "legendgroup": name, "marker": {"color": colour_of(layer.colour)}}

@@ -52,7 +52,7 @@ class Siting:
             always = np.delete(plant_room, self.optional).sum()
             self.tiers.append((np.arange(sites, len(self.room)), supply - always, None))
         self.guide = np.full(len(self.room), 0.5)
-        self.reduced = np.zeros(len(self.room))
+        self.reduced: Floats = np.zeros(len(self.room))
         """How far open each facility is in the relaxation, and its reduced cost there."""
 
     def by_tier(self, bits: Any) -> tuple[Floats, Floats]:

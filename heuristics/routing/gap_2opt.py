@@ -36,7 +36,7 @@ def spread_out(tasks: Tasks, chosen: list[int], count: int) -> list[int]:
     """Add to these stops, one at a time, the one that is farthest from them and from the depot."""
     places, chosen = tasks.start[::2], list(chosen)
     while len(chosen) < count:
-        taken = [tasks.depot, *places[chosen]]
+        taken = np.append(places[chosen], tasks.depot)
         both_ways = tasks.cost[np.ix_(places, taken)] + tasks.cost[np.ix_(taken, places)].T
         apart = both_ways.min(axis=1)
         apart[chosen] = -1

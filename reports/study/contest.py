@@ -46,7 +46,7 @@ class Contest:
 
     @cached_property
     def families(self) -> dict[str, pd.DataFrame]:
-        """Runs that differ in size: of each instance that a grid makes grow, or else all of them."""
+        """Runs that differ in size: of each instance that a grid makes grow, or else all."""
         runs = self.runs.dropna(subset="_size")
         growing = {
             str(n): own

@@ -42,7 +42,7 @@ def detail(frame: pd.DataFrame, spec: DetailSpec, store: Store) -> list[Table | 
     if spec.line:
         return _overlaid(runs, spec, store)
     if spec.picture:
-        chosen = [own for own in _stored(store, run) if own.kind == spec.picture]
+        chosen: list[Picture] = [own for own in _stored(store, run) if own.kind == spec.picture]
         chosen = chosen or _stored(store, run, spec.picture)
         titled = (own.model_copy(update={"title": spec.title or own.title}) for own in chosen)
         return [Figure(spec.name, own, _caption(run, spec.note)) for own in titled]

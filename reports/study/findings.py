@@ -43,8 +43,8 @@ def _percent(value: float) -> str:
 
 
 def best_solver(contest: Contest) -> Sentence:
-    """The least mean gap is best only if it beats each rival: over the instances by Wilcoxon's test,
-    or failing that over the seeds, which speaks of these instances alone.
+    """The least mean gap is best only if it beats each rival: over the instances by Wilcoxon's
+    test, or failing that over the seeds, which speaks of these instances alone.
     """
     scores, runs = contest.scores, contest.runs
     leader, *rivals = map(str, scores.mean().sort_values(kind="stable").index)

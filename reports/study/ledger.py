@@ -25,7 +25,8 @@ def _row(item: Item, printed: list[str], verdicts: list[str], present: bool) -> 
     """`printed` are the marks of its published values, and `verdicts` those of its claims."""
     marks = printed + [OF_VERDICT[verdict] for verdict in verdicts]
     worst_first = ("differs", "undecided", "stand-in", "not attempted", "reproduced")
-    mark = item.mark or next((mark for mark in worst_first if mark in marks), "not attempted")
+    earned = next((mark for mark in worst_first if mark in marks), "not attempted")
+    mark = item.mark or earned
     compared = [mark for mark in printed if mark != "stand-in"]
     evidence = [
         f"{compared.count('reproduced')} of {len(compared)} printed values are ours."

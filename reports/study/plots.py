@@ -90,7 +90,7 @@ def fronts(runs: pd.DataFrame, name: str, title: str, by: list[str], note: str) 
 
 
 def attainment(runs: pd.DataFrame, case: str, by: list[str]) -> list[Figure]:
-    """For two objectives and several seeds: what half of each solver's runs reach, and all of them."""
+    """For two objectives and several seeds: what half of each solver's runs reach, and all."""
     fronted = runs[runs["_front"].notna()]
     goals, solvers = fronted["_goals"].iloc[0], groups(fronted, by)
     if any(len(own) != 2 for own in fronted["_goals"]) or len(solvers) == len(fronted):

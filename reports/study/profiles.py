@@ -22,7 +22,13 @@ def figures(contest: Contest) -> list[Figure]:
         found.append(Figure("critical-difference", _ranks(contest.scores), method + notes))
         found.append(Figure("performance-profile", _profile(contest), notes))
     if len(contest.timed):
-        found.append(Figure("gap-against-time", _gap_against_time(contest.timed), notes))
+        found.append(
+            Figure(
+                "gap-against-time",
+                _gap_against_time(contest.timed),
+                f"A run's gap is 100% until it has a solution. {notes}",
+            )
+        )
         found.append(Figure("time-to-target", _time_to_target(contest.timed), notes))
     for name, runs in contest.families.items():
         found.append(Figure(size_figure(name), _gap_against_size(runs, name), remarks(runs)))
@@ -67,7 +73,7 @@ def mean_gaps(timed: pd.DataFrame) -> tuple[Floats, dict[str, Floats]]:
 def _gap_against_time(timed: pd.DataFrame) -> Curves:
     times, means = mean_gaps(timed)
     series = [Series(name=name, points=list(zip(times, gaps))) for name, gaps in means.items()]
-    axes = "time (s)", "mean primal gap (%), 100 until a solution"
+    axes = "time (s)", "mean primal gap (%)"
     return Curves(
         title="Gap against time", axes=axes, series=series, steps=True, log_x=True, log_y=True
     )

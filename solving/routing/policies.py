@@ -101,8 +101,10 @@ def static(data: Adaptive, params: Params, budget: Budget) -> Answer:
 
 
 def reassign(data: Adaptive, params: ReassignParams, budget: Budget) -> Answer:
-    rules = {"only_gains": params.only_gains, "current": params.receivers == "current"}
-    policy = partial(cycles.reassign, max_moves=params.max_moves, **rules)
+    current = params.receivers == "current"
+    policy = partial(
+        cycles.reassign, max_moves=params.max_moves, only_gains=params.only_gains, current=current
+    )
     return _day(data, params, policy, budget)
 
 

@@ -5,8 +5,6 @@ import shutil
 import pytest
 from support import made_up_report, rows
 
-import wasteopt
-
 pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH")
 NAME = "<b>a</b></script>"
 
@@ -77,10 +75,10 @@ def test_a_solver_has_one_colour_and_late_figures_open(opened):
 
 
 def test_nothing_overflows_a_laptop_or_a_phone(opened):
-    wasteopt.run("roster-exact-vs-ga", "out", 1, quick=True)
+    race()
     for width in (1280, 375):
         page = opened(width)
-        for figure in page.locator("figure:has(.plot)").all():
+        for figure in page.locator("figure:has(.plot):visible").all():
             figure.scroll_into_view_if_needed()
             figure.locator(".main-svg").first.wait_for()
         assert page.evaluate("document.documentElement.scrollWidth") <= width
