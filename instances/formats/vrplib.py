@@ -191,6 +191,6 @@ def read_sol(text: str, data: Routing) -> tuple[Solution, float | None]:
 def sol_text(data: Routing, solution: Solution, cost: float) -> str:
     """A solution as a .sol file."""
     number = {stop: str(position) for position, stop in enumerate(data.stops, 1)}
-    routes = (" ".join(number[stop] for stop in trip) for trip in solution["trips"])
+    routes = (" ".join(number[str(stop)] for stop in trip) for trip in solution["trips"])
     lines = [f"Route #{count}: {route}\n" for count, route in enumerate(routes, 1)]
     return "".join(lines) + f"Cost {cost:.{0 if math.isclose(cost, round(cost)) else 6}f}\n"

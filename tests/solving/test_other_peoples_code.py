@@ -76,3 +76,9 @@ def test_a_live_function_that_hangs_is_stopped_with_its_child():
     result = wasteopt.solve("fujino", hanging, time_limit=0.01)
     assert result.status == "error" and "past its time limit" in result.message
     assert children[0].wait(60) != 0
+
+
+def test_a_solver_may_give_its_ids_as_numbers(here):
+    write("mine.py", "def solve(data):\n    return {'trips': [[n] for n in range(1, 31)]}")
+    assert cli("solve", "fujino", "--solver", "mine.py", "--out", "plan").exit_code == 0
+    assert "Route #30: 30" in Path("plan/solution.sol").read_text()
