@@ -140,7 +140,7 @@ def _told(what: str, low: float, high: float, over: str) -> str:
 
 def table(frame: pd.DataFrame, claims: list[Claim], findings: list[Finding]) -> Table:
     """Each claim, with its verdict."""
-    rows = [[claim.text, *finding] for claim, finding in zip(claims, findings)]
+    rows = [[claim.text, found.verdict, found.evidence] for claim, found in zip(claims, findings)]
     method = (
         "A claim is held, or not held, if its whole 95% t interval says so. The intervals are not "
         "corrected for their number, and speak of these instances only."

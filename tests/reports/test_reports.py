@@ -56,7 +56,8 @@ def test_a_report_marks_compares_and_keeps_text_as_text(report):
         "",
         "differs",
     ]
-    assert rows(tables / "claims.csv")[0]["verdict"] == "not held"
+    claim = rows(tables / "claims.csv")[0]
+    assert claim["verdict"] == "not held" and list(claim) == ["claim", "verdict", "evidence"]
     assert rows(tables / "tests.csv")[0]["better at 0.05"] == "exact"
     assert rows(tables / "comparison.csv")[1]["solver"] == "'" + NAME
     assert r"\$x\_1\$\&森岡" in (tables / "summary.tex").read_text()
