@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -44,6 +45,10 @@ class Column:
     @property
     def numeric(self) -> bool:
         return any(cell.value is not None for cell in self.cells)
+
+    def holds_only(self, names: Container[str]) -> bool:
+        """Whether each cell that is not empty is one of these names."""
+        return all(cell.text in names for cell in self.cells if cell.text)
 
 
 def _is_finite(value: Any) -> bool:

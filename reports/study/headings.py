@@ -16,7 +16,7 @@ WORDS = {
     "gap %": "mean gap (%)",
     "mean gap %": "mean gap (%)",
     "gap to": "gap is to",
-    "hits": "runs with no gap",
+    "hits": "runs at zero gap",
     "sd": "standard deviation",
     "seconds": "time (s)",
     "longest, seconds": "longest time (s)",
