@@ -11,6 +11,7 @@ import pandas as pd
 from wasteopt.instances.errors import listing
 from wasteopt.reports.parts import Table, shown
 from wasteopt.reports.study.frame import tie_margin
+from wasteopt.reports.study.headings import plain
 from wasteopt.reports.study.selections import groups, numbers, select
 from wasteopt.reports.study.spec import Claim
 from wasteopt.reports.study.statistics import paired_interval, unpaired_interval
@@ -47,12 +48,14 @@ def tested(frame: pd.DataFrame, claim: Claim) -> Finding:
     }
     order = [NOT_HELD, UNDECIDED, HELD]
     name, worst = min(cases.items(), key=lambda case: order.index(case[1].verdict))
-    alike = [name for name, case in cases.items() if case.verdict == worst.verdict]
-    columns = " and ".join(column.removeprefix("param.") for column in claim.each)
-    counted = f"{worst.verdict} for {len(alike)} of {len(cases)}, by {columns}"
-    return Finding(
-        worst.verdict, f"{counted} ({listing(alike, 6, '; ')}). At {name}: {worst.evidence}"
+    alike = {v: [name for name, case in cases.items() if case.verdict == v] for v in order}
+    counted = "; ".join(
+        f"{verdict} for {len(names)} of {len(cases)} ({listing(names, 6)})"
+        for verdict, names in alike.items()
+        if names
     )
+    columns = " and ".join(plain(column) for column in claim.each)
+    return Finding(worst.verdict, f"By {columns}: {counted}. At {name}: {worst.evidence}")
 
 
 def _judged(lower: pd.DataFrame, others: pd.DataFrame, claim: Claim) -> Finding:

@@ -63,7 +63,9 @@ def test_an_instance_that_one_side_failed_flatters_neither():
 def test_the_best_on_average_need_not_beat_each():
     runs = runs_of("a", [2, 2], k=0) + runs_of("b", [1, 1], k=1) + runs_of("b", [9, 9], k=2)
     assert judged(runs, **LOWER).verdict == "held"
-    assert judged(runs, **LOWER, each="k").verdict == "not held"
+    found = judged(runs, **LOWER, each="k")
+    assert found.verdict == "not held"
+    assert found.evidence.startswith("By k: not held for 1 of 2 (1); held for 1 of 2 (2).")
 
 
 @pytest.mark.parametrize(("below", "verdict"), [(20, "held"), (10.1, "undecided"), (5, "not held")])
