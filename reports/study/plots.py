@@ -168,7 +168,13 @@ def declared(frame: pd.DataFrame, spec: FigureSpec) -> list[Figure]:
         picture = Bars(
             title=title, axis=_axis(spec.value), parts={k: [v] for k, v in bars if is_number(v)}
         )
-    return [_labelled(Figure(spec.name, picture, remarks(runs, spec.note)), spec.axes)]
+    note = remarks(runs, f"{spec.note} {_bars_note(picture)}".strip())
+    return [_labelled(Figure(spec.name, picture, note), spec.axes)]
+
+
+def _bars_note(picture: Picture) -> str:
+    barred = isinstance(picture, Curves) and any(any(own.spread) for own in picture.series)
+    return "Bars show one standard deviation of the runs." * barred
 
 
 def _labelled(figure: Figure, names: list[str]) -> Figure:
@@ -210,5 +216,5 @@ def sensitivity(frame: pd.DataFrame, record: dict[str, Any]) -> list[Figure]:
         for x in varied if len(varied) != 2 else ():
             effect = title + f": main effect of {plain(x)}" * (len(varied) > 2)
             picture = curve(runs[runs[x].notna()], effect, x, ["label"], value)
-            figures.append(Figure(f"{name}-{x}", picture, note))
+            figures.append(Figure(f"{name}-{x}", picture, remarks(runs, _bars_note(picture))))
     return figures
