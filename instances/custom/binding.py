@@ -12,7 +12,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.dataportal import parse_datacmds
 
-from wasteopt.instances.errors import InputError, listing, reject, unknown
+from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
 from wasteopt.instances.files.code import Code
 from wasteopt.instances.files.text import read_text
 from wasteopt.instances.files.yamlfile import Lined, Patch, WithOptions, read_mapping, scalar
@@ -225,4 +225,6 @@ def _read_dat(dat: Code, model: Any) -> Values:
         )
     for space in spaces:
         values |= portal.data(namespace=space)
+    if not values:
+        warn(f"{dat.name} gives no values, so the model's sets may be empty")
     return values

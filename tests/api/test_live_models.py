@@ -75,6 +75,11 @@ def test_an_abstract_model_takes_data_in_each_form(here, form):
     assert not model.is_constructed()
 
 
+def test_an_empty_data_file_warns(here):
+    with pytest.warns(wasteopt.InputWarning, match="d.dat gives no values"):
+        wasteopt.load(abstract_model(), data=write("d.dat", ""), I=["a"], c={"a": 1}, need=1)
+
+
 def test_any_hashable_index():
     class Thing:
         pass
