@@ -148,8 +148,9 @@ def _heat(axes: Any, picture: Heat) -> None:
     values = np.array(picture.values, dtype=float)
     if not np.isfinite(values).any():
         return
+    cells = np.ma.masked_invalid(values)
     mesh = axes.pcolormesh(
-        np.ma.masked_invalid(values), cmap="Blues", edgecolors="white", linewidth=0.3
+        cells, cmap="Blues", vmin=picture.palest, edgecolors="white", linewidth=0.3
     )
     axes.figure.colorbar(mesh, label=picture.axes[2], format=FuncFormatter(_number))
     for axis, names in ((axes.xaxis, picture.columns), (axes.yaxis, picture.rows)):

@@ -55,6 +55,8 @@ class Heat(Schema):
     columns: list[str]
     rows: list[str]
     values: list[list[float | None]]
+    palest: float | None = None
+    """The value that the shades start from. By default, the least."""
 
 
 class Series(Schema):

@@ -47,6 +47,7 @@ def season(data: Season, solution: Solution) -> View:
             columns=data.teams,
             rows=workers,
             values=[[days[worker, team] for team in data.teams] for worker in workers],
+            palest=0,
         ),
     ]
     return View({"crews": rows_of(crews, "day", *CREW)}, pictures)
