@@ -40,7 +40,7 @@ class Contest:
         """The runs of one objective, each with its instance's best value and longest run."""
         runs = self.runs[self.runs["_front"].isna()]
         costs = pd.concat([runs["_cost"], runs["reference"] * runs["_sign"]], axis=1).min(axis=1)
-        best = costs.groupby(runs["_case"]).transform("min") * runs["_sign"]
+        best = costs.groupby([runs["_case"], runs["_draw"]]).transform("min") * runs["_sign"]
         horizon = runs.groupby("_case")["seconds"].transform("max")
         return runs.assign(_best=best, _horizon=horizon).dropna(subset="_best")
 

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wasteopt.solving.catalogue import PROBLEMS
+
 FIRST = [
     "run",
     "instance",
@@ -123,11 +125,17 @@ def tied(values: pd.Series) -> pd.Series:
 
 
 def _add_gaps(frame: pd.DataFrame) -> None:
-    """To a proved optimum; else to the given reference; else to the best of all the runs."""
+    """To a proved optimum; else to the given reference; else to the best of all the runs.
+
+    Where the seed draws the day or the season, only runs with one seed solved the same thing.
+    """
+    drawn = frame["problem"].isin([name for name, problem in PROBLEMS.items() if problem.random])
+    frame["_draw"] = frame["seed"].where(drawn, 0)
+    alike = [frame["_case"], frame["_draw"]]
     cost = (frame["objective"] * frame["_sign"]).where(frame["_front"].isna())
     cost = frame["_cost"] = cost.groupby(frame["_case"]).transform(tied)
-    proved = cost.where(frame["status"] == "optimal").groupby(frame["_case"]).transform("min")
-    best = cost.groupby(frame["_case"]).transform("min")
+    proved = cost.where(frame["status"] == "optimal").groupby(alike).transform("min")
+    best = cost.groupby(alike).transform("min")
     given = frame["reference"] * frame["_sign"]
     frame["_basis"] = np.select(
         [proved.notna(), given.notna()], ["optimum", "reference"], "best run"

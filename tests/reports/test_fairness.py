@@ -86,3 +86,16 @@ def test_no_name_starts_a_formula_or_breaks_a_file(here):
     assert "a\r=1+1" in cells and not any(cell.startswith("=") for cell in cells)
     for name, text in (("map.svg", "d e"), ("routes.gpx", "b c")):
         assert text in [node.text for node in ElementTree.parse(here / "out" / name).iter()]
+
+
+def test_a_drawn_season_is_measured_against_the_same_season(here):
+    season = {"source": "roster-season", "with": {"days": 8}}
+    study = {"instances": [season], "solvers": ["rotation", "exact"], "seeds": 3}
+    wasteopt.run(study, out="out")
+    runs = rows("out/runs.csv")
+    least = {
+        seed: min(float(run["objective"]) for run in runs if run["seed"] == seed) for seed in "123"
+    }
+    assert len(runs) == 6 and len(set(least.values())) > 1
+    for run in runs:
+        assert float(run["reference"]) == pytest.approx(least[run["seed"]])
