@@ -1,6 +1,8 @@
 """Compile with numba, caching where the disk allows it."""
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -20,6 +22,16 @@ def _compiler(**options: Any) -> Callable[[F], F]:
     return decorate
 
 
+def stamp(folder: Path) -> str:
+    """A name that changes with the source in a folder.
+
+    numba's cache watches only a kernel's own file, and the types of its arguments. With a field of
+    this name in one of those types, it also notices an edit to a helper in another file.
+    """
+    source = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return f"source_{zlib.crc32(source)}"
+
+
 def compiled(function: F) -> F:
     """For a kernel that allocates arrays."""
     return _compiler(nogil=True)(function)
@@ -36,5 +48,5 @@ def kernel(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """For a kernel's helper. Keep it in the kernel's file: the cache watches no other."""
+    """For a kernel's helper. Keep it in the kernel's file, or see `stamp`."""
     return _compiler(_nrt=False, forceinline=True, no_cpython_wrapper=True)(function)

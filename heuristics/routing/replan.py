@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wasteopt.heuristics.routing.route_state import Start
+from wasteopt.heuristics.routing.kernel.state import Start
 from wasteopt.heuristics.routing.search import Search
 from wasteopt.heuristics.routing.simulation import NO_STREET, Dispatch, Move, Truck, Walk
 from wasteopt.instances.assignment.balance import share_evenly

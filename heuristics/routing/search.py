@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wasteopt.heuristics.routing import route_kernel
+from wasteopt.heuristics.routing.kernel import annealing
+from wasteopt.heuristics.routing.kernel.state import TIME_SLACK, Start, decode, encode, new_state
 from wasteopt.heuristics.routing.neighbours import nearest_tasks, transposed
-from wasteopt.heuristics.routing.route_state import TIME_SLACK, Start, decode, encode, new_state
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Plan, Tasks
 
@@ -55,7 +55,7 @@ class Search:
         self.totals["shift"] = shift * TIME_SLACK
 
     def start_from(self, plan: Plan) -> None:
-        route_kernel.read_plan(self.state, encode(plan))
+        annealing.read_plan(self.state, encode(plan))
 
     @property
     def best(self) -> Found:
@@ -72,7 +72,7 @@ class Search:
 
     def current(self) -> Plan:
         codes = np.empty_like(self.state.best)
-        return decode(codes[: route_kernel.write_plan(self.state, codes)])
+        return decode(codes[: annealing.write_plan(self.state, codes)])
 
     def anneal(
         self,
@@ -93,7 +93,7 @@ class Search:
             temperature = self.scale * hot * (cold / hot) ** progress
             cooling = 1.0 if iterations is None else (cold / hot) ** (1 / max(iterations, 1))
             began = time.perf_counter()
-            route_kernel.anneal(self.state, step, temperature, cooling)
+            annealing.anneal(self.state, step, temperature, cooling)
             done, self.iterations = done + step, self.iterations + step
             if iterations is None:
                 progress = 1 - budget.remaining / span

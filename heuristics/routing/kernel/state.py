@@ -7,10 +7,12 @@ Nodes are numbered tasks first, then tips, then garages.
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from wasteopt.heuristics.jit import stamp
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.routing.tasks import Plan, Tasks, Trip
 
@@ -61,6 +63,7 @@ TOTALS = np.dtype(
         ("longest_string", "f8"),
         ("chained", "?"),  # whether a day may hold several trips
         ("limited", "?"),
+        (stamp(Path(__file__).parent), "?"),
     ],
     align=True,
 )
