@@ -1,4 +1,4 @@
-"""What a cell means: a name, a number, yes or no, a date. A bad cell raises ValueError."""
+"""What a cell means: a name, a number, yes or no, a date or a time. Faults raise ValueError."""
 
 import datetime as dt
 import re
@@ -16,6 +16,15 @@ MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", 
 AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 DATES_OPTION = "{file: ..., dates: dmy}"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+CLOCK = re.compile(
+    r"(?P<before>午前|午後)?\s*(?P<hours>\d{1,3})"
+    r"(?:\s*[:h時]\s*(?P<minutes>\d\d?)?分?(?::(?P<seconds>\d\d(?:\.\d+)?))?)?"
+    r"\s*(?P<after>[ap]\.?m\.?|uhr|h)?"
+)
+
+
+class ClockTime(float):
+    """Minutes that were written as on a clock, and so are minutes whatever the instance's unit."""
 
 
 def name(cell: Any) -> str:
@@ -94,6 +103,34 @@ def flag(cell: Any) -> bool:
     if word not in YES | NO:
         raise ValueError("is neither yes nor no")
     return word in YES
+
+
+def clock_time(cell: Any) -> ClockTime | None:
+    """A time of day or a duration such as 7:30, or a spreadsheet's; None for anything else."""
+    if isinstance(cell, dt.datetime):  # a spreadsheet holds 24:00 as the first day of 1900
+        past_midnight = cell.year == 1900
+        cell = cell - dt.datetime(1899, 12, 31) if past_midnight else cell.time()
+    if isinstance(cell, dt.time):
+        cell = dt.datetime.combine(dt.date.min, cell, None) - dt.datetime.min
+    if isinstance(cell, dt.timedelta):
+        return ClockTime(round(cell.total_seconds(), 2) / 60)
+    text = _narrow(cell).lower() if isinstance(cell, str) else ""
+    if text.isdigit() or not (parts := CLOCK.fullmatch(text)):
+        return None
+    hours, minutes, seconds = (float(parts[key] or 0) for key in ("hours", "minutes", "seconds"))
+    half = {"a": 0, "p": 12, "午前": 0, "午後": 12}.get(
+        parts["before"] or (parts["after"] or " ")[0]
+    )
+    if minutes >= 60 or seconds >= 60 or (half is not None and hours > 12):
+        raise ValueError("is not a time on the clock")
+    hours = hours if half is None else hours % 12 + half
+    return ClockTime(60 * hours + minutes + seconds / 60)
+
+
+def parts_of(cell: Any, marks: str = ";") -> list[str]:
+    """The names in a list, or in a text that any of these marks part."""
+    parts = cell if isinstance(cell, list | tuple) else re.split(f"[{marks}；]", name(cell))
+    return [text for part in parts if (text := name(part))]
 
 
 def _date_parts(cell: Any) -> list[str]:

@@ -7,11 +7,11 @@ from pathlib import Path
 from textwrap import dedent
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WrapValidator
 
 from wasteopt.instances.errors import InputError, unknown
 from wasteopt.instances.files import cells
-from wasteopt.instances.files.yamlfile import line_of
+from wasteopt.instances.files.yamlfile import NUMBER, line_of
 
 
 def _id(value: Any) -> str:
@@ -30,9 +30,21 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) or value is None else [value]
 
 
+def _time(value: Any, as_number: Any) -> Any:
+    if (time := cells.clock_time(value)) is not None:
+        as_number(float(time))
+        return time
+    if isinstance(value, str) and not NUMBER.fullmatch(value.strip()):
+        raise ValueError("should be a number, or a time such as 7:30")
+    return as_number(value)
+
+
 Id = Annotated[str, BeforeValidator(_id)]
 Amount = Annotated[float, Field(ge=0, lt=1e15), BeforeValidator(_not_flag)]
 Positive = Annotated[float, Field(gt=0, lt=1e15), BeforeValidator(_not_flag)]
+Time = Annotated[Amount, WrapValidator(_time, json_schema_input_type=float | str)]
+Duration = Annotated[Positive, WrapValidator(_time, json_schema_input_type=float | str)]
+"""Like a `Time`, it is a number or a `ClockTime`. It cannot be zero."""
 Rate = Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_flag)]
 Count = Annotated[int, Field(ge=1, lt=10**12), BeforeValidator(_not_flag)]
 Whole = Annotated[int, Field(ge=0, lt=10**12), BeforeValidator(_not_flag)]

@@ -28,6 +28,7 @@ ALIASES = {
     "long": "lon",
     "one_way": "oneway",
 }
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 DEGREES = ("lat", "lon")
 LARGEST = 1e15  # HiGHS silently drops rows that hold a larger coefficient
 
@@ -111,6 +112,30 @@ class Table:
 
     def numbers(self, column: str, default: float | None = None, signed: bool = False) -> Floats:
         """A column of numbers. Without a default, an empty cell is a fault."""
+        return np.array(
+            self._convert(column, self._number(column, default, signed), default), float
+        )
+
+    def times(self, column: str, default: float | None = None) -> list[float]:
+        """A column of numbers and clock times, which stay `ClockTime`s."""
+        number = self._number(column, default, signed=False)
+
+        def convert(cell: Any) -> float:
+            if (time := cells.clock_time(cell)) is not None:
+                return time
+            try:
+                return number(cell)
+            except ValueError as error:
+                raise ValueError(f"{error}; write a number, or a time such as 7:30") from None
+
+        return self._convert(column, convert, default)
+
+    def lists(self, column: str, marks: str = ";") -> list[list[str]]:
+        """A column in which each cell holds several names, or none."""
+        return self._convert(column, lambda cell: cells.parts_of(cell, marks), [])
+
+    def _number(self, column: str, default: float | None, signed: bool) -> Callable[[Any], float]:
+        """The function that reads a number in this column."""
         mark = self._decimal_mark(column)
 
         def convert(cell: Any) -> float:
@@ -121,7 +146,7 @@ class Table:
                 raise ValueError("must not be negative")
             return value
 
-        return np.array(self._convert(column, convert, default), dtype=float)
+        return convert
 
     def flags(self, column: str, default: bool | None = None) -> Flags:
         return np.array(self._convert(column, cells.flag, default), dtype=bool)
