@@ -16,6 +16,8 @@ class Verdict:
     violations: list[str]
     objectives: tuple[float, ...]
     metrics: dict[str, float] = field(default_factory=dict)
+    priorities: tuple[float, ...] = ()
+    """Counts that are minimised before the objective, such as the trucks used."""
 
 
 class Decisions(Schema):

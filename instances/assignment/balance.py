@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from wasteopt.instances import limits
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.errors import InputError
@@ -18,7 +20,7 @@ class Fields(InstanceFields):
     trucks: Count
     """How many trucks share the trips."""
     trips: TableSource
-    """A list of durations, whose ids count from 1, or a table: id, duration."""
+    """A list of durations, whose ids count from 1, or a table: id, duration. 1:30 is 90."""
     sizes: list[Whole] | None = None
     """How many trips each truck takes. Free by default."""
 
@@ -50,7 +52,7 @@ def build(fields: Fields, folder: Path) -> Balance:
     sizes = None if fields.sizes is None else tuple(fields.sizes)
     if sizes is not None and (len(sizes) != fields.trucks or sum(sizes) != len(table)):
         raise InputError(f"sizes must be {fields.trucks} numbers that add up to {len(table)} trips")
-    return Balance(fields.trucks, table.ids(), table.numbers("duration"), sizes)
+    return Balance(fields.trucks, table.ids(), np.array(table.times("duration")), sizes)
 
 
 def share_evenly(durations: Sequence[float], busy: Sequence[float]) -> list[list[int]]:

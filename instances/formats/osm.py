@@ -46,6 +46,7 @@ class Roads:
     unit: str
     demand: Floats
     service_cost: Floats
+    service_time: Floats
 
 
 def is_map(source: Any) -> bool:
@@ -65,7 +66,9 @@ def read_buildings(source: Any, folder: Path) -> Positions:
     return Positions(np.array(centres), geographic=True)
 
 
-def read_roads(source: Any, field: str, folder: Path, ids: list[str], places: Positions) -> Roads:
+def read_roads(
+    source: Any, field: str, folder: Path, ids: list[str], places: Positions, minimise: str | None
+) -> Roads:
     """A map's roads as a network, with a node for each of these places."""
     options = _options(source, field)
     path = folder / options.file
@@ -89,24 +92,27 @@ def read_roads(source: Any, field: str, folder: Path, ids: list[str], places: Po
     shapes = tuple(np.array([points[node] for node in chain]) for _, chain in chains)
     km = np.array([GLOBE.between(shape[:-1], shape[1:]).sum() for shape in shapes])
     roads = [road for road, _ in chains]
-    timed = options.cost == "time"
-    cost = km * 60 / np.array([road.speed for road in roads]) if timed else km
+    timed = (minimise or options.cost) == "time"
+    minutes = km * 60 / np.array([road.speed for road in roads])
+    serving = np.maximum(minutes, km * 60 / options.service_speed)
     network = Network(
         nodes,
         np.array([index[chain[0]] for _, chain in chains]),
         np.array([index[chain[-1]] for _, chain in chains]),
-        cost,
+        minutes if timed else km,
         np.array([road.oneway for road in roads]),
         Positions(np.array([points[node] for node in nodes]), geographic=True),
         shapes,
         tuple(road.name for road in roads),
+        minutes if minimise == "distance" else None,
     )
     return Roads(
         network,
         np.array([index[node] for node in snapped]),
         "min" if timed else "km",
         km * options.demand_per_km * np.array([road.kind in options.serve for road in roads]),
-        np.maximum(cost, km * 60 / options.service_speed) if timed else km,
+        serving if timed else km,
+        serving if timed or minimise else km,
     )
 
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from wasteopt.instances import limits
 from wasteopt.instances.arrays import Floats
-from wasteopt.instances.errors import InputError, figure
+from wasteopt.instances.errors import InputError, figure, warn
 from wasteopt.instances.files.schema import Amount, Count, OneOrMore, Positive
 from wasteopt.instances.files.tables import TableSource
 from wasteopt.instances.problem import Goal
 from wasteopt.instances.routing import streets as arc_routing
-from wasteopt.instances.routing.fleet import TripFields
+from wasteopt.instances.routing.fleet import PlaceField, TripFields
 from wasteopt.instances.routing.streets import ArcRouting
 
 DEVIATIONS = 3
@@ -24,6 +24,10 @@ DEVIATIONS = 3
 class Fields(TripFields):
     """The keys of an `adaptive-routing` instance."""
 
+    capacity: Positive
+    """The most that a truck carries."""
+    depot: PlaceField
+    """As for `arc-routing`."""
     streets: TableSource
     """As for `arc-routing`. Each demand is the forecast."""
     trucks: Count = 3
@@ -61,9 +65,13 @@ class Adaptive:
 
 def build(fields: Fields, folder: Path) -> Adaptive:
     """Read the streets as a forecast, and check that the allowed load leaves room."""
-    limits.within(fields.trucks, limits.PLACES, "trucks")
+    limits.within(fields.trucks, limits.TRUCKS, "trucks")
     shared = {key: getattr(fields, key) for key in (*TripFields.model_fields, "streets")}
     streets = arc_routing.build(arc_routing.Fields.model_construct(**shared), folder)
+    if streets.rounds or np.any(streets.stop_time):
+        unused = " or ".join(streets.rounds.named if streets.rounds else ["stop_time"])
+        warn(f"an adaptive day has no clock, so it takes no account of {unused}")
+        streets = replace(streets, rules=replace(streets.rules, fleet=False), rounds=None)
     heaviest = int(streets.demand.argmax())
     forecast = float(streets.demand[heaviest])
     largest = forecast * (1 + DEVIATIONS * fields.spread)

@@ -1,19 +1,21 @@
 """Check routing and arc-routing solutions, by driving each truck's day."""
 
+from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from pydantic import Field
 
-from wasteopt.instances.errors import figure
-from wasteopt.instances.files.schema import Id, validate
+from wasteopt.instances.errors import listing, unknown
+from wasteopt.instances.files.schema import Id, Time, validate
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.routing.fleet import Rules
+from wasteopt.instances.routing.duties import Call, Duty, Load, task_call
+from wasteopt.instances.routing.rounds.clock import Clock
+from wasteopt.instances.routing.rounds.data import Rounds
+from wasteopt.instances.routing.rounds.horizon import days_in
+from wasteopt.instances.routing.rounds.trucks import Truck
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.streets import ArcRouting
-from wasteopt.instances.verdict import Decisions, Verdict, once_each, over
-
-TIME_TOLERANCE = 2e-7  # the searches hold costs in single precision
+from wasteopt.instances.verdict import Decisions, Verdict, once_each
 
 
 class Tipping(Decisions):
@@ -31,100 +33,100 @@ class Served(Decisions):
     end: Id = Field(alias="to")
 
 
-class StopTrips(Decisions):
+class Assigned(Decisions):
+    """Which truck drives a day's trips, on which day from 1, and when it starts."""
+
+    truck: Id | None = None
+    day: int = 1
+    start: Time | None = None
+
+
+class LeftOut(Decisions):
+    """A task that a partial plan does not serve in full."""
+
+    id: Id
+
+
+class Days(Decisions):
+    """What a solution has besides its trips."""
+
+    trucks: list[list[Tipping]] | None = None
+    duties: list[Assigned] | None = None
+    left_out: list[LeftOut] = []
+
+
+class StopTrips(Days):
     """A solution for stops."""
 
     trips: list[list[Id]]
-    trucks: list[list[Tipping]] | None = None
 
 
-class StreetTrips(Decisions):
+class StreetTrips(Days):
     """A solution for streets."""
 
     trips: list[list[Served]]
-    trucks: list[list[Tipping]] | None = None
-
-
-class Call(NamedTuple):
-    """Something a truck does: serve a stop or street (`task` is its position), tip, or go home."""
-
-    kind: str
-    id: str
-    start: int
-    end: int
-    amount: float = 0
-    cost: float = 0
-    time: float = 0
-    task: int = -1
-
-
-class Event(NamedTuple):
-    """A call, with its trip and the truck's load and clock when it is done."""
-
-    call: Call
-    trip: int
-    driven: float
-    load: float
-    clock: float
 
 
 @dataclass
 class Driven:
-    """Each truck's events, and the rules that were broken on the way."""
+    """Each truck's day, and the rules that were broken on the way."""
 
-    days: list[list[Event]] = field(default_factory=list)
+    duties: list[Duty] = field(default_factory=list)
     violations: list[str] = field(default_factory=list)
 
 
 def check(data: Routing | ArcRouting, solution: Solution) -> Verdict:
     """The cost of driving the plan, and every rule that it breaks."""
-    driven, rules = drive(data, solution), data.rules
-    events = [event for day in driven.days for event in day]
-    cost = sum(event.driven + event.call.cost for event in events)
-    longest = max((day[-1].clock for day in driven.days), default=0)
-    metrics: dict[str, float] = {"trips": sum(event.call.kind == "tip" for event in events)}
-    metrics["served"] = sum(event.call.task >= 0 for event in events)
-    metrics["collected"] = sum(event.call.amount for event in events)
-    if rules.fleet:
-        metrics |= {"trucks": len(driven.days), "longest_day": longest}
-    return Verdict(driven.violations, (cost, longest)[: len(data.goals)], metrics)
+    driven, rounds = drive(data, solution), data.all_rules
+    calls = [event.call for duty in driven.duties for event in duty.events]
+    cost = sum(duty.cost for duty in driven.duties)
+    longest = max((duty.length for duty in driven.duties), default=0)
+    metrics: dict[str, float] = {"trips": sum(call.kind == "tip" for call in calls)}
+    metrics["served"] = sum(call.task >= 0 for call in calls)
+    metrics["collected"] = sum(call.amount for call in calls)
+    if data.rules.fleet:
+        metrics |= {"trucks": _trucks_needed(rounds, driven.duties), "longest_day": longest}
+    if len(rounds.days) > 1:
+        metrics["duties"] = len(driven.duties)
+    if rounds.partial:
+        metrics["left_out"] = sum(rounds.visits) - metrics["served"]
+    first = {"left_out": rounds.partial, "trucks": rounds.fewest_trucks}
+    priorities = tuple(metrics[name] for name, counts in first.items() if counts)
+    return Verdict(driven.violations, (cost, longest)[: len(data.goals)], metrics, priorities)
 
 
 def drive(data: Routing | ArcRouting, solution: Solution) -> Driven:
-    """Each truck's events. Without a fleet, each trip stands as a day of its own."""
+    """Each truck's day. Without a fleet, each trip stands as a day of its own."""
     driven, rules = Driven(), data.rules
+    given: Days
     if isinstance(data, Routing):
-        stops = validate(StopTrips, solution, "solution")
-        trips, trucks = _stop_calls(data, stops.trips, driven.violations), stops.trucks
+        given = validate(StopTrips, solution, "solution")
+        named, trips = given.trips, _stop_calls(data, given.trips)
     else:
-        streets = validate(StreetTrips, solution, "solution")
-        trips, trucks = _street_calls(data, streets.trips, driven.violations), streets.trucks
+        given = validate(StreetTrips, solution, "solution")
+        named = [[served.street for served in trip] for trip in given.trips]
+        trips = _street_calls(data, given.trips, driven.violations)
     if rules.max_trips is not None and len(trips) > rules.max_trips:
         driven.violations.append(f"{len(trips)} trips are made, but max_trips is {rules.max_trips}")
-    for number, day in enumerate(_days(rules, len(trips), trucks, driven.violations), 1):
-        driven.days.append(_drive_day(data, day, trips, driven.violations))
-        if over(clock := driven.days[-1][-1].clock, rules.shift, TIME_TOLERANCE):
-            driven.violations.append(
-                f"truck {number} works {figure(clock)}, over the shift of {figure(rules.shift)}"
-            )
+    days = _days(data, trips, given.trucks, driven.violations)
+    driven.duties = _duties(data, days, given.duties, driven.violations)
+    driven.violations[:0] = _visit_faults(data, named, driven.duties, given.left_out)
+    driven.violations += _fleet_faults(data.all_rules, driven.duties)
+    driven.violations += [fault.text for duty in driven.duties for fault in duty.faults()]
     return driven
 
 
-def _stop_calls(data: Routing, trips: list[list[str]], violations: list[str]) -> list[list[Call]]:
-    """Each trip's calls. Stops that are unknown, missed or repeated go into `violations`."""
-    calls = {}
-    for at, (stop, place, amount) in enumerate(zip(data.stops, data.places, data.demand.tolist())):
-        cost = amount * data.service_per_unit
-        calls[stop] = Call("stop", stop, place, place, amount, cost, cost + data.stop_time, at)
-    violations += once_each((s for trip in trips for s in trip), data.stops, "stop", "visited")
+def _stop_calls(data: Routing, trips: list[list[str]]) -> list[list[Call]]:
+    """Each trip's calls, less any stops that are unknown."""
+    places = enumerate(zip(data.stops, data.places.tolist()))
+    calls = {stop: task_call(data, at, place, place) for at, (stop, place) in places}
     return [[calls[stop] for stop in trip if stop in calls] for trip in trips]
 
 
 def _street_calls(
     data: ArcRouting, trips: list[list[Served]], violations: list[str]
 ) -> list[list[Call]]:
-    """Each trip's calls. Streets that are missed or wrongly served go into `violations`."""
-    violations += once_each((s.street for t in trips for s in t), data.streets, "street", "served")
+    """Each trip's calls. Streets that are wrongly served go into `violations`."""
     index, network = {street: at for at, street in enumerate(data.streets)}, data.travel
     calls: list[list[Call]] = [[] for _ in trips]
     for trip, made in zip(trips, calls):
@@ -134,8 +136,7 @@ def _street_calls(
             tail, head = int(network.tail[link]), int(network.head[link])
             ends = network.index.get(served.start, -1), network.index.get(served.end, -1)
             if ends == (tail, head) or (ends == (head, tail) and not network.oneway[link]):
-                amount, cost = float(data.demand[at]), float(data.service_cost[at])
-                made.append(Call("street", served.street, *ends, amount, cost, cost, at))
+                made.append(task_call(data, at, *ends))
             else:
                 why = "it is one-way" if ends == (head, tail) else "those are not its ends"
                 violations.append(
@@ -146,44 +147,123 @@ def _street_calls(
 
 
 def _days(
-    rules: Rules, trips: int, trucks: list[list[Tipping]] | None, violations: list[str]
-) -> list[list[Tipping]]:
-    """The trips of each truck that is used, less any that cannot be driven."""
+    data: Routing | ArcRouting,
+    trips: list[list[Call]],
+    trucks: list[list[Tipping]] | None,
+    violations: list[str],
+) -> list[list[Load]]:
+    """The trips of each truck, less any that cannot be driven."""
+    rules = data.rules
     if trucks is None:
         if rules.fleet:
             violations.append("the instance has a fleet, but the solution has no `trucks`")
-        return [[Tipping(trip=trip, tip=next(iter(rules.tips)))] for trip in range(trips)]
+        return [[Load(trip, calls, next(iter(rules.tips)))] for trip, calls in enumerate(trips)]
     made = [tipping for day in trucks for tipping in day]
-    numbers = [str(trip) for trip in range(trips)]
+    numbers = [str(trip) for trip in range(len(trips))]
     violations += once_each((str(t.trip) for t in made), numbers, "trip index", "driven")
     violations += [f"{t.tip!r} is not a tip" for t in made if t.tip not in rules.tips]
-    days = [[t for t in day if 0 <= t.trip < trips and t.tip in rules.tips] for day in trucks]
-    days = [day for day in days if day]
-    if rules.trucks is not None and len(days) > rules.trucks:
-        violations.append(f"{len(days)} trucks are used, but there are {rules.trucks}")
-    return days
+    known = ([t for t in day if 0 <= t.trip < len(trips) and t.tip in rules.tips] for day in trucks)
+    return [[Load(t.trip, trips[t.trip], t.tip) for t in day] for day in known]
 
 
-def _drive_day(
-    data: Routing | ArcRouting, day: list[Tipping], trips: list[list[Call]], violations: list[str]
-) -> list[Event]:
-    """One truck's events, from the depot and back to it."""
-    rules, events = data.rules, []
-    place, clock = rules.depot, 0.0
-    for tipping in day:
-        tip, load, began = rules.tips[tipping.tip], 0.0, clock
-        unload = Call("tip", tipping.tip, tip, tip, 0, rules.dump_cost, rules.dump_cost)
-        for call in (*trips[tipping.trip], unload):
-            leg = data.travel.leg(place, call.start)
-            place, load, clock = call.end, load + call.amount, clock + leg + call.time
-            events.append(Event(call, tipping.trip, leg, load, clock))
-        name = f"trip {tipping.trip + 1}"
-        if over(load, rules.capacity):
-            limit = figure(rules.capacity)
-            violations.append(f"{name} carries {figure(load)}, over the capacity of {limit}")
-        if over(clock - began, rules.trip_limit, TIME_TOLERANCE):
-            limit = figure(rules.trip_limit)
-            violations.append(f"{name} takes {figure(clock - began)}, over the limit of {limit}")
-    leg = data.travel.leg(place, rules.depot)
-    home = Call("depot", rules.depot_id, rules.depot, rules.depot)
-    return [*events, Event(home, day[-1].trip, leg, 0, clock + leg)]
+def _duties(
+    data: Routing | ArcRouting,
+    days: list[list[Load]],
+    assigned: list[Assigned] | None,
+    violations: list[str],
+) -> list[Duty]:
+    """A duty for each truck that goes out. Where trucks are alike, `duties` may be left out."""
+    rounds = data.all_rules
+    if data.rounds is None or assigned is None:
+        assigned = [Assigned()] * len(days)
+        if len(rounds.kinds) > 1 or len(rounds.days) > 1:
+            violations.append("trucks or days differ here, but the solution has no `duties`")
+    if len(assigned) != len(days):
+        violations.append(f"there are {len(assigned)} `duties` for {len(days)} `trucks`")
+    duties, used = [], Counter[tuple[int, str]]()
+    for loads, own in zip(days, assigned):
+        if not loads:
+            continue
+        if not 1 <= own.day <= len(rounds.days):
+            violations.append(f"day {own.day} is not one from 1 to {len(rounds.days)}")
+        elif truck := _truck(rounds, own, used, violations):
+            used[own.day, truck.id] += 1
+            name = _name(rounds, truck, own, used[own.day, truck.id])
+            start = own.start and Clock(rounds.time_unit).read(own.start, name)
+            duties.append(Duty(data, truck, name, loads, own.day - 1, start))
+    return duties
+
+
+def _truck(
+    rounds: Rounds, own: Assigned, used: Counter[tuple[int, str]], violations: list[str]
+) -> Truck | None:
+    """The row of trucks that a duty names, or the first with one to spare if it names none."""
+    if not rounds.trucks[0].id:
+        return rounds.trucks[0]
+    if own.truck is None:
+        if len(rounds.kinds) > 1:
+            violations.append("trucks differ here, but a duty names no `truck`")
+        spare = (row for row in rounds.trucks if used[own.day, row.id] < row.count)
+        return next(spare, rounds.trucks[0])
+    rows = {row.id: row for row in rounds.trucks}
+    if own.truck not in rows:
+        violations.append(unknown("truck", own.truck, rows))
+    return rows.get(own.truck)
+
+
+def _name(rounds: Rounds, truck: Truck, own: Assigned, number: int) -> str:
+    """What messages and sheets call a duty. `number` counts it among its row's on that day."""
+    label = f"{truck.id} {number}" if truck.id and truck.count > 1 else truck.id
+    day = f" on {rounds.day_name(own.day - 1)}" * (len(rounds.days) > 1)
+    return f"truck {label or own.truck or number}{day}"
+
+
+def _fleet_faults(rounds: Rounds, duties: list[Duty]) -> list[str]:
+    """More trucks of a row out on a day than there are, or one truck out twice."""
+    faults = []
+    for (day, truck), used in Counter((duty.day, duty.truck) for duty in duties).items():
+        if used > truck.count:
+            which = f" {truck.id!r}" * bool(truck.id)
+            when = f" on {rounds.day_name(day)}" * (len(rounds.days) > 1)
+            faults.append(f"{used} trucks{which} are used{when}, but there are {truck.count:g}")
+    names = Counter(duty.name for duty in duties if not duty.truck.id)
+    return faults + [f"{name} has {count} duties" for name, count in names.items() if count > 1]
+
+
+def _trucks_needed(rounds: Rounds, duties: list[Duty]) -> int:
+    """Of each kind, the most that are out on any one day."""
+    kind_of = {row.id: at for at, kind in enumerate(rounds.kinds) for row in kind.rows}
+    most: dict[int | None, int] = {}
+    for (kind, _), used in Counter((kind_of.get(d.truck.id), d.day) for d in duties).items():
+        most[kind] = max(most.get(kind, 0), used)
+    return sum(most.values())
+
+
+def _visit_faults(
+    data: Routing | ArcRouting, named: list[list[str]], duties: list[Duty], left_out: list[LeftOut]
+) -> list[str]:
+    """Tasks that are unknown, or served on days that are none of their patterns."""
+    rounds, names = data.all_rules, [name for trip in named for name in trip]
+    kind, verb = ("stop", "visited") if isinstance(data, Routing) else ("street", "served")
+    if len(rounds.days) == 1 and not rounds.partial:
+        return once_each(names, data.ids, kind, verb)
+    faults = [f"{kind} {name!r} is not in the instance" for name in sorted({*names} - {*data.ids})]
+    served: list[list[int]] = [[] for _ in data.ids]
+    for duty in duties:
+        for call in (call for load in duty.loads for call in load.calls):
+            served[call.task].append(duty.day)
+    excused = {own.id for own in left_out if rounds.partial}
+    for name, days, patterns in zip(data.ids, served, rounds.patterns):
+        own = sum(1 << day for day in set(days))
+        fits = (
+            any(own & ~pattern == 0 for pattern in patterns) if name in excused else own in patterns
+        )
+        if not days and not fits:
+            faults.append(f"{kind} {name!r} is missing: it is never {verb}")
+        elif not fits or len(days) > len(set(days)):
+            ways = ("+".join(rounds.days[day] for day in days_in(p)) for p in patterns)
+            shown = "+".join(rounds.days[day] for day in sorted(days))
+            faults.append(
+                f"{kind} {name!r} is {verb} on days {shown}, not {listing(ways, 6, ' or ')}"
+            )
+    return faults

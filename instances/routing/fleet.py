@@ -1,26 +1,42 @@
-"""The rules that both routing problems share: capacity, limits, trucks, shifts and tips."""
+"""The keys that both routing problems share, and their plain rules: capacity, limits and tips."""
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, WrapValidator
 
 from wasteopt.instances import limits
-from wasteopt.instances.errors import InputError, figure, reject
-from wasteopt.instances.files.schema import Amount, Count, Id, OneOrMore, Positive, Schema
-from wasteopt.instances.files.tables import TableSource
+from wasteopt.instances.errors import figure, reject
+from wasteopt.instances.files.schema import (
+    Count,
+    Duration,
+    Id,
+    OneOrMore,
+    Positive,
+    Schema,
+    Time,
+)
+from wasteopt.instances.files.tables import SUFFIXES, TableFile, TableSource
 from wasteopt.instances.problem import Goal, InstanceFields
 
 
 class Place(Schema):
-    """The depot or a tip: an id, a position, or both."""
+    """A depot or a tip: an id, a position, or both."""
 
     id: Id | None = None
     lat: float | None = Field(None, ge=-90, le=90)
     lon: float | None = Field(None, ge=-180, le=180)
     x: float | None = None
     y: float | None = None
+    name: Id | None = None
+    """What sheets and maps call it, beside its id."""
+    opens: Time | None = None
+    closes: Time | None = None
+    """The latest that unloading starts there, or that a truck is back."""
+    stop_time: Time | None = None
+    """How long unloading takes there, besides `dump_cost`. It is not in the cost."""
 
     @property
     def xy(self) -> tuple[float, float] | None:
@@ -35,49 +51,116 @@ def _place(value: Any) -> Any:
 PlaceField = Annotated[Place, BeforeValidator(_place, json_schema_input_type=str | int | Place)]
 
 
+class TipTable(NamedTuple):
+    """Tips that are in a table, and not yet read."""
+
+    source: Any
+
+
+def _is_file(value: Any) -> bool:
+    named = isinstance(value, str | Path) and str(value).lower().endswith(SUFFIXES)
+    return named or (isinstance(value, dict) and "file" in value) or hasattr(value, "to_dict")
+
+
+def _tips(value: Any, as_places: Any) -> Any:
+    return TipTable(value) if _is_file(value) else as_places(value)
+
+
+def _trucks(value: Any, as_count: Any) -> Any:
+    return value if _is_file(value) or isinstance(value, list | tuple) else as_count(value)
+
+
+def _days(value: Any, as_names: Any) -> Any:
+    if type(value) is int and value >= 1:
+        return value
+    if not isinstance(value, list | tuple | None):
+        raise ValueError("should be a count from 1, or a list of names")
+    return as_names(value)
+
+
+Tips = Annotated[
+    list[PlaceField] | None,
+    OneOrMore,
+    WrapValidator(_tips, json_schema_input_type=str | int | Place | TableFile | list[PlaceField]),
+]
+Trucks = Annotated[
+    Annotated[Count, Field(le=limits.TRUCKS)] | None,
+    WrapValidator(_trucks, json_schema_input_type=int | str | TableFile | list[Any] | None),
+]
+Days = Annotated[list[Id] | None, WrapValidator(_days, json_schema_input_type=int | list[str])]
+
+
+class LunchFields(Schema):
+    """A break for each truck that is out at `to`. It may be taken part-way along a leg."""
+
+    length: Duration
+    """How long it lasts."""
+    earliest: Time = Field(alias="from")
+    """The earliest that it starts."""
+    latest: Time = Field(alias="to")
+    """The latest that it starts."""
+
+
 class TripFields(InstanceFields):
     """The keys that every routing problem has."""
 
-    capacity: Positive
-    """The most that a truck carries."""
-    depot: PlaceField
-    """Where trucks start and end: an id, or a position such as `{lat: 60.17, lon: 24.94}`."""
+    capacity: Positive | None = None
+    """The most that a truck carries. Required, unless a table of `trucks` gives it."""
+    depot: PlaceField | None = None
+    """Where trucks start and end: an id, or a position such as `{lat: 60.17, lon: 24.94}`.
+    Required, unless a table of `trucks` gives it."""
     nodes: TableSource = None
     """Table: id; lat, lon or x, y. The positions of the road network's nodes, for maps."""
-    dump_cost: Amount = 0
-    """The cost of each visit to a tip."""
+    dump_cost: Time = 0
+    """The cost of each visit to a tip, and the time that it takes."""
     unit: str = ""
     """What costs are measured in, to show beside them."""
 
 
 class FleetFields(TripFields):
-    """With the limits on trips, and the fleet."""
+    """With the limits on trips, the fleet, and the rules of real rounds."""
 
     max_trips: Count | None = None
     """The most trips in all."""
-    trip_limit: Positive | None = None
-    """The longest that one trip may be, up to and including its tipping."""
-    trucks: Annotated[Count, Field(le=limits.PLACES)] | None = None
-    """How many trucks there are. Free by default."""
-    shift: Positive | None = None
-    """The longest that a truck's day may be, in units of cost."""
-    tips: Annotated[list[PlaceField] | None, OneOrMore] = None
-    """Where trucks may unload, each given like `depot`. By default, the depot."""
-
-    def bases(self) -> dict[str, Place]:
-        """The depot and then the tips, by id."""
-        bases: dict[str, Place] = {}
-        for place in (self.depot, *(self.tips or [])):
-            if place.id is None and place.xy is None:
-                raise InputError("the depot and each tip need an id, or lat and lon, or x and y")
-            bases.setdefault(self.name_of(place), place)
-        return bases
-
-    def name_of(self, place: Place) -> str:
-        """A place's id, or a name for one that has only a position."""
-        if place.id or place == self.depot:
-            return place.id or "depot"
-        return f"tip {(self.tips or []).index(place) + 1}"
+    trip_limit: Duration | None = None
+    """The longest that one trip may drive and work, up to and including its tipping."""
+    stop_time: Time = 0
+    """Time at each stop or street that is not in the cost. A column of that name replaces it."""
+    trucks: Trucks = None
+    """How many trucks there are; free by default. Or a table: id, count, depot, fixed_cost,
+    cost_rate, and any of the keys from `capacity` to `day_trips` that differ by truck."""
+    volume: Positive | None = None
+    """The most that a truck holds, against the tasks' column of that name."""
+    starts: Time | None = None
+    """When a truck's shift begins. By default it begins whenever the truck leaves."""
+    ends: Duration | None = None
+    """When a truck must be back."""
+    shift: Duration | None = None
+    """The longest that a truck's day may be, with its waiting and its lunch."""
+    day_load: Positive | None = None
+    """The most that a truck collects in a day."""
+    day_stops: Count | None = None
+    """The most stops or streets that a truck serves in a day."""
+    day_trips: Count | None = None
+    """The most trips that a truck makes in a day."""
+    tips: Tips = None
+    """Where trucks may unload: a list, each given like `depot`, or a table with the same keys as
+    columns. By default, each truck's own depot."""
+    depots: Annotated[list[PlaceField], OneOrMore] = []
+    """Further depots for a table of `trucks` to name, where an id alone does not place them."""
+    lunch: LunchFields | None = None
+    """`{length: 0:45, from: 11:00, to: 12:30}`."""
+    days: Days = None
+    """A horizon: how many days, or their names. Tasks then have columns `visits` and `days`."""
+    minimise: Literal["time", "distance"] | None = None
+    """With `distance`, the cost is the length driven, and all times stay minutes. With `time`, the
+    cost is minutes."""
+    speed: Positive | None = None
+    """km/h, which makes minutes of positions, or with `minimise`, of a table's costs in km."""
+    fewest_trucks: bool = False
+    """Minimise the trucks, and then the cost."""
+    partial: bool = False
+    """If not everything fits, leave out the fewest visits, and give a plan for the rest."""
 
 
 @dataclass(frozen=True)
@@ -96,31 +179,17 @@ class Rules:
     fleet: bool = False
     unit: str = ""
 
-    @classmethod
-    def of(cls, fields: FleetFields, places: dict[str, int], unit: str = "") -> "Rules":
-        """From the keys, and the place of each base. `unit` is used if the keys give none."""
-        depot = fields.name_of(fields.depot)
-        tips = [fields.name_of(tip) for tip in fields.tips or [fields.depot]]
-        return cls(
-            fields.capacity,
-            depot,
-            places[depot],
-            {tip: places[tip] for tip in tips},
-            fields.dump_cost,
-            fields.max_trips,
-            fields.trip_limit or math.inf,
-            fields.trucks,
-            fields.shift or math.inf,
-            bool(fields.trucks or fields.shift or fields.tips),
-            fields.unit or unit,
-        )
-
     def shown(self, length: float) -> str:
         return f"{figure(length)} {self.unit}".strip()
 
     @property
     def tips_at_depot(self) -> bool:
         return set(self.tips.values()) == {self.depot}
+
+    @property
+    def days_matter(self) -> bool:
+        """Whether a trip depends on the others of its truck, so that whole days must be planned."""
+        return math.isfinite(self.shift) or not self.tips_at_depot
 
     @property
     def goals(self) -> tuple[Goal, ...]:

@@ -1,6 +1,6 @@
 """A road network with one-way streets: shortest costs, and the paths behind them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -17,6 +17,7 @@ from wasteopt.instances.geometry import Positions
 
 Step = tuple[int, bool]
 """A link, and whether it is driven from its head to its tail."""
+TRACE = 2.0**-24
 FEW_NODES = 100
 """Up to this size all shortest costs are found sooner than SciPy is imported."""
 
@@ -33,6 +34,15 @@ class Network:
     positions: Positions | None = None
     shapes: tuple[Floats, ...] | None = None
     names: tuple[str, ...] = ()
+    time: Floats | None = None
+    """Each link's minutes, where they are not its cost."""
+
+    @cached_property
+    def quickest(self) -> "Network":
+        """With a trace of time in each cost, so that of equally short ways the quickest wins."""
+        if self.time is None:
+            return self
+        return replace(self, cost=self.cost + TRACE * self.time, time=None)
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -116,6 +126,8 @@ class Network:
         """The steps of a shortest way."""
         if start == end:
             return []
+        if self.time is not None:
+            return self.quickest.path(start, end)
         before, nodes = self._search(start, end)[1], [end]
         while nodes[-1] != start:
             nodes.append(int(before[nodes[-1]]))
@@ -139,8 +151,25 @@ class Network:
         return np.isfinite(out), np.isfinite(back)
 
 
-def read_network(links: Table, nodes_source: Any, folder: Path) -> Network:
-    """A network from rows of from, to, cost, oneway, and the positions of its nodes if given."""
+@dataclass(frozen=True, eq=False)
+class Along:
+    """The minutes along a network's shortest ways, which are not its quickest ways."""
+
+    network: Network
+
+    def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:
+        traces = self.network.quickest.table(places) - self.network.table(places)
+        return np.asarray(traces / TRACE, dtype=dtype)
+
+    def leg(self, start: int, end: int) -> float:
+        return (self.network.quickest.leg(start, end) - self.network.leg(start, end)) / TRACE
+
+
+def read_network(links: Table, nodes_source: Any, folder: Path, timed: bool = False) -> Network:
+    """A network from rows of from, to, cost, oneway, and the positions of its nodes if given.
+
+    If it is `timed`, a column `time` is read too.
+    """
     tails, heads = links.names("from"), links.names("to")
     nodes = tuple(dict.fromkeys(name for ends in zip(tails, heads) for name in ends))
     positions = None
@@ -154,4 +183,5 @@ def read_network(links: Table, nodes_source: Any, folder: Path) -> Network:
         positions = listed and listed[np.array([rows[node] for node in nodes], dtype=int)]
     tail, head = (links.positions_in(end, nodes, "node") for end in ("from", "to"))
     cost, oneway = links.numbers("cost"), links.flags("oneway", False)
-    return Network(nodes, tail, head, cost, oneway, positions)
+    time = np.array(links.times("time")) if timed and links.has("time") else None
+    return Network(nodes, tail, head, cost, oneway, positions, time=time)

@@ -1,40 +1,53 @@
 """Routing between stops: collect each stop's demand in trips that fit a truck."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from wasteopt.instances import geometry, limits
-from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.arrays import Flags, Floats, Ints
 from wasteopt.instances.errors import InputError, reject, unknown, warn
-from wasteopt.instances.files.schema import Amount, Id, Positive
+from wasteopt.instances.files.schema import Amount, Id
 from wasteopt.instances.files.tables import Table, TableSource, read_table
 from wasteopt.instances.formats import osm
 from wasteopt.instances.geometry import Positions
 from wasteopt.instances.problem import Goal
+from wasteopt.instances.routing.bases import read_bases
 from wasteopt.instances.routing.fleet import FleetFields, Place, Rules, require_light
 from wasteopt.instances.routing.network import Network, read_network
-from wasteopt.instances.routing.travel import Matrix, Straight, Travel, read_matrix
+from wasteopt.instances.routing.rounds.data import Rounds
+from wasteopt.instances.routing.rounds.reading import COLUMNS, FleetReader, Work
+from wasteopt.instances.routing.travel import (
+    Driving,
+    Matrix,
+    Rounding,
+    Straight,
+    Travel,
+    read_matrix,
+)
+
+LINKS = ("from", "to", "cost")
 
 
 class Fields(FleetFields):
     """The keys of a `routing` instance."""
 
     stops: TableSource
-    """Table: id, demand; optional lat, lon or x, y, name and district."""
+    """Table: id, demand; optional lat, lon or x, y, name, district, and the columns of real
+    rounds: opens, closes, stop_time, release, volume, visits, days, trucks."""
     roads: TableSource = None
-    """Table: from, to, cost, optional oneway, with stops as nodes. Or an OpenStreetMap file."""
+    """Table: from, to, cost, with stops as nodes; optional oneway, and time for `minimise`.
+    Or an OpenStreetMap file."""
     matrix: TableSource = None
     """A square table with ids for headers and in its first column, or rows of from, to, cost."""
-    round: bool = False
-    """Round straight distances to whole numbers."""
-    speed: Positive | None = None
-    """With lat, lon and no roads: km/h as the crow flies, so that costs are minutes and not km."""
+    times: TableSource = None
+    """Like `matrix`, and beside it: the minutes of each leg, for `minimise`."""
+    round: Rounding = False
+    """Round straight distances: `true` to whole numbers, `dimacs` down to 0.1, `exact` to 0.001."""
     service_per_unit: Amount = 0
     """The cost of loading one unit of demand."""
-    stop_time: Amount = 0
-    """Time at each stop that counts against `trip_limit` and `shift`, but not in the cost."""
     households: TableSource = None
     """Table: a position, optional demand. Or an OpenStreetMap file, for its buildings."""
     per_household: Amount = 8.26
@@ -54,68 +67,95 @@ class Routing:
     travel: Travel
     rules: Rules
     service_per_unit: float = 0
-    stop_time: float = 0
+    stop_time: Floats | float = 0
+    rounds: Rounds | None = None
+    base_names: dict[str, str] = field(default_factory=dict)
 
     @property
     def goals(self) -> tuple[Goal, ...]:
         return self.rules.goals
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        return self.stops
+
+    @cached_property
+    def all_rules(self) -> Rounds:
+        """Every rule, whether or not those of real rounds are in use."""
+        service = self.demand * self.service_per_unit
+        return self.rounds or Rounds.plain(self.rules, service, service + self.stop_time)
 
 
 def build(fields: Fields, folder: Path) -> Routing:
     """Read the stops and the way to travel, and check that each stop can be served."""
     if fields.roads is not None and fields.matrix is not None:
         raise InputError("give roads or matrix, not both")
+    bases = read_bases(fields, folder)
     required = ("id", "demand") if fields.households is None else ("id",)
-    optional = ("demand", "name", "district", *geometry.COLUMNS)
+    optional = ("demand", "name", "district", *geometry.COLUMNS, *COLUMNS)
     table = read_table(fields.stops, "stops", folder, required, optional)
     limits.within(len(table), limits.PLACES, "stops")
-    listed, bases = table.ids(), fields.bases()
-    ids = [*listed, *(name for name in bases if name not in listed)]
-    positions = _positions(table, ids, bases)
-    travel, places, unit = _travel(fields, folder, table, ids, positions)
-    if fields.speed and not (
-        fields.roads is fields.matrix is None and positions and positions.geographic
-    ):
-        raise InputError("speed is for lat and lon with no roads or matrix")
-    rules = Rules.of(fields, dict(zip(ids, places.tolist())), unit)
+    listed = table.ids()
+    ids = [*listed, *(name for name in bases.places if name not in listed)]
+    positions = _positions(table, ids, bases.places)
+    driving, places = _driving(fields, folder, table, ids, positions)
+    fleet = FleetReader(fields, bases, dict(zip(ids, places.tolist())), driving, table)
 
-    rows = np.array([row for row, name in enumerate(listed) if name not in bases], dtype=int)
-    demand = _demands(fields, table, bases)
+    rows = np.array([row for row, name in enumerate(listed) if name not in bases.places], dtype=int)
+    demand = _demands(fields, table, bases.places)
     if fields.households is not None and len(rows):
-        at = positions or (travel.positions and travel.positions[places])
+        at = positions or (driving.travel.positions and driving.travel.positions[places])
         demand[rows] += _household_demands(fields, folder, at and at[rows])
     if fields.district is not None:
-        if not table.has("district"):
-            raise InputError(f"{table.label} has no district column; map one with `columns`")
-        districts = table.names("district", "")
-        if fields.district not in districts:
-            raise InputError(unknown("district", fields.district, sorted(set(districts) - {""})))
-        rows = rows[[districts[row] == fields.district for row in rows]]
+        rows = rows[_in_district(table, fields.district)[rows]]
     if not len(rows):
         raise InputError(f"{table.label}: there are no stops besides the depot and the tips")
 
-    where = {row: f"{table.place(row)}: stop {listed[row]!r}" for row in rows.tolist()}
-    shared = ", with its households" * (fields.households is not None)
-    require_light({place + shared: demand[row] for row, place in where.items()}, rules.capacity)
-    if positions and positions.geographic:
-        for stray, km in geometry.strays(positions[rows]):
-            warn(f"{where[rows[stray]]} is {km:,.0f} km from most others; is its position right?")
-    if isinstance(travel, Network):
-        reasons = travel.cut_off(rules.depot)
-        used = {place: places[row] for row, place in where.items()}
-        used |= {f"tip {name!r}": node for name, node in rules.tips.items()}
-        reject(f"{place} {reasons[node]}" for place, node in used.items() if node in reasons)
+    loading, stop_time = demand[rows] * fields.service_per_unit, fleet.stop_times(table, rows)
+    service = loading * (fields.minimise != "distance")
+    rules, rounds = fleet.read(Work(table, rows, service, loading + stop_time))
     names = table.names("name", "")
-    return Routing(
+    data = Routing(
         tuple(listed[row] for row in rows),
         tuple(names[row] for row in rows),
         demand[rows],
         places[rows],
-        travel,
+        driving.travel,
         rules,
         fields.service_per_unit,
-        fields.stop_time,
+        stop_time,
+        rounds,
+        bases.names(dict(zip(listed, names))),
     )
+    where = [f"{table.place(row)}: stop {listed[row]!r}" for row in rows.tolist()]
+    _require_servable(fields, data, where, positions and positions[rows])
+    return data
+
+
+def _in_district(table: Table, district: str) -> Flags:
+    """Which rows are in the district."""
+    if not table.has("district"):
+        raise InputError(f"{table.label} has no district column; map one with `columns`")
+    districts = table.names("district", "")
+    if district not in districts:
+        raise InputError(unknown("district", district, sorted(set(districts) - {""})))
+    return np.array([own == district for own in districts])
+
+
+def _require_servable(
+    fields: Fields, data: Routing, where: list[str], positions: Positions | None
+) -> None:
+    """Refuse stops that are too heavy or cut off. `where` places each stop in a message."""
+    if not fields.partial:
+        shared = ", with its households" * (fields.households is not None)
+        require_light({p + shared: d for p, d in zip(where, data.demand)}, data.rules.capacity)
+    if positions and positions.geographic:
+        for stray, km in geometry.strays(positions):
+            warn(f"{where[stray]} is {km:,.0f} km from most others; is its position right?")
+    if isinstance(data.travel, Network):
+        reasons = data.travel.cut_off(data.rules.depot)
+        used = dict(zip(where, data.places.tolist())) | data.all_rules.base_places
+        reject(f"{place} {reasons[node]}" for place, node in used.items() if node in reasons)
 
 
 def _positions(table: Table, ids: list[str], bases: dict[str, Place]) -> Positions | None:
@@ -130,6 +170,21 @@ def _positions(table: Table, ids: list[str], bases: dict[str, Place]) -> Positio
     return replace(listed, xy=np.vstack([listed.xy, *(place.xy or () for place in extra)]))
 
 
+def _driving(
+    fields: Fields, folder: Path, table: Table, ids: list[str], positions: Positions | None
+) -> tuple[Driving, Ints]:
+    """The cost and time of driving, and the place of each id."""
+    travel, places, unit = _travel(fields, folder, table, ids, positions)
+    times = None
+    if fields.times is not None:
+        if fields.matrix is None or fields.minimise is None:
+            raise InputError("times goes with a `matrix` of distances, and `minimise`")
+        times = Matrix(read_matrix(fields.times, folder, ids, "times"))
+    if fields.speed and osm.is_map(fields.roads):
+        raise InputError("speed is not for a map, whose roads have speeds of their own")
+    return Driving.of(travel, unit, fields.minimise, fields.speed, times), places
+
+
 def _travel(
     fields: Fields, folder: Path, table: Table, ids: list[str], positions: Positions | None
 ) -> tuple[Travel, Ints, str]:
@@ -138,8 +193,8 @@ def _travel(
     if fields.matrix is not None:
         return Matrix(read_matrix(fields.matrix, folder, ids), positions), in_order, ""
     if fields.roads is not None and not osm.is_map(fields.roads):
-        links = read_table(fields.roads, "roads", folder, ("from", "to", "cost"), ("oneway",))
-        network = read_network(links, fields.nodes, folder)
+        links = read_table(fields.roads, "roads", folder, LINKS, ("oneway", "time"))
+        network = read_network(links, fields.nodes, folder, timed=bool(fields.minimise))
         reject(
             f"{table.place(row) if row < len(table) else 'depot or tips'}: {name!r} "
             f"cannot be reached: it is on no road of {links.label}"
@@ -157,11 +212,9 @@ def _travel(
             f"the depot and tips need positions: give each a row in {table.label}, "
             "or write it as {lat: ..., lon: ...}; no row has the id " + repr(ids[len(table)])
         )
-    if fields.speed:
-        return Straight(positions, fields.round, 60 / fields.speed), in_order, "min"
     if fields.roads is None:
         return Straight(positions, fields.round), in_order, "km" if positions.geographic else ""
-    roads = osm.read_roads(fields.roads, "roads", folder, ids, positions)
+    roads = osm.read_roads(fields.roads, "roads", folder, ids, positions, fields.minimise)
     return roads.network, roads.places, roads.unit
 
 

@@ -1,27 +1,33 @@
 """Routing along streets: serve each street that has a demand once, in a legal direction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from wasteopt.instances import limits
 from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.errors import InputError, reject
-from wasteopt.instances.files.tables import TableSource, read_table
+from wasteopt.instances.files.tables import Table, TableSource, read_table
 from wasteopt.instances.formats import osm
 from wasteopt.instances.geometry import Positions, require_same_area
 from wasteopt.instances.problem import Goal
+from wasteopt.instances.routing.bases import Bases, read_bases
 from wasteopt.instances.routing.fleet import FleetFields, Rules, require_light
 from wasteopt.instances.routing.network import Network, read_network
+from wasteopt.instances.routing.rounds.data import Rounds
+from wasteopt.instances.routing.rounds.reading import COLUMNS, FleetReader, Work
+from wasteopt.instances.routing.travel import Driving
 
 
 class Fields(FleetFields):
     """The keys of an `arc-routing` instance."""
 
     streets: TableSource
-    """Table: from, to, cost, demand; optional service_cost, oneway, id, name, required.
-    Or an OpenStreetMap file."""
+    """Table: from, to, cost, demand; optional service_cost, oneway, id, name, required, time for
+    `minimise`, and the columns of real rounds, as for stops. Or an OpenStreetMap file."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,77 +41,138 @@ class ArcRouting:
     service_cost: Floats
     travel: Network
     rules: Rules
+    stop_time: Floats | float = 0
+    rounds: Rounds | None = None
+    base_names: dict[str, str] = field(default_factory=dict)
 
     @property
     def goals(self) -> tuple[Goal, ...]:
         return self.rules.goals
 
+    @property
+    def ids(self) -> tuple[str, ...]:
+        return self.streets
+
+    @cached_property
+    def all_rules(self) -> Rounds:
+        """Every rule, whether or not those of real rounds are in use."""
+        work = self.service_cost + self.stop_time
+        return self.rounds or Rounds.plain(self.rules, self.service_cost, work)
+
+
+class Listed(NamedTuple):
+    """The streets to serve, from a table or a map. `where` places each in a message."""
+
+    driving: Driving
+    places: dict[str, int]
+    links: Ints
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    demand: Floats
+    work: Work
+    where: list[str]
+
 
 def build(fields: Fields, folder: Path) -> ArcRouting:
     """Read the streets, and check that each can be served."""
-    data, where = (_from_map if osm.is_map(fields.streets) else _from_table)(fields, folder)
-    if not data.streets:
+    bases = read_bases(fields, folder)
+    listed = (_from_map if osm.is_map(fields.streets) else _from_table)(fields, bases, folder)
+    if not listed.ids:
         raise InputError("streets: none has a demand, so there is nothing to serve")
+    fleet, work = FleetReader(fields, bases, listed.places, listed.driving), listed.work
+    stop_time = fleet.stop_times(work.table, work.rows)
+    rules, rounds = fleet.read(Work(work.table, work.rows, work.service, work.time + stop_time))
+    network = listed.driving.travel
+    assert isinstance(network, Network)
+    streets = listed.ids, listed.names, listed.links, listed.demand, work.service
+    data = ArcRouting(*streets, network, rules, stop_time, rounds, bases.names({}))
+    _require_servable(data, listed.where)
+    return data
+
+
+def _require_servable(data: ArcRouting, where: list[str]) -> None:
+    """Refuse streets that are too heavy or cut off."""
     network = data.travel
     ends = np.column_stack([network.tail[data.links], network.head[data.links]])
     limits.within(len(np.unique(ends)), limits.PLACES, "ends of streets to serve")
-    require_light(dict(zip(where, data.demand)), data.rules.capacity)
+    if not data.all_rules.partial:
+        require_light(dict(zip(where, data.demand)), data.rules.capacity)
     reasons = network.cut_off(data.rules.depot)
     used = dict(zip(where, ends.tolist()))
-    used |= {f"tip {name!r}": [node, node] for name, node in data.rules.tips.items()}
+    used |= {name: [node, node] for name, node in data.all_rules.base_places.items()}
     reject(
         f"{place} {reasons.get(tail) or reasons[head]}"
         for place, (tail, head) in used.items()
         if tail in reasons or head in reasons
     )
-    return data
 
 
-def _from_table(fields: Fields, folder: Path) -> tuple[ArcRouting, list[str]]:
-    """The data, and for each street the words that place it in an error."""
-    optional = ("service_cost", "oneway", "id", "name", "required")
+def _from_table(fields: Fields, bases: Bases, folder: Path) -> Listed:
+    """The streets in a table."""
+    optional = ("service_cost", "oneway", "id", "name", "required", "time", *COLUMNS)
     table = read_table(
         fields.streets, "streets", folder, ("from", "to", "cost", "demand"), optional
     )
-    network = read_network(table, fields.nodes, folder)
+    network = read_network(table, fields.nodes, folder, timed=bool(fields.minimise))
+    driving = Driving.of(network, "", fields.minimise, fields.speed)
     demand = table.numbers("demand", 0)
     links = np.flatnonzero((demand > 0) | table.flags("required", False))
     service = table.numbers("service_cost", -1)
     service = np.where(service < 0, network.cost, service)
+    minutes = _minutes_serving(network, service, fields.speed)
+    service = service if driving.timed_apart else minutes
     ids = table.ids() if table.has("id") else [str(row + 1) for row in range(len(table))]
-    places = {}
-    for name, place in fields.bases().items():
-        if place.xy and network.positions:
-            own = Positions(np.array([place.xy]), place.lat is not None)
-            require_same_area(own, name, network.positions, "nodes")
-            places[name] = int(network.positions.nearest_to(own)[0])
-        elif name in network.index:
-            places[name] = network.index[name]
-        else:
-            raise InputError(f"the depot or tip {name!r} is on no street of {table.label}")
     names, nodes = table.names("name", ""), network.nodes
     where = [
         f"{table.place(k)}: street {ids[k]} ({nodes[network.tail[k]]} to {nodes[network.head[k]]})"
         for k in links.tolist()
     ]
     labels = tuple(ids[k] for k in links), tuple(names[k] for k in links)
-    rules = Rules.of(fields, places)
-    return ArcRouting(*labels, links, demand[links], service[links], network, rules), where
-
-
-def _from_map(fields: Fields, folder: Path) -> tuple[ArcRouting, list[str]]:
-    """The same, from an OpenStreetMap file."""
-    bases = fields.bases()
-    if any(place.xy is None or place.lat is None for place in bases.values()):
-        raise InputError("on a map, write the depot and each tip as {lat: ..., lon: ...}")
-    positions = Positions(np.array([place.xy for place in bases.values()]), geographic=True)
-    roads = osm.read_roads(fields.streets, "streets", folder, list(bases), positions)
-    links = np.flatnonzero(roads.demand > 0)
-    ids, names = (
-        tuple(str(k + 1) for k in range(len(links))),
-        tuple(roads.network.names[k] for k in links),
+    work = Work(table, links, service[links], minutes[links])
+    return Listed(
+        driving, _nodes(bases, network, table), links, *labels, demand[links], work, where
     )
-    rules = Rules.of(fields, dict(zip(bases, roads.places.tolist())), roads.unit)
-    amounts = roads.demand[links], roads.service_cost[links]
+
+
+def _minutes_serving(network: Network, service: Floats, speed: float | None) -> Floats:
+    """Serving a street takes its own time, or its service cost at the speed, or that cost."""
+    if network.time is not None:
+        return network.time
+    return service * 60 / speed if speed else service
+
+
+def _nodes(bases: Bases, network: Network, table: Table) -> dict[str, int]:
+    """The node of each base: the nearest to its position, or else the one with its id."""
+    nodes = {}
+    for name, place in bases.places.items():
+        if place.xy and network.positions:
+            own = Positions(np.array([place.xy]), place.lat is not None)
+            require_same_area(own, name, network.positions, "nodes")
+            nodes[name] = int(network.positions.nearest_to(own)[0])
+        elif name in network.index:
+            nodes[name] = network.index[name]
+        else:
+            raise InputError(f"the depot or tip {name!r} is on no street of {table.label}")
+    return nodes
+
+
+def _from_map(fields: Fields, bases: Bases, folder: Path) -> Listed:
+    """The streets on an OpenStreetMap file."""
+    if any(place.xy is None or place.lat is None for place in bases.places.values()):
+        raise InputError("on a map, write the depot and each tip as {lat: ..., lon: ...}")
+    if fields.speed:
+        raise InputError("speed is not for a map, whose roads have speeds of their own")
+    positions = Positions(np.array([place.xy for place in bases.places.values()]), geographic=True)
+    roads = osm.read_roads(
+        fields.streets, "streets", folder, list(bases.places), positions, fields.minimise
+    )
+    links = np.flatnonzero(roads.demand > 0)
+    ids = tuple(str(k + 1) for k in range(len(links)))
+    names = tuple(roads.network.names[k] for k in links)
+    no_columns = read_table([{}] * len(links), "streets", folder, ())
+    amounts = roads.service_cost[links], roads.service_time[links]
+    work = Work(no_columns, np.arange(len(links)), *amounts)
     where = [f"street {street} ({name or 'unnamed'})" for street, name in zip(ids, names)]
-    return ArcRouting(ids, names, links, *amounts, roads.network, rules), where
+    driving = Driving.of(roads.network, roads.unit, fields.minimise, None)
+    places = dict(zip(bases.places, roads.places.tolist()))
+    return Listed(driving, places, links, ids, names, roads.demand[links], work, where)

@@ -1,8 +1,10 @@
 """Stops and streets as one thing: tasks with a start, an end, and one or two directions."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +14,9 @@ from wasteopt.instances.arrays import Flags, Floats, Ints
 from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing.fleet import Rules
+from wasteopt.instances.routing.rounds.data import Rounds
+from wasteopt.instances.routing.rounds.timetable import Step, Timetable, best_timetable
+from wasteopt.instances.routing.rounds.trucks import Truck
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.streets import ArcRouting
 
@@ -21,10 +26,14 @@ LOAD_SLACK = 1 + 1e-10
 
 
 class Trip(NamedTuple):
-    """Visits in order, then a tip. Task t is visit 2t forwards and visit 2t + 1 backwards."""
+    """Visits in order, then a tip. Task t is visit 2t forwards and visit 2t + 1 backwards.
+
+    In a real round, `duty` says who drives it and when: the day times the kinds, plus the kind.
+    """
 
     visits: tuple[int, ...]
     tip: int = 0
+    duty: int = 0
 
 
 Plan = list[list[Trip]]
@@ -36,6 +45,7 @@ class Tasks:
     """`start` and `end` are by visit; they, `depot` and `tips` index `cost` and `places`.
 
     `service` is a task's cost, and `time` what it counts against a trip's limit and a shift.
+    A stop or street with several visits is a task for each, side by side; `origin` says which.
     """
 
     data: Routed
@@ -49,35 +59,35 @@ class Tasks:
     time: Floats
     depot: int
     tips: Ints
+    origin: Ints
 
     @classmethod
     def of(cls, data: Routed, dtype: DTypeLike = float, also: Sequence[int] = ()) -> "Tasks":
         """`also` lists further places to hold in the cost table."""
+        rounds = data.all_rules
+        origin = np.repeat(np.arange(len(data.demand)), rounds.visits)
         if isinstance(data, Routing):
-            first = last = data.places
+            first = last = data.places[origin]
             two_way = np.zeros(len(first), dtype=bool)
-            service = data.demand * data.service_per_unit
-            time = service + data.stop_time
         else:
-            first, last = data.travel.tail[data.links], data.travel.head[data.links]
-            two_way = ~data.travel.oneway[data.links] & (first != last)
-            service = time = data.service_cost
+            links = data.links[origin]
+            first, last = data.travel.tail[links], data.travel.head[links]
+            two_way = ~data.travel.oneway[links] & (first != last)
         starts = np.column_stack([first, last]).ravel()
-        bases = [data.rules.depot, *data.rules.tips.values()]
-        places, index = np.unique(np.concatenate([starts, [*bases, *also]]), return_inverse=True)
-        start, depot = index[: len(starts)], index[len(starts)]
-        tips = index[len(starts) + 1 : len(starts) + len(bases)]
+        places = np.unique(np.concatenate([starts, [*rounds.base_places.values(), *also]]))
+        start = np.searchsorted(places, starts)
         end = start.reshape(-1, 2)[:, ::-1].ravel()
+        depot, *tips = np.searchsorted(places, [data.rules.depot, *data.rules.tips.values()])
         cost = data.travel.table(places, dtype)
-        amounts = data.demand, service, time
-        return cls(data, places, cost, start, end, two_way, *amounts, int(depot), tips)
+        amounts = data.demand[origin], rounds.service[origin], rounds.work[origin]
+        bases = int(depot), np.array(tips)
+        return cls(data, places, cost, start, end, two_way, *amounts, *bases, origin)
 
     def part(self, tasks: Ints) -> "Tasks":
-        """Only these tasks, numbered anew, for searching. It cannot name them in a solution."""
+        """Only these tasks, numbered anew."""
         visits = np.column_stack([2 * tasks, 2 * tasks + 1]).ravel()
-        kept = {
-            name: getattr(self, name)[tasks] for name in ("two_way", "demand", "service", "time")
-        }
+        own = ("two_way", "demand", "service", "time", "origin")
+        kept = {name: getattr(self, name)[tasks] for name in own}
         return replace(self, start=self.start[visits], end=self.end[visits], **kept)
 
     def __len__(self) -> int:
@@ -86,6 +96,23 @@ class Tasks:
     @property
     def rules(self) -> Rules:
         return self.data.rules
+
+    @property
+    def rounds(self) -> Rounds:
+        return self.data.all_rules
+
+    @cached_property
+    def minutes(self) -> Floats:
+        """Like `cost`, the time of each leg."""
+        if self.rounds.times:
+            return self.rounds.times.table(self.places, self.cost.dtype)
+        if self.rounds.pace == 1:
+            return self.cost
+        return (self.cost * np.float64(self.rounds.pace)).astype(self.cost.dtype)
+
+    def depot_of(self, truck: Truck) -> int:
+        """Where a truck's depot is in the cost table."""
+        return int(np.searchsorted(self.places, self.rounds.depots[truck.depot].place))
 
     @property
     def room(self) -> float:
@@ -126,15 +153,55 @@ class Tasks:
         """A plan in the user's own ids."""
         trips: list[list[Any]] = []
         trucks, tips = [], list(self.rules.tips)
-        for day in filter(None, plan):
+        plan = sorted(filter(None, plan), key=lambda day: day[0].duty)
+        for day in plan:
             trucks.append([{"trip": n, "tip": tips[t.tip]} for n, t in enumerate(day, len(trips))])
             trips += [[self._named(visit) for visit in trip.visits] for trip in day]
+        if self.data.rounds:
+            return {"trips": trips, "trucks": trucks, "duties": self._duties(plan)}
         return {"trips": trips, "trucks": trucks} if self.rules.fleet else {"trips": trips}
+
+    def trucks_in(self, plan: Plan) -> int:
+        """How many trucks a plan needs: of each kind, the most that are out on any one day."""
+        most, kinds = Counter[int](), len(self.rounds.kinds)
+        for duty, used in Counter(day[0].duty for day in plan if day).items():
+            most[duty % kinds] = max(most[duty % kinds], used)
+        return most.total()
+
+    def timetable(self, day: Sequence[Trip]) -> Timetable:
+        """The shortest way through a day that keeps the rules of time."""
+        rounds, steps = self.rounds, []
+        truck, tips = rounds.kinds[day[0].duty % len(rounds.kinds)].truck, [*rounds.tips.values()]
+        place = depot = self.depot_of(truck)
+        for trip in day:
+            visits = np.array(trip.visits)
+            tip, own = self.tips[trip.tip], self.origin[visits // 2]
+            *legs, last = self.minutes[
+                [place, *self.end[visits]], [*self.start[visits], tip]
+            ].tolist()
+            if release := rounds.release[own].max():
+                steps.append(Step(0, float(release)))
+            hours = (column[own].tolist() for column in (rounds.opens, rounds.closes, rounds.work))
+            steps += [*map(Step, legs, *hours), Step(last, *tips[trip.tip][1:])]
+            place = tip
+        steps.append(Step(float(self.minutes[place, depot]), closes=rounds.hours(truck)[2]))
+        return best_timetable(steps, truck, rounds)
+
+    def _duties(self, plan: Plan) -> list[dict[str, Any]]:
+        """Give each day of a plan the next truck of its kind, and its best start."""
+        kinds, used, duties = self.rounds.kinds, Counter[int](), []
+        for day in plan:
+            used[day[0].duty] += 1
+            date, kind = divmod(day[0].duty, len(kinds))
+            truck = kinds[kind].ids(used[day[0].duty])[-1]
+            duties.append({"truck": truck, "day": date + 1, "start": self.timetable(day).start})
+        return duties
 
     def _named(self, visit: int) -> Any:
         """A visit as a solution lists it."""
+        name = self.data.ids[self.origin[visit // 2]]
         if isinstance(self.data, Routing):
-            return self.data.stops[visit // 2]
+            return name
         nodes = self.data.travel.nodes
         start, end = (nodes[self.places[ends[visit]]] for ends in (self.start, self.end))
-        return {"street": self.data.streets[visit // 2], "from": start, "to": end}
+        return {"street": name, "from": start, "to": end}

@@ -1,9 +1,9 @@
 """The ways to know the cost of driving between places: roads, a matrix, or straight lines."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -14,19 +14,27 @@ from wasteopt.instances.files import cells
 from wasteopt.instances.files.tables import LARGEST, Table, read_table
 from wasteopt.instances.geometry import Positions
 from wasteopt.instances.pairs import pair_matrix
-from wasteopt.instances.routing.network import Network
+from wasteopt.instances.routing.network import Along, Network
+
+Rounding = bool | Literal["dimacs", "exact"]
+"""True is TSPLIB's rule: to the nearest whole number, halves up. `dimacs` goes down to a tenth,
+and `exact` to the nearest thousandth."""
 
 
 @dataclass(frozen=True, eq=False)
 class Straight:
-    """Straight lines. `rounded` is TSPLIB's rule: to the nearest whole number, halves up."""
+    """Straight lines."""
 
     positions: Positions
-    rounded: bool = False
+    rounded: Rounding = False
     per_distance: float = 1
 
     def _costs(self, start: Floats, end: Floats) -> Floats:
         distances = self.positions.between(start, end) * self.per_distance
+        if self.rounded == "dimacs":
+            return np.floor(distances * 10 + 1e-9) / 10
+        if self.rounded == "exact":
+            return np.floor(distances * 1000 + 0.5) / 1000
         return np.floor(distances + 0.5) if self.rounded else distances
 
     def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:
@@ -56,23 +64,65 @@ class Matrix:
 
 
 Travel = Straight | Matrix | Network
+Times = Matrix | Along
 
 
-def read_matrix(source: Any, folder: Path, ids: Sequence[str]) -> Floats:
+@dataclass(frozen=True)
+class Driving:
+    """What driving costs, in `unit` if that is known, and how long it takes.
+
+    A leg takes `pace` times its cost, unless `times` says otherwise.
+    """
+
+    travel: Travel
+    unit: str = ""
+    times: Times | None = None
+    pace: float = 1
+    timed_apart: bool = False
+    """Whether times are minutes while costs are not."""
+
+    @classmethod
+    def of(
+        cls, travel: Travel, unit: str, minimise: str | None, speed: float | None, times: Any = None
+    ) -> "Driving":
+        """From costs as they were read, and any minutes: a speed, a matrix, or the links' own."""
+        if isinstance(travel, Network) and travel.time is not None:
+            times = Along(travel)
+        if speed and times:
+            raise InputError("speed is of no use here, since the roads have times of their own")
+        if speed and not minimise and not isinstance(travel, Straight):
+            raise InputError("speed takes the table's costs as km; say which to `minimise`")
+        if not speed and not times:
+            if minimise == "time" and unit == "km":
+                raise InputError("to minimise time, give a `speed` or a map")
+            return cls(travel, unit)
+        if minimise == "distance":
+            return cls(travel, unit, times, 60 / speed if speed else 1, timed_apart=True)
+        if isinstance(travel, Straight):
+            return cls(replace(travel, per_distance=60 / (speed or 60)), "min")
+        if isinstance(travel, Matrix):
+            minutes = travel.costs * 60 / speed if speed else times.costs
+            return cls(replace(travel, costs=minutes), "min")
+        minutes = travel.cost * 60 / speed if speed else travel.time
+        assert minutes is not None
+        return cls(replace(travel, cost=minutes, time=None), "min")
+
+
+def read_matrix(source: Any, folder: Path, ids: Sequence[str], key: str = "matrix") -> Floats:
     """Costs between these ids, from a square table or from rows of from, to, cost."""
     if isinstance(source, np.ndarray):
         if source.shape != (len(ids),) * 2 or not ((source >= 0) & (source < LARGEST)).all():
-            raise InputError(f"matrix: expected {len(ids)} × {len(ids)} costs of zero or more")
+            raise InputError(f"{key}: expected {len(ids)} × {len(ids)} costs of zero or more")
         costs = source.astype(float)
     else:
         if isinstance(source, list) and source and isinstance(source[0], list):
             source = _with_headers(source, ids)
-        table = read_table(source, "matrix", folder, (), None, hints=ids)
+        table = read_table(source, key, folder, (), None, hints=ids)
         long = {"from", "to", "cost"} <= table.columns.keys()
         costs = _from_rows(table, ids) if long else _from_square(table, ids)
     np.fill_diagonal(costs, 0)
     reject(
-        f"matrix: no cost from {ids[start]!r} to {ids[end]!r}"
+        f"{key}: no cost from {ids[start]!r} to {ids[end]!r}"
         for start, end in np.argwhere(np.isinf(costs))[:100]
     )
     return costs

@@ -1,0 +1,140 @@
+"""All that a real round adds to a routing instance."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from wasteopt.instances.arrays import Flags, Floats
+from wasteopt.instances.routing.fleet import Rules
+from wasteopt.instances.routing.rounds.clock import time_text
+from wasteopt.instances.routing.rounds.horizon import Patterns
+from wasteopt.instances.routing.rounds.trucks import Truck
+from wasteopt.instances.routing.travel import Times
+
+
+class Base(NamedTuple):
+    """A depot or a tip: its place in the travel, its hours, and how long unloading takes."""
+
+    place: int
+    opens: float = 0
+    closes: float = math.inf
+    work: float = 0
+
+
+class Lunch(NamedTuple):
+    """A break that starts between `earliest` and `latest`."""
+
+    length: float
+    earliest: float
+    latest: float
+
+
+class Kind(NamedTuple):
+    """Rows of trucks that differ only in their ids. `truck` has their whole count."""
+
+    truck: Truck
+    rows: tuple[Truck, ...]
+    allowed: Flags
+
+    def ids(self, wanted: int) -> list[str]:
+        """The ids of its first trucks."""
+        if not self.rows[0].id:
+            return list(map(str, islice(count(1), wanted)))
+        return [row.id for row in self.rows for _ in range(int(min(row.count, wanted)))][:wanted]
+
+
+@dataclass(frozen=True, eq=False)
+class Rounds:
+    """Arrays and `patterns` are by task. `service` is what serving costs, and `work` its time.
+
+    A leg takes `pace` times its cost, unless `times` says otherwise.
+    """
+
+    trucks: tuple[Truck, ...]
+    depots: dict[str, Base]
+    tips: dict[str, Base]
+    service: Floats
+    work: Floats
+    opens: Floats
+    closes: Floats
+    release: Floats
+    volume: Floats
+    patterns: tuple[Patterns, ...]
+    allowed: Flags | None = None
+    """For each task, the rows of `trucks` that may serve it."""
+    own_tips: bool = False
+    """Whether each truck unloads at its own depot alone."""
+    days: tuple[str, ...] = ("1",)
+    lunch: Lunch | None = None
+    times: Times | None = None
+    pace: float = 1
+    time_unit: str = ""
+    fewest_trucks: bool = False
+    partial: bool = False
+    named: tuple[str, ...] = ()
+    """The keys and columns in use, for a solver that cannot honour them to name."""
+
+    @classmethod
+    def plain(cls, rules: Rules, service: Floats, work: Floats) -> "Rounds":
+        """An instance with none of these rules, in the same terms."""
+        count, zeros = rules.trucks or math.inf, np.zeros(len(service))
+        return cls(
+            (Truck("", count, rules.capacity, rules.depot_id, shift=rules.shift),),
+            {rules.depot_id: Base(rules.depot)},
+            {tip: Base(place, work=rules.dump_cost) for tip, place in rules.tips.items()},
+            service,
+            work,
+            opens=zeros,
+            closes=zeros + math.inf,
+            release=zeros,
+            volume=zeros,
+            patterns=((1,),) * len(service),
+        )
+
+    @cached_property
+    def visits(self) -> list[int]:
+        """How often each task is served."""
+        return [patterns[0].bit_count() for patterns in self.patterns]
+
+    @cached_property
+    def kinds(self) -> list[Kind]:
+        """The trucks, grouped so that a solver need not try like ones in turn."""
+        kinds: dict[tuple[Truck, bytes], Kind] = {}
+        everyone = np.ones(len(self.work), dtype=bool)
+        for row, truck in enumerate(self.trucks):
+            if truck.count:
+                allowed = everyone if self.allowed is None else self.allowed[:, row]
+                alike = replace(truck, id="", count=0)
+                key = alike, b"" if self.allowed is None else allowed.tobytes()
+                rows = (*kinds[key].rows, truck) if key in kinds else (truck,)
+                kinds[key] = Kind(replace(alike, count=sum(r.count for r in rows)), rows, allowed)
+        return list(kinds.values())
+
+    @property
+    def base_places(self) -> dict[str, int]:
+        """The place of each depot and tip, by the words that a message calls it."""
+        depots = {f"depot {name!r}": base.place for name, base in self.depots.items()}
+        return depots | {f"tip {name!r}": base.place for name, base in self.tips.items()}
+
+    def tips_of(self, truck: Truck) -> list[int]:
+        """The positions of the tips at which a truck may unload."""
+        return [at for at, tip in enumerate(self.tips) if tip == truck.depot or not self.own_tips]
+
+    def hours(self, truck: Truck) -> tuple[float, float, float]:
+        """The earliest and the latest that a truck's day begins, and the latest that it ends."""
+        depot = self.depots[truck.depot]
+        if truck.starts is None:
+            return depot.opens, math.inf, min(depot.closes, truck.ends)
+        begins = max(truck.starts, depot.opens)
+        return begins, begins, min(depot.closes, truck.ends, truck.starts + truck.shift)
+
+    def day_name(self, day: int) -> str:
+        """`Mon`, or `day 1`."""
+        return f"day {self.days[day]}" if self.days[day].isdecimal() else self.days[day]
+
+    def shown(self, time: float) -> str:
+        return time_text(time, self.time_unit)

@@ -1,0 +1,92 @@
+"""The trucks: a count of like ones, or a table."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from wasteopt.instances import limits
+from wasteopt.instances.errors import InputError, reject
+from wasteopt.instances.files.tables import Table, read_table
+from wasteopt.instances.routing.fleet import FleetFields
+from wasteopt.instances.routing.rounds.clock import Clock
+
+LIMITS = ("capacity", "volume", "day_load", "day_stops", "day_trips")
+HOURS = ("starts", "ends", "shift")
+PRICES = ("fixed_cost", "cost_rate")
+
+
+@dataclass(frozen=True)
+class Truck:
+    """`count` like trucks. With no `id`, they go by their numbers from 1.
+
+    Its shift runs from `starts`, or from whenever it leaves if that is None.
+    """
+
+    id: str
+    count: float
+    capacity: float
+    depot: str
+    volume: float = math.inf
+    starts: float | None = None
+    ends: float = math.inf
+    shift: float = math.inf
+    fixed_cost: float = 0
+    cost_rate: float = 1
+    day_load: float = math.inf
+    day_stops: float = math.inf
+    day_trips: float = math.inf
+
+
+def truck_table(fields: FleetFields, folder: Path) -> Table | None:
+    """The table of trucks, if they are not just a count."""
+    if fields.trucks is None or isinstance(fields.trucks, int):
+        return None
+    optional = ("id", "count", "depot", *LIMITS, *HOURS, *PRICES)
+    table = read_table(fields.trucks, "trucks", folder, (), optional)
+    if not len(table):
+        raise InputError(f"{table.label}: there are no trucks")
+    limits.within(len(table), limits.TRUCKS, "rows of trucks")
+    return table
+
+
+def read_trucks(
+    fields: FleetFields, table: Table | None, depot: str, clock: Clock
+) -> tuple[Truck, ...]:
+    """A row takes whatever it leaves empty from the instance's key of the same name."""
+    given = {key: getattr(fields, key) for key in (*LIMITS, *HOURS)}
+    given = {key: clock.read(value, key) for key, value in given.items() if value is not None}
+    count = fields.trucks if isinstance(fields.trucks, int) else math.inf
+    usual = Truck("", count, given.pop("capacity", math.inf), depot, **given)
+    if table is None:
+        if fields.capacity is None:
+            raise InputError("the key 'capacity' is missing")
+        reject(_faults(usual, "trucks"))
+        return (usual,)
+    columns = {key: table.numbers(key, getattr(usual, key)) for key in (*LIMITS, *PRICES)}
+    columns["count"] = table.numbers("count", 1)
+    for key in HOURS:
+        columns[key] = clock.column(table, key, given.get(key, math.inf))
+    ids = table.ids() if table.has("id") else [str(row + 1) for row in range(len(table))]
+    trucks = []
+    for row, (name, own_depot) in enumerate(zip(ids, table.names("depot", depot))):
+        own: dict[str, Any] = {key: column.item(row) for key, column in columns.items()}
+        own["starts"] = None if own["starts"] == math.inf else own["starts"]
+        trucks.append(replace(usual, id=name, depot=own_depot, **own))
+    reject(fault for row, own in enumerate(trucks) for fault in _faults(own, table.place(row)))
+    if not any(truck.count for truck in trucks):
+        raise InputError(f"{table.label}: every count is 0")
+    return tuple(trucks)
+
+
+def _faults(truck: Truck, place: str) -> list[str]:
+    """What is wrong with a truck."""
+    faults = [f"{key} must be more than 0" for key in (*LIMITS, "shift") if not getattr(truck, key)]
+    if truck.capacity == truck.volume == math.inf:
+        faults.append("capacity is empty, and the instance has no `capacity` for all trucks")
+    for key in ("count", "day_stops", "day_trips"):
+        if math.isfinite(value := getattr(truck, key)) and value % 1:
+            faults.append(f"{key} must be a whole number")
+    if truck.ends <= (truck.starts or 0):
+        faults.append("it ends no later than it starts; past midnight, count on from 24:00")
+    return [f"{place}: {fault}" for fault in faults]
