@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from wasteopt.solving.judging import check
 def check_file(instance: Instance, path: Path) -> Verdict:
     """Check a result's JSON, a bare solution or a .sol file, and any objective that it states."""
     text, front = read_text(path), list[Any]()
+    scales: Sequence[float] = (1,)
     try:
         if text.lstrip().startswith("{") or instance.problem != "routing":
             content = json.loads(text)
@@ -29,10 +31,11 @@ def check_file(instance: Instance, path: Path) -> Verdict:
                 )
             stated, front = content.get("objective"), content.get("front") or []
         else:
-            from wasteopt.instances.formats.vrplib import read_sol
+            from wasteopt.instances.formats.sol import SCALES, read_sol
 
             solution, stated = read_sol(text, instance.data)
-        verdict = _against(instance, solution, [stated])
+            scales = SCALES if instance.data.rounds else scales
+        verdict = _against(instance, solution, [stated], scales)
         for number, point in enumerate(front, 1):
             faults = _against(instance, point["solution"], point["objectives"]).violations
             verdict.violations.extend(f"point {number} of the front: {fault}" for fault in faults)
@@ -43,10 +46,16 @@ def check_file(instance: Instance, path: Path) -> Verdict:
     return verdict
 
 
-def _against(instance: Instance, solution: Any, stated: list[Any]) -> Verdict:
-    """The checker's verdict, with a violation for each stated objective that is untrue."""
+def _against(
+    instance: Instance, solution: Any, stated: list[Any], scales: Sequence[float] = (1,)
+) -> Verdict:
+    """The checker's verdict, with a violation for each stated objective that is untrue.
+
+    A stated one may be in any of these `scales`.
+    """
     verdict = check(instance.problem, instance.data, solution)
-    for given, found in zip(stated, verdict.objectives) if not verdict.violations else ():
+    for given, true in zip(stated, verdict.objectives) if not verdict.violations else ():
+        found = min((true * scale for scale in scales), key=lambda own: abs(own - (given or 0)))
         # A stated value may be rounded to the digits that it shows.
         digits = len(re.sub(r"^[^.]*\.?|0*$", "", f"{given or 0:.9f}"))
         slack = max(

@@ -8,7 +8,7 @@ from typing import Any
 from wasteopt.instances.errors import InputError, unknown
 from wasteopt.instances.files.naming import MATRIX_FORMATS
 from wasteopt.instances.files.text import read_text
-from wasteopt.instances.formats import carp, orlib, vrplib
+from wasteopt.instances.formats import carp, kim, orlib, pvrpif, vrplib
 
 Reader = Callable[[str, dict[str, Any]], dict[str, Any]]
 """From a file's text to an instance's fields. It takes its own options out of the overrides."""
@@ -19,6 +19,8 @@ READERS: dict[str, Reader] = {
     "orlib-gap": orlib.read_gap,
     "orlib-cap": orlib.read_cap,
     "tscflp": orlib.read_tscflp,
+    "kim": kim.read,
+    "pvrpif": pvrpif.read,
 }
 
 
@@ -32,6 +34,10 @@ def read_benchmark(path: Path, format: str | None, overrides: dict[str, Any]) ->
 
 def _recognise(text: str) -> str:
     """The format's name, from its keywords or from the count of its numbers."""
+    if text.lstrip().startswith("{") and re.search('"(planningHorizon|FeatureCollection)"', text):
+        return "pvrpif"
+    if re.search(r"(?im)^\W*Stop_ID\b", text):
+        return "kim"
     if re.search(r"(?im)^\s*(DIMENSION\s*:|\w+_SECTION)", text):
         return "vrplib"
     if re.search(r"(?im)^\s*(NOMBRE|VERTICES|NODES|\w*REQ\w*)\s*:", text):

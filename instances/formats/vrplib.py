@@ -1,7 +1,6 @@
-"""CVRPLIB and TSPLIB instance files, and CVRPLIB's .sol files."""
+"""CVRPLIB and TSPLIB instance files, and the VRPLIB families with windows and fleets."""
 
 import itertools
-import math
 import re
 from typing import Any
 
@@ -11,8 +10,6 @@ from wasteopt.instances import limits
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.errors import InputError, listing, unknown
 from wasteopt.instances.formats.orlib import Tokens
-from wasteopt.instances.problem import Solution
-from wasteopt.instances.routing.stops import Routing
 
 FIELDS = {
     "CAPACITY": "capacity",
@@ -20,7 +17,25 @@ FIELDS = {
     "DISTANCE": "trip_limit",
     "SERVICE_TIME": "stop_time",
 }
-SECTIONS = ("NODE_COORD", "DEMAND", "DEPOT", "EDGE_WEIGHT", "DISPLAY_DATA")
+STOP_COLUMNS = {
+    "SERVICE_TIME": ("stop_time",),
+    "TIME_WINDOW": ("opens", "closes"),
+    "RELEASE_TIME": ("release",),
+}
+TRUCK_COLUMNS = {
+    "CAPACITY": "capacity",
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "cost_rate",
+    "VEHICLES_DEPOT": "depot",
+    "VEHICLES_MAX_DURATION": "shift",
+}
+LISTS = ("VEHICLES_ALLOWED_CLIENTS", "VEHICLES_RELOAD_DEPOT")
+"""Sections in which each line is a truck and any number of nodes."""
+OF_FLEETS = ("TIME_WINDOW", "RELEASE_TIME", *TRUCK_COLUMNS, *LISTS)
+SECTIONS = (
+    *("NODE_COORD", "DEMAND", "DEPOT", "EDGE_WEIGHT", "DISPLAY_DATA", "SERVICE_TIME"),
+    *OF_FLEETS,
+)
 # Each triangle as (is it filled like the lower one by rows, distance from the diagonal).
 TRIANGLES = {
     "LOWER_ROW": (True, 1),
@@ -49,15 +64,21 @@ def read(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
     """The fields of a `routing` instance."""
     header, sections = _parts(text)
     for key in ("DIMENSION", "CAPACITY"):
-        if key not in header and FIELDS.get(key) not in overrides:
+        if key not in header and key not in sections and FIELDS.get(key) not in overrides:
             raise InputError(f"{key} is missing")
     size = Tokens(header.get("DIMENSION", "")).sizes(1)[0]
     limits.within(size, limits.PLACES, "nodes")
     ids, demand = _by_node(sections, "DEMAND", size, 1)
-    depot = _depot(sections, ids, closed=bool(re.search(r"(?m)^\s*EOF\s*$", text)))
+    depots = _depots(sections, ids, closed=bool(re.search(r"(?m)^\s*EOF\s*$", text)))
     stops: list[dict[str, Any]] = [{"id": i, "demand": d} for i, (d,) in zip(ids, demand.tolist())]
-    fields = {"problem": "routing", "depot": depot, "stops": stops}
+    fields = {"problem": "routing", "depot": depots[0], "stops": stops}
     fields |= {ours: header[key] for key, ours in FIELDS.items() if key in header}
+    for name, columns in STOP_COLUMNS.items():
+        if name in sections:
+            for stop, values in zip(stops, _beside(sections, name, ids, len(columns)).tolist()):
+                stop |= dict(zip(columns, values))
+    if "VEHICLES_MAX_DURATION" in header or any(name in sections for name in OF_FLEETS):
+        fields |= _fleet(header, sections, stops, depots)
 
     metric = header.get("EDGE_WEIGHT_TYPE", "EUC_2D").upper()
     if metric not in METRICS:
@@ -65,9 +86,7 @@ def read(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
     explicit = metric == "EXPLICIT" or "EDGE_WEIGHT" in sections
     drawn = "DISPLAY_DATA" if explicit and "DISPLAY_DATA" in sections else "NODE_COORD"
     if not explicit or drawn in sections:
-        placed, xy = _by_node(sections, drawn, size, 2)
-        if placed != ids:
-            raise InputError(f"{drawn}_SECTION and DEMAND_SECTION list different nodes")
+        xy = _beside(sections, drawn, ids, 2)
         for stop, (x, y) in zip(stops, xy.tolist()):
             stop |= {"x": x, "y": y}
     if explicit:
@@ -101,7 +120,7 @@ def _parts(text: str) -> tuple[dict[str, str], dict[str, str]]:
             lines.append(line)
         elif line and not line.startswith("#"):
             raise InputError(f"line {number}: expected KEY : VALUE, found {line[:40]!r}")
-    return header, {name: " ".join(lines) for name, lines in sections.items()}
+    return header, {name: "\n".join(lines) for name, lines in sections.items()}
 
 
 def _numbers(text: str, name: str, *shape: int) -> Floats:
@@ -128,15 +147,63 @@ def _by_node(
     return ids, rows[:, 1:]
 
 
-def _depot(sections: dict[str, str], ids: list[int], closed: bool) -> int:
-    """The one depot. `closed` says that the file ends with EOF."""
+def _beside(sections: dict[str, str], name: str, ids: list[int], width: int) -> Floats:
+    """A section's numbers for the nodes of DEMAND_SECTION."""
+    listed, values = _by_node(sections, name, len(ids), width)
+    if listed != ids:
+        raise InputError(f"{name}_SECTION and DEMAND_SECTION list different nodes")
+    return values
+
+
+def _depots(sections: dict[str, str], ids: list[int], closed: bool) -> list[int]:
+    """`closed` says that the file ends with EOF."""
     words = sections.get("DEPOT", "").split()
     if not closed and "-1" not in words:
         raise InputError("it ends before DEPOT_SECTION's -1 or EOF; is the file cut short?")
     depots = [word for word in words if word != "-1"] or [str(ids[0])]
-    if len(depots) > 1 or depots[0] not in map(str, ids):
+    unassigned = len(depots) > 1 and "VEHICLES_DEPOT" not in sections
+    if unassigned or not set(depots) <= set(map(str, ids)):
         raise InputError(f"DEPOT_SECTION must name one of the nodes, not {listing(depots)}")
-    return int(depots[0])
+    return list(map(int, depots))
+
+
+def _fleet(
+    header: dict[str, str], sections: dict[str, str], stops: list[dict[str, Any]], depots: list[int]
+) -> dict[str, Any]:
+    """VEHICLES as trucks, which make one trip each unless they may reload. Adds to `stops`."""
+    count = Tokens(header["VEHICLES"]).sizes(1)[0] if "VEHICLES" in header else None
+    fields: dict[str, Any] = {"max_trips": None, "trucks": count, "day_trips": 1, "depots": depots}
+    fields["shift"] = header.get("VEHICLES_MAX_DURATION")
+    if not any(name in sections for name in (*TRUCK_COLUMNS, *LISTS)):
+        return fields
+    if count is None:
+        raise InputError("VEHICLES is missing")
+    limits.within(count, limits.TRUCKS, "vehicles")
+    trucks: list[dict[str, Any]] = [{"id": number} for number in range(1, count + 1)]
+    for name, column in TRUCK_COLUMNS.items():
+        if name in sections:
+            for truck, (value,) in zip(trucks, _by_node(sections, name, count, 1)[1].tolist()):
+                truck[column] = value
+    allowed, reloads = (_lists(sections.get(name, ""), name) for name in LISTS)
+    for truck in trucks:
+        if not reloads.get(truck["id"], set()) <= {truck.get("depot", depots[0])}:
+            raise InputError(f"vehicle {truck['id']} reloads away from its own depot; use `tips`")
+        truck["day_trips"] = None if reloads.get(truck["id"]) else 1
+    for stop in stops if allowed else ():
+        stop["trucks"] = [
+            n for n in range(1, count + 1) if stop["id"] in allowed.get(n, [stop["id"]])
+        ]
+        if not stop["trucks"] and stop["id"] not in depots:
+            raise InputError(f"{LISTS[0]}_SECTION lets no vehicle serve node {stop['id']}")
+    return fields | {"trucks": trucks, "day_trips": None}
+
+
+def _lists(text: str, name: str) -> dict[int, set[int]]:
+    """The nodes that each line of a section gives to its truck."""
+    lines = [line.split() for line in text.splitlines() if line.strip()]
+    if bad := [word for line in lines for word in line if not re.fullmatch("[0-9]{1,9}", word)]:
+        raise InputError(f"{name}_SECTION holds {bad[0][:20]!r}, which is not a whole number")
+    return {int(truck): set(map(int, nodes)) for truck, *nodes in lines}
 
 
 def _matrix(text: str, layout: str, size: int) -> Floats:
@@ -166,31 +233,3 @@ def _distances(xy: Floats, metric: str) -> Floats:
         return np.asarray(np.floor((dx + dy if metric == "MAN_2D" else np.maximum(dx, dy)) + 0.5))
     straight = np.sqrt((dx**2 + dy**2) / (10 if metric == "ATT" else 1))
     return np.asarray(np.floor(straight) if metric == "FLOOR_2D" else np.ceil(straight))
-
-
-def read_sol(text: str, data: Routing) -> tuple[Solution, float | None]:
-    """The trips in a .sol file, whose customers count from 1 without the depot, and its cost."""
-    trips, cost = [], None
-    for number, line in enumerate(text.splitlines(), 1):
-        if route := re.match(r"\s*Route\s*#?\s*\d+\s*:(.*)", line, re.IGNORECASE):
-            words = route[1].split()
-            count = len(data.stops)
-            known = [w for w in words if re.fullmatch("[0-9]{1,9}", w) and 0 < int(w) <= count]
-            if bad := [word for word in words if word not in known]:
-                raise InputError(
-                    f"line {number}: {listing(bad)} is not a customer from 1 to {count}"
-                )
-            trips.append([data.stops[int(word) - 1] for word in words])
-        elif stated := re.match(r"\s*Cost\s*:?\s*(\d+\.?\d*)\s*$", line, re.IGNORECASE):
-            cost = float(stated[1])
-    if not trips:
-        raise InputError("no line such as `Route #1: 3 7 2`")
-    return {"trips": [trip for trip in trips if trip]}, cost
-
-
-def sol_text(data: Routing, solution: Solution, cost: float) -> str:
-    """A solution as a .sol file."""
-    number = {stop: str(position) for position, stop in enumerate(data.stops, 1)}
-    routes = (" ".join(number[str(stop)] for stop in trip) for trip in solution["trips"])
-    lines = [f"Route #{count}: {route}\n" for count, route in enumerate(routes, 1)]
-    return "".join(lines) + f"Cost {cost:.{0 if math.isclose(cost, round(cost)) else 6}f}\n"

@@ -1,0 +1,58 @@
+"""Taverna and Tilk's periodic rounds with tips, which are GeoJSON with a matrix of minutes."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from wasteopt.instances.errors import InputError, unknown
+
+KINDS = ("depot", "customer", "intermediateFacility")
+
+
+def read(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a `routing` instance."""
+    try:
+        content = json.loads(text)
+        info, rows = content["info"], [_row(feature) for feature in content["features"]]
+        order = [int(row["id"]) for row in rows]
+        depots = [row["id"] for row in rows if row["kind"] == "depot"]
+        if len(depots) != 1:
+            raise InputError(f"it needs one depot, but has {len(depots)}")
+        return {
+            "problem": "routing",
+            "stops": rows,
+            "matrix": np.array(content["duration"], dtype=float)[np.ix_(order, order)],
+            "unit": "min",
+            "depot": depots[0],
+            "tips": [row["id"] for row in rows if row["kind"] == "intermediateFacility"],
+            "days": int(info["planningHorizon"]),
+            "trucks": info["numVehicles"],
+            "capacity": info["maxCapacity"],
+            "shift": info["maxDuration"],
+        }
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: not JSON: {error.msg}; is it cut short?") from None
+    except KeyError as error:
+        raise InputError(f"{error} is missing, so this is not a periodic instance") from None
+    except (ValueError, TypeError, IndexError, OverflowError, RecursionError) as error:
+        raise InputError(f"not a periodic instance: {error}") from None
+
+
+def _row(feature: dict[str, Any]) -> dict[str, Any]:
+    """A feature as a row of `stops`."""
+    own, (lon, lat, *_) = feature["properties"], feature["geometry"]["coordinates"]
+    if own["type"] not in KINDS:
+        raise InputError(f"feature {own['id']}: {unknown('type', own['type'], KINDS)}")
+    row = {
+        "id": own["id"],
+        "kind": own["type"],
+        "lat": lat,
+        "lon": lon,
+        "stop_time": own["service"],
+    }
+    if own["type"] == "customer":
+        return row | {"demand": own["demand"], "visits": own["frequency"]}
+    return row
