@@ -6,8 +6,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
+as_int = cast(Callable[[Any], int], np.int64)
+as_flag = cast(Callable[[Any], bool], np.bool_)
+"""numba compiles a function anew for each type of integer, and for each constant, that it is
+given. These two give it one type."""
+NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def _compiler(**options: Any) -> Callable[[F], F]:
@@ -49,4 +55,14 @@ def kernel(function: F) -> F:
 
 def inlined(function: F) -> F:
     """For a kernel's helper. Keep it in the kernel's file, or see `stamp`."""
-    return _compiler(_nrt=False, forceinline=True, no_cpython_wrapper=True)(function)
+    return _helper(function, forceinline=True)
+
+
+def called(function: F) -> F:
+    """For a helper that is too large to inline."""
+    return _helper(function)
+
+
+def _helper(function: F, **options: Any) -> F:
+    """Python cannot call it, and it is cached only as a part of the kernels that do."""
+    return cast(F, numba.njit(error_model="numpy", _nrt=False, **NO_WRAPPERS, **options)(function))

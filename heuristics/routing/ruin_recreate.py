@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from wasteopt.heuristics.routing.giant_tour import giant_tour, split
+from wasteopt.heuristics.routing.rounds import Round
 from wasteopt.heuristics.routing.savings import savings_trips
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.assignment.balance import share_evenly
@@ -37,11 +38,12 @@ class Params(Limited):
 
 
 @cache
-def warm_up() -> None:
+def warm_up(rounds: bool = False) -> None:
     """Compile the kernels, or load them from the cache, before any clock starts."""
     travel = Straight(Positions(np.arange(6.0).reshape(3, 2)))
     rules = Rules(1, "depot", 0, {"depot": 0})
     data = Routing(("a", "b"), ("", ""), np.ones(2), np.array([1, 2]), travel, rules)
+    data = replace(data, rounds=data.all_rules) if rounds else data
     search = Search(Tasks.of(data, np.float32), 1)
     search.start_from([])
     search.anneal(1, 1, Budget(), 1)
@@ -50,7 +52,7 @@ def warm_up() -> None:
 
 def first_plan(tasks: Tasks, budget: Budget) -> Plan:
     """Empty, for the search to fill by insertion, unless a construction does better."""
-    if not tasks.rules.tips_at_depot or math.isfinite(tasks.rules.shift):
+    if tasks.rules.days_matter:
         return []
     if isinstance(tasks.data, Routing):
         return [[Trip(tuple(trip))] for trip in savings_trips(tasks, nearest=40)]
@@ -74,25 +76,33 @@ def solve(data: Routed, params: Params, budget: Budget) -> Answer:
     """Anneal one plan, from a construction or from nothing."""
     budget = params.budget(budget)
     tasks = Tasks.of(data, np.float32)
+    if data.rounds:
+        return Round(tasks, budget, params.iterations).solve(partial(_anneal, params))
     if reason := obstacle(tasks):
         return Answer(status="infeasible", message=reason)
     search = Search(tasks, budget.seed)
-    search.start_from(first_plan(tasks, budget))
+    plan = _anneal(params, search, first_plan(tasks, budget), budget)
+    if not search.complete:
+        return shortfall(tasks, budget)
+    return Answer(solution_of(tasks, plan), evaluations=search.iterations)
+
+
+def _anneal(params: Params, search: Search, plan: Plan, budget: Budget) -> Plan:
+    """The best plan that annealing finds from this one."""
+    search.start_from(plan)
 
     def watch(progress: float) -> bool:
         if search.complete:
             budget.improved(search.best_cost, search.iterations)
-        return not search.complete and progress > GIVE_UP_AT
+        return not search.complete and not search.rules and progress > GIVE_UP_AT
 
     left = 1.0
-    for first, last, share in _phases(len(tasks), params.hot or HOT, params.cold or COLD):
+    for first, last, share in _phases(len(search.tasks), params.hot or HOT, params.cold or COLD):
         iterations = params.iterations and math.ceil(share * params.iterations)
         part = budget if iterations else budget.share(share / left)
         search.anneal(first, last, part, iterations, watch)
         left -= share
-    if not search.complete:
-        return shortfall(tasks, budget)
-    return Answer(solution_of(tasks, search.best.plan), evaluations=search.iterations)
+    return search.best.plan
 
 
 def solution_of(tasks: Tasks, plan: Plan) -> Solution:

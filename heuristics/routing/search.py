@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wasteopt.heuristics.routing.kernel import annealing
+from wasteopt.heuristics.routing.kernel.rules import Rules, cost_unit, new_rules, set_hours
 from wasteopt.heuristics.routing.kernel.state import TIME_SLACK, Start, decode, encode, new_state
 from wasteopt.heuristics.routing.neighbours import nearest_tasks, transposed
 from wasteopt.instances.contract import Budget
@@ -15,6 +16,7 @@ from wasteopt.instances.routing.tasks import Plan, Tasks
 
 NEIGHBOURS = 100
 NEAR = 20
+NEAR_IN_ROUNDS, FEW_IN_ROUNDS = 30, 150
 HOT, COLD = 1.0, 0.06
 SLICE_SECONDS = 0.02
 SLICES = 50
@@ -45,34 +47,66 @@ class Search:
         gaps = tasks.cost[tasks.end[visits[:, :1]], tasks.start[visits[:, 1:]]]
         reach = float(tasks.cost[tasks.depot].mean())
         self.scale = max(float(gaps.mean()) if gaps.size else 0, 1e-3 * reach, 1e-12)
+        self.rules: Rules | None = None
+        self.unit = 1.0
+        if tasks.data.rounds:
+            self._add_rules()
         self.totals["tolerance"] = 0.05 * self.scale
+
+    def _add_rules(self) -> None:
+        """Bring in the rules of a real round, and its prices."""
+        near = self.neighbours[:, 1 : 1 + NEAR_IN_ROUNDS * (len(self.tasks) > FEW_IN_ROUNDS)]
+        self.rules = new_rules(self.tasks, self.state, near.copy())
+        kinds, self.unit = self.rules.kinds, cost_unit(self.tasks)
+        self.scale *= max(1, kinds["rate"].mean())
+        longest = 4 * float(self.tasks.cost.max()) + self.tasks.rules.dump_cost
+        dearest = kinds["fixed"] + kinds["rate"] * (longest + self.tasks.service.max())
+        self.totals["penalty"] = dearest.max() + self.scale
 
     @property
     def chained(self) -> bool:
         return bool(self.totals["chained"])
 
     def set_shift(self, shift: float) -> None:
-        self.totals["shift"] = shift * TIME_SLACK
+        """Let no day be longer than this, nor than the instance allows."""
+        self.totals["shift"] = min(shift, self.tasks.rules.shift) * TIME_SLACK
+        if self.rules:
+            set_hours(self.tasks, self.rules.kinds, shift)
+
+    def limit_trucks(self, most: int) -> None:
+        assert self.rules
+        self.rules.settings["most_trucks"] = most
+
+    def press(self, pressing: bool) -> None:
+        """Whether tasks that stay out gain weight. If not, the fewest are out, at least cost."""
+        assert self.rules
+        self.rules.settings["pressing"] = pressing
 
     def start_from(self, plan: Plan) -> None:
-        annealing.read_plan(self.state, encode(plan))
+        if self.rules:
+            self.state.nodes["weight"] = 1
+        annealing.read_plan(self.state, self.rules, encode(plan, len(self.tasks.tips)))
 
     @property
     def best(self) -> Found:
-        plan = decode(self.state.best[: self.totals["best_length"]])
-        return Found(int(self.totals["best_missing"]), self.best_cost, plan)
+        plan = decode(self.state.best[: self.totals["best_length"]], len(self.tasks.tips))
+        return Found(self.missing, self.best_cost, plan)
 
     @property
     def best_cost(self) -> float:
-        return float(self.totals["best_cost"]) + self.service
+        return (float(self.totals["best_cost"]) + self.service) * self.unit
+
+    @property
+    def missing(self) -> int:
+        return int(self.totals["best_missing"])
 
     @property
     def complete(self) -> bool:
-        return not self.totals["best_missing"]
+        return not self.missing
 
     def current(self) -> Plan:
         codes = np.empty_like(self.state.best)
-        return decode(codes[: annealing.write_plan(self.state, codes)])
+        return decode(codes[: annealing.write_plan(self.state, codes)], len(self.tasks.tips))
 
     def anneal(
         self,
@@ -93,7 +127,7 @@ class Search:
             temperature = self.scale * hot * (cold / hot) ** progress
             cooling = 1.0 if iterations is None else (cold / hot) ** (1 / max(iterations, 1))
             began = time.perf_counter()
-            annealing.anneal(self.state, step, temperature, cooling)
+            annealing.anneal(self.state, self.rules, step, temperature, cooling)
             done, self.iterations = done + step, self.iterations + step
             if iterations is None:
                 progress = 1 - budget.remaining / span

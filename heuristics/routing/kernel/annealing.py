@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
-from wasteopt.heuristics.jit import inlined, kernel
+from wasteopt.heuristics.jit import as_flag, as_int, inlined, kernel
+from wasteopt.heuristics.routing.kernel import rounds
 from wasteopt.heuristics.routing.kernel.links import add, move_to, remove, undo, uniform
 from wasteopt.heuristics.routing.kernel.recreate import recreate, too_long
 from wasteopt.heuristics.routing.kernel.ruin import ruin
+from wasteopt.heuristics.routing.kernel.rules import Rules
 from wasteopt.heuristics.routing.kernel.state import END_OF_DAY, State
 from wasteopt.instances.arrays import Ints
 
@@ -20,10 +22,10 @@ def write_plan(s: State, codes: Ints) -> int:
     """Write the plan as numbers, and give how many."""
     totals, at = s.totals[0], 0
     for slot in range(totals.first_day, totals.first_day + totals.days):
-        v = s.nodes[s.order[slot]].next
+        v, duty = s.nodes[s.order[slot]].next, as_int(s.nodes[s.order[slot]].way)
         while v < totals.first_day:
-            way = np.int64(s.nodes[v].way)
-            codes[at] = 2 * v + way if v < totals.tasks else -2 - way
+            way = as_int(s.nodes[v].way)
+            codes[at] = 2 * v + way if v < totals.tasks else -2 - way - duty * len(s.tips)
             at, v = at + 1, s.nodes[v].next
         codes[at] = END_OF_DAY
         at += 1
@@ -31,12 +33,13 @@ def write_plan(s: State, codes: Ints) -> int:
 
 
 @inlined
-def _keep_if_best(s: State) -> bool:
+def _keep_if_best(s: State, r: Rules | None) -> bool:
     """Save the plan if it beats the best, and say whether it did."""
     t = s.totals[0]
-    if (t.missing, t.cost + 1e-11 * t.cost) >= (t.best_missing, t.best_cost):
+    missing = t.missing if r is None else t.left_out  # a real round's weights change
+    if (missing, t.cost + 1e-11 * t.cost) >= (t.best_missing, t.best_cost):
         return False
-    t.best_cost, t.best_missing, t.best_length = t.cost, t.missing, write_plan(s, s.best)
+    t.best_cost, t.best_missing, t.best_length = t.cost, missing, write_plan(s, s.best)
     return True
 
 
@@ -56,11 +59,10 @@ def _clear(s: State) -> None:
             node.length, node.load = 0, node.load * node.under_way
 
 
-@kernel
-def read_plan(s: State, codes: Ints) -> None:
-    """Start from this plan. Tasks that it lacks, or that break a limit, are inserted anew."""
+@inlined
+def _read_days(s: State, codes: Ints) -> None:
+    """Add the days of a plan to an empty one, as far as the plain rules allow."""
     totals, nodes = s.totals[0], s.nodes
-    _clear(s)
     begin, day = 0, totals.first_day
     for at in range(len(codes)):
         if codes[at] == END_OF_DAY:
@@ -80,16 +82,45 @@ def read_plan(s: State, codes: Ints) -> None:
         remove(s, nodes[long].prev)
         if nodes[long].size == 0:
             remove(s, long)
-    totals.changes = 0
-    recreate(s, totals.left_out, np.inf)
-    totals.best_missing, totals.best_cost, totals.best_length = 2**60, np.inf, 0
-    if too_long(s) >= 0:
-        undo(s)
-    _keep_if_best(s)
 
 
 @kernel
-def anneal(s: State, iterations: int, temperature: float, cooling: float) -> None:
+def read_plan(s: State, r: Rules | None, codes: Ints) -> None:
+    """Start from this plan. Tasks that it lacks, or that break a limit, are inserted anew."""
+    totals = s.totals[0]
+    _clear(s)
+    if r is None:
+        _read_days(s, codes)
+        totals.changes = 0
+        recreate(s, totals.left_out, np.inf)
+        if too_long(s) >= 0:
+            undo(s, 0)
+    else:
+        rounds.read_days(s, r, codes)
+        rounds.rebuild(s, r, totals.left_out, np.inf)
+        rounds.settle(s, r, as_flag(0))
+    totals.best_missing, totals.best_cost, totals.best_length = 2**60, np.inf, 0
+    _keep_if_best(s, r)
+
+
+@inlined
+def _rework(s: State, r: Rules | None, threshold: float) -> bool:
+    """Ruin and recreate, and say whether the result keeps the rules and is within the threshold."""
+    totals = s.totals[0]
+    was_out = totals.left_out
+    not_retried, give_up_at = max(0, was_out - RETRIED), threshold + totals.tolerance
+    if r is None:
+        ruin(s, -1)
+        done = recreate(s, totals.left_out - not_retried, give_up_at)
+    else:
+        ruin(s, as_int(s.order[was_out - 1]) if was_out and uniform(totals) < 0.5 else -1)
+        rounds.loosen(s, r)
+        done = rounds.rebuild(s, r, totals.left_out - not_retried, give_up_at)
+    return done and totals.cost + totals.penalty * totals.missing <= threshold and too_long(s) < 0
+
+
+@kernel
+def anneal(s: State, r: Rules | None, iterations: int, temperature: float, cooling: float) -> None:
     """Ruin and recreate, and undo each result that the temperature does not allow."""
     totals = s.totals[0]
     # Writing a plan out takes as long as several iterations of a large instance.
@@ -100,17 +131,13 @@ def anneal(s: State, iterations: int, temperature: float, cooling: float) -> Non
             move_to(s, s.order[int(uniform(totals) * (was_out - at))], was_out - 1 - at)
         threshold = totals.cost + totals.penalty * totals.missing
         threshold -= temperature * math.log(1 - uniform(totals))
-        ruin(s)
-        count = totals.left_out - max(0, was_out - RETRIED)
-        if (
-            recreate(s, count, threshold + totals.tolerance)
-            and totals.cost + totals.penalty * totals.missing <= threshold
-            and too_long(s) < 0
-        ):
-            if rested >= rest and _keep_if_best(s):
-                rested = 0
-        else:
-            undo(s)
+        accepted = _rework(s, r, threshold)
+        if not accepted:
+            undo(s, 0)
+        elif rested >= rest and _keep_if_best(s, r):
+            rested = 0
+        if r is not None:
+            rounds.settle(s, r, not accepted)
         temperature *= cooling
         rested += 1
-    _keep_if_best(s)
+    _keep_if_best(s, r)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from wasteopt.heuristics.jit import inlined, kernel
+from wasteopt.heuristics.jit import called, inlined
 from wasteopt.heuristics.routing.kernel.state import State
 
 Node = Any
@@ -63,7 +63,7 @@ def _account(s: State, v: int, sign: int, into_v: float, into_next: float) -> No
     node.linked = sign > 0
 
 
-@kernel
+@called
 def _link(s: State, v: Node, after: Node, way: Node, owner: Node) -> None:
     """Put v after a node. `owner` is a task's trip, or a tip node's day."""
     node, before = s.nodes[v], s.nodes[after]
@@ -82,7 +82,7 @@ def _link(s: State, v: Node, after: Node, way: Node, owner: Node) -> None:
     _account(s, v, 1, np.float64(node.leg), following.leg - old)
 
 
-@kernel
+@called
 def _unlink(s: State, v: Node) -> None:
     """Take v out of its day."""
     node = s.nodes[v]
@@ -116,11 +116,29 @@ def remove(s: State, v: int) -> None:
 
 
 @inlined
-def undo(s: State) -> None:
-    """Take back every change in the journal."""
-    for at in range(s.totals[0].changes - 1, -1, -1):
+def note_duty(s: State, day: int) -> None:
+    """Write a garage's duty and depot in the journal, before they change."""
+    change = s.journal[s.totals[0].changes]
+    change.node, change.way, change.after, change.owner = (
+        day,
+        s.nodes[day].way,
+        s.nodes[day].end,
+        day,
+    )
+    s.totals[0].changes += 1
+
+
+@inlined
+def undo(s: State, mark: int) -> None:
+    """Take back the changes in the journal from `mark` on."""
+    totals = s.totals[0]
+    for at in range(totals.changes - 1, mark - 1, -1):
         change = s.journal[at]
-        if change.added:
+        if change.node >= totals.first_day:
+            garage = s.nodes[change.node]
+            garage.way, garage.start, garage.end = change.way, change.after, change.after
+        elif change.added:
             _unlink(s, change.node)
         else:
             _link(s, change.node, change.after, change.way, change.owner)
+    totals.changes = mark

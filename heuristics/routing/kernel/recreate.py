@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from wasteopt.heuristics.jit import inlined, kernel
+from wasteopt.heuristics.jit import called, inlined
 from wasteopt.heuristics.routing.kernel.links import add, remove, uniform
 from wasteopt.heuristics.routing.kernel.state import State
 
@@ -102,6 +102,15 @@ def _open_trip(s: State, v: int, to_beat: float) -> bool:
 
 
 @inlined
+def enqueue(s: State, at: int, v: int, key: float) -> None:
+    """Put task v among the first `at` of the queue, which are in the order of their keys."""
+    while at and s.keys[at - 1] > key:
+        s.keys[at], s.queue[at] = s.keys[at - 1], s.queue[at - 1]
+        at -= 1
+    s.keys[at], s.queue[at] = key, v
+
+
+@inlined
 def queue_tasks(s: State, count: int) -> None:
     """Order the last tasks left out: at random, heaviest first, farthest or nearest first."""
     totals = s.totals[0]
@@ -118,13 +127,10 @@ def queue_tasks(s: State, count: int) -> None:
             if rule < 10
             else away
         )
-        while at and s.keys[at - 1] > key:
-            s.keys[at], s.queue[at] = s.keys[at - 1], s.queue[at - 1]
-            at -= 1
-        s.keys[at], s.queue[at] = key, v
+        enqueue(s, at, v, key)
 
 
-@kernel
+@called
 def recreate(s: State, count: int, give_up_at: float) -> bool:
     """Insert tasks where each adds least. False once the plan has grown past `give_up_at`."""
     totals = s.totals[0]

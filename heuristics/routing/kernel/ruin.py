@@ -43,12 +43,13 @@ def _remove_string(s: State, seed: int, longest: float) -> None:
 
 
 @inlined
-def ruin(s: State) -> None:
-    """Remove strings from several trips near a random task."""
+def ruin(s: State, seed: int) -> None:
+    """Remove strings from several trips near a task, or near a random one if `seed` is -1."""
     totals = s.totals[0]
     longest = max(1.0, min(totals.longest_string, totals.tasks / max(1, totals.trips)))
     strings = int(uniform(totals) * (4 * totals.removed / (1 + longest) - 1)) + 1
-    seed = int(uniform(totals) * totals.tasks)
+    if seed < 0:
+        seed = int(uniform(totals) * totals.tasks)
     for v in s.neighbours[seed]:
         fresh = s.nodes[v].linked
         for at in range(totals.changes if fresh else 0):

@@ -24,7 +24,7 @@ NODE = np.dtype(
         ("end", "u4"),
         ("trip", "u4"),  # a task's tip node; itself for the others
         ("leg", "f4"),  # the cost of driving here from the node before
-        ("way", "u4"),  # a task's direction, or which tip a tip node is at
+        ("way", "u4"),  # a task's direction, which tip a tip node is at, or a garage's duty
         ("slot", "u4"),  # its position in `order`
         ("day", "u4"),  # a tip node's garage node
         ("size", "i4"),  # a trip's tasks, or a day's trips
@@ -71,7 +71,7 @@ CHANGE = np.dtype(
     [("node", "u4"), ("after", "u4"), ("way", "u4"), ("owner", "u4"), ("added", "?")], align=True
 )
 END_OF_DAY = -1
-"""A plan as numbers: visits, -2 - t for tip t, and this."""
+"""A plan as numbers: visits, -2 - t - duty × tips for tip t, and this."""
 TIME_SLACK = 1 + 1e-7
 
 
@@ -104,16 +104,17 @@ def new_state(
 ) -> State:
     """A state with no plan yet. `starts` are the trucks that are already under way."""
     count, rules = len(tasks), tasks.rules
-    chained = math.isfinite(rules.shift) or not rules.tips_at_depot
+    plain = tasks.data.rounds is None
+    chained = rules.days_matter or not plain
     trips = min(rules.max_trips or count, count) + len(starts)
-    days = min(rules.trucks or trips, trips) if chained else trips
+    days = min(rules.trucks or trips, trips) if chained and plain else trips
     first_day = count + trips
     nodes = np.zeros(first_day + days, NODE)
     own, garages = nodes[:count], nodes[first_day:]
     own["start"], own["end"], own["two_way"] = tasks.start[::2], tasks.end[::2], tasks.two_way
     own["load"], own["length"] = tasks.demand, tasks.time
     size = tasks.time if math.isfinite(rules.shift) and tasks.time.any() else tasks.demand
-    own["weight"] = 1 + 10 * size / max(size.mean(), 1e-300)
+    own["weight"] = 1 + plain * 10 * size / max(size.mean(), 1e-300)
     garages["start"] = garages["end"] = tasks.depot
     for truck, start in enumerate(starts):
         garages["end"][truck] = start.place
@@ -131,27 +132,31 @@ def new_state(
         "penalty": 4 * float(tasks.cost[tasks.depot].max()) + rules.dump_cost + 1e-9,
         "depot": tasks.depot,
         "chained": chained,
-        "limited": math.isfinite(min(rules.trip_limit, rules.shift)),
+        "limited": plain and math.isfinite(min(rules.trip_limit, rules.shift)),
     }
     for name, value in settings.items():
         totals[name] = value
     order, tips = np.zeros(len(nodes), np.uint32), tasks.tips.astype(np.uint32)
-    scratch = np.zeros(8 * count + 1000, CHANGE), np.zeros(count, np.uint32), np.zeros(count)
+    scratch = (
+        np.zeros((8 if plain else 16) * count + 1000, CHANGE),
+        np.zeros(count, np.uint32),
+        np.zeros(count),
+    )
     best = np.zeros(len(nodes), np.int32)
     return State(nodes, totals, order, tasks.cost, into, neighbours, tips, *scratch, best)
 
 
-def encode(plan: Plan) -> Ints:
+def encode(plan: Plan, tips: int) -> Ints:
     """A plan as the kernel's numbers."""
     codes: list[int] = []
     for day in plan:
         for trip in day:
-            codes += [*trip.visits, -2 - trip.tip]
+            codes += [*trip.visits, -2 - trip.tip - trip.duty * tips]
         codes.append(END_OF_DAY)
     return np.array(codes, dtype=np.int32)
 
 
-def decode(codes: Ints) -> Plan:
+def decode(codes: Ints, tips: int) -> Plan:
     """The kernel's numbers as a plan."""
     plan: Plan = [[]]
     numbers, begin = codes.tolist(), 0
@@ -159,6 +164,7 @@ def decode(codes: Ints) -> Plan:
         if numbers[at] == END_OF_DAY:
             plan.append([])
         else:
-            plan[-1].append(Trip(tuple(numbers[begin:at]), -2 - numbers[at]))
+            duty, tip = divmod(-2 - numbers[at], tips)
+            plan[-1].append(Trip(tuple(numbers[begin:at]), tip, duty))
         begin = at + 1
     return plan[:-1]
