@@ -2,6 +2,7 @@
 
 import math
 import random
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -10,9 +11,11 @@ from wasteopt.exact.routing.partition import Partition
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
 from wasteopt.ga.sga import Size
+from wasteopt.heuristics.routing.rounds import Round
 from wasteopt.heuristics.routing.ruin_recreate import first_plan, shortfall, solution_of
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.contract import Answer, Budget, Limited
+from wasteopt.instances.routing.misfits import left_out
 from wasteopt.instances.routing.obstacles import obstacle
 from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
 
@@ -30,7 +33,7 @@ def exchange_days(tasks: Tasks, a: Plan, b: Plan) -> Plan:
     child = near[: random.randint(1, max(1, len(b) // 2))]
     taken = {visit // 2 for day in child for trip in day for visit in trip.visits}
     for day in a:
-        left = [Trip(tuple(v for v in t.visits if v // 2 not in taken), t.tip) for t in day]
+        left = [t._replace(visits=tuple(v for v in t.visits if v // 2 not in taken)) for t in day]
         if 2 * sum(len(trip.visits) for trip in left) > sum(len(trip.visits) for trip in day):
             child.append([trip for trip in left if trip.visits])
     return child
@@ -46,9 +49,9 @@ class MemeticParams(Limited):
 class Breeder:
     """Spends a share of the whole effort on each plan, and keeps the trips that it sees."""
 
-    def __init__(self, tasks: Tasks, params: MemeticParams, budget: Budget) -> None:
-        self.tasks, self.params, self.budget = tasks, params, budget
-        self.search = Search(tasks, budget.seed)
+    def __init__(self, params: MemeticParams, search: Search, plan: Plan, budget: Budget) -> None:
+        tasks = self.tasks = search.tasks
+        self.params, self.search, self.plan, self.budget = params, search, plan, budget
         self.seconds, self.born = budget.remaining, 0
         self.seen: dict[tuple[int, ...], None] = {}
         # A large instance needs most of the effort to make even one good plan.
@@ -63,7 +66,7 @@ class Breeder:
         return self.founder if self.born else self.first
 
     def create(self, population: Population) -> Genes:
-        return list(population[0]) if population else first_plan(self.tasks, self.budget)
+        return list(population[0] if population else self.plan)
 
     def improve(self, plan: Genes) -> Score:
         """Anneal a plan in place: the first from hot, and later ones from cooler."""
@@ -122,18 +125,26 @@ def solve(data: Routed, params: MemeticParams, budget: Budget) -> Answer:
     """Evolve annealed plans, and now and then combine their trips by set partitioning."""
     budget = params.budget(budget)
     tasks = Tasks.of(data, np.float32)
+    if data.rounds:
+        return Round(tasks, budget, params.iterations).solve(partial(_evolve, params))
     if reason := obstacle(tasks):
         return Answer(status="infeasible", message=reason)
-    breeder = Breeder(tasks, params, budget)
+    search = Search(tasks, budget.seed)
+    plan = _evolve(params, search, first_plan(tasks, budget), budget)
+    if left_out(tasks, plan):
+        return shortfall(tasks, Budget(budget.seed).at_most(0.2))
+    return Answer(solution_of(tasks, plan), evaluations=search.iterations)
+
+
+def _evolve(params: MemeticParams, search: Search, plan: Plan, budget: Budget) -> Plan:
+    """The best plan of a population that starts from this one."""
+    breeder = Breeder(params, search, plan, budget)
     toolbox = toolbox_of(
         founder=breeder.create,
-        cross=lambda a, b: exchange_days(tasks, a, b),
+        cross=lambda a, b: exchange_days(search.tasks, a, b),
         improve=breeder.improve,
         recombine=breeder.recombine,
     )
     engine = Memetic(toolbox, params.population, period=4)
     with seeded(budget.seed):
-        best = engine.run(budget, params.iterations and params.population + 12)
-    if best.fitness.values[0]:
-        return shortfall(tasks, Budget(budget.seed).at_most(0.2))
-    return Answer(solution_of(tasks, best), evaluations=breeder.search.iterations)
+        return list(engine.run(budget, params.iterations and params.population + 12))
