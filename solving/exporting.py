@@ -11,12 +11,10 @@ from wasteopt.solving.catalogue import PROBLEMS
 
 
 def model_of(instance: Instance) -> Any:
-    """A new concrete model, if the problem has one that honours all of the instance's fields."""
+    """A new concrete model, if the problem has one."""
     problem = PROBLEMS[instance.problem]
     if problem.model is None:
         raise InputError(f"{instance.problem} is a simulation, and has no single model")
-    if "exact" in problem.solvers and (reason := problem.solvers["exact"].refuses(instance.data)):
-        raise InputError(f"the model {reason}")
     return problem.model()(instance.data)
 
 

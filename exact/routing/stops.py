@@ -7,6 +7,7 @@ import numpy as np
 from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.optimum import answer_of, solve_form
 from wasteopt.exact.params import ExactParams
+from wasteopt.exact.routing import rounds
 from wasteopt.exact.routing.short_trips import solve_short_trips
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Answer, Budget
@@ -58,9 +59,11 @@ def _is_over(tasks: Tasks, stops: list[int]) -> bool:
 
 
 def solve(data: Routing, params: ExactParams, budget: Budget) -> Answer:
-    """By set partitioning while the trips can be listed, and else by the flow model."""
+    """By set partitioning while the trips can be listed, else by a flow model of trips or days."""
     require_size(len(data.stops) ** 2)
     tasks = Tasks.of(data)
-    if reason := obstacle(tasks):
+    if not data.rounds and (reason := obstacle(tasks)):
         return Answer(status="infeasible", message=reason)
+    if data.rounds or data.rules.days_matter:
+        return rounds.solve(tasks, params, budget)
     return solve_short_trips(tasks, params, budget) or solve_compact(tasks, params, budget)

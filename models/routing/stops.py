@@ -21,6 +21,7 @@ from wasteopt.instances.limits import require_size
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.models.building import by_index, instantiate
+from wasteopt.models.routing import rounds
 
 DEPOT = -1
 
@@ -92,6 +93,8 @@ def build(data: Routing) -> Any:
     count, rules = len(data.stops), data.rules
     require_size(4 * count**2)  # each variable comes with a row of its own
     tasks = Tasks.of(data)
+    if data.rounds or rules.days_matter:
+        return rounds.build(tasks)
     places = [*tasks.start[::2], tasks.depot]  # so that index -1 is the depot
     driving, demand = tasks.cost[np.ix_(places, places)], np.append(data.demand, 0)
     ends = range(DEPOT, count)

@@ -22,7 +22,9 @@ import pyomo.environ as pyo
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.limits import require_size
 from wasteopt.instances.routing.streets import ArcRouting
+from wasteopt.instances.routing.tasks import Tasks
 from wasteopt.models.building import holds, instantiate
+from wasteopt.models.routing import rounds
 
 model = pyo.AbstractModel("arc-routing")
 model.trips = pyo.Set()
@@ -38,6 +40,7 @@ model.leaving = pyo.Set(model.nodes)
 model.depot = pyo.Param()
 model.driving_cost = pyo.Param(model.arcs)
 model.service_cost = pyo.Param(model.served_arcs)
+model.stop_time = pyo.Param(model.served_arcs)
 model.demand = pyo.Param(model.served_arcs)
 model.weight = pyo.Param(model.served_arcs)
 """The demand, but never zero, since it is what ties a street to the depot."""
@@ -90,7 +93,7 @@ def serves_only_if_made(m: Any, r: int) -> Any:
 def within_limit(m: Any, r: int) -> Any:
     if math.isinf(m.trip_limit.value):
         return pyo.Constraint.Skip
-    return _length(m, r) <= m.trip_limit * m.made[r]
+    return _length(m, r) + _served(m, r, m.stop_time, m.served_arcs) <= m.trip_limit * m.made[r]
 
 
 def flow_is_used_up(m: Any, r: int, node: int) -> Any:
@@ -137,6 +140,8 @@ def _trip_range(data: ArcRouting) -> tuple[int, int]:
 def build(data: ArcRouting, merged: bool = False) -> Any:
     """The model for this instance. With `merged`, the relaxation in which one trip is all."""
     network, rules = data.travel, data.rules
+    if data.rounds or rules.days_matter:
+        return rounds.build(Tasks.of(data))
     fewest, most = _trip_range(data)
     legal = np.column_stack([np.ones_like(network.oneway), ~network.oneway]).ravel()
     require_size(4 * legal.sum() * (1 if merged else most))
@@ -166,6 +171,7 @@ def build(data: ArcRouting, merged: bool = False) -> Any:
         depot=rules.depot,
         driving_cost={arc: network.cost.item(arc // 2) for arc in arcs},
         service_cost=by_arc(data.service_cost),
+        stop_time=by_arc(data.all_rules.work - data.service_cost),
         demand=by_arc(data.demand),
         weight=by_arc(weight),
         most_weight=rules.capacity + float((weight - data.demand).sum()),

@@ -1,0 +1,115 @@
+"""Trucks' days to a proved optimum, under a shift, tips, and the rules of real rounds."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wasteopt.exact.compiler import compile_model
+from wasteopt.exact.optimum import solve_form
+from wasteopt.exact.params import ExactParams
+from wasteopt.instances.contract import Answer, Budget
+from wasteopt.instances.routing import lifting, misfits
+from wasteopt.instances.routing.checks import drive
+from wasteopt.instances.routing.tasks import Plan, Tasks, Trip
+from wasteopt.models.routing.calls import Call, calls_of
+from wasteopt.models.routing.rounds import build
+
+SECONDS_TO_EXPLAIN = 20
+ANY_PLAN = {"mip_rel_gap": 1e9}
+
+
+class Solved(NamedTuple):
+    """The best plan found, if any, and its status, bound and message."""
+
+    plan: Plan | None
+    answer: Answer
+
+
+def solve(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
+    """The optimum, or else the tasks and the rules that are at fault."""
+    reasons = misfits.misfits(tasks, range(len(tasks)))
+    if reasons and not tasks.rounds.partial:
+        return misfits.no_plan(tasks, reasons, proved=True)
+    if not len(rest := misfits.without(tasks, reasons)):
+        return replace(misfits.partial_plan(tasks, [], reasons), status="optimal")
+    plan, answer = _best_plan(rest, params, budget)
+    explaining = budget.untraced().at_most(SECONDS_TO_EXPLAIN)
+    if answer.status == "infeasible":
+        most = _best_plan(lifting.with_changes(rest, partial=True), params, explaining.share(0.5))
+        if most.plan is not None:
+            reasons = misfits.crowded_out(rest, most.plan, _rules_in_the_way(rest, explaining))
+        return misfits.no_plan(tasks, reasons, proved=True)
+    if plan is None:
+        return answer
+    if misfits.left_out(rest, plan):
+        reasons |= misfits.crowded_out(rest, plan, _rules_in_the_way(rest, explaining))
+    found = misfits.partial_plan(rest, plan, reasons)
+    return replace(answer, solution=found.solution, message=found.message or answer.message)
+
+
+def _best_plan(
+    tasks: Tasks, params: ExactParams, budget: Budget, any_will_do: bool = False
+) -> Solved:
+    """Solve the model. Its times and loads are continuous, so a day may pass a limit by less than
+    the tolerance; such a day is ruled out, and the model is solved again.
+    """
+    m, calls = build(tasks), calls_of(tasks)
+    form = compile_model(m)
+    drives, columns = list(m.drives), form.columns(m.drive)
+    priced = m.truck_price.value or m.miss_price.value
+    budget = budget.untraced() if priced else budget
+    options = ANY_PLAN if any_will_do else {}
+    while (outcome := solve_form(form, budget, params, options)).values is not None:
+        days = _days(drives, np.flatnonzero(outcome.values[columns] > 0.5).tolist(), calls)
+        plan = [_trips([drives[at] for at in day], calls) for day in days]
+        if not (unsound := [legs for legs, day in zip(days, plan) if _breaks_a_rule(tasks, day)]):
+            cost = sum(m.leg_cost[drives[at]] for day in days for at in day)
+            bound = max(0.0, cost - (outcome.objective - outcome.bound))
+            return Solved(
+                plan, Answer(None, status=outcome.status, bound=bound, message=outcome.message)
+            )
+        for legs in unsound:
+            row = np.zeros(len(form.lower))
+            row[columns[legs]] = 1
+            form = form.capped(row, len(legs) - 1)
+    bound = outcome.bound if math.isfinite(outcome.bound) and not priced else None
+    return Solved(None, Answer(status=outcome.status, bound=bound, message=outcome.message))
+
+
+def _days(drives: list[Any], driven: list[int], calls: list[Call]) -> list[list[int]]:
+    """Chain the legs that are driven, which are positions in `drives`, into days."""
+    leaving = {drives[at][1]: at for at in driven}
+    days = [[at] for call, at in leaving.items() if calls[call].does == "out"]
+    for day in days:
+        while (reached := drives[day[-1]][2]) in leaving:
+            day.append(leaving[reached])
+    return days
+
+
+def _trips(legs: list[tuple[int, int, int]], calls: list[Call]) -> list[Trip]:
+    """One day's legs as its trips."""
+    trips, visits = [], []
+    for duty, _, reached in legs:
+        if calls[reached].does == "serve":
+            visits.append(calls[reached].which)
+        elif calls[reached].does == "tip":
+            trips.append(Trip(tuple(visits), calls[reached].which, duty))
+            visits = []
+    return trips
+
+
+def _breaks_a_rule(tasks: Tasks, day: list[Trip]) -> bool:
+    return any(duty.faults() for duty in drive(tasks.data, tasks.solution([day])).duties)
+
+
+def _rules_in_the_way(tasks: Tasks, budget: Budget) -> list[str]:
+    """The rules without which everything would fit."""
+    whole = lifting.with_changes(tasks, partial=False, fewest_trucks=False)
+    trials, helpful = list(lifting.each_rule_lifted(whole)), []
+    for number, (rule, lifted) in enumerate(trials):
+        own = budget.share(1 / (len(trials) - number))
+        if not own.expired and _best_plan(lifted, ExactParams(), own, any_will_do=True).plan:
+            helpful.append(rule)
+    return helpful

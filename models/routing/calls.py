@@ -1,0 +1,92 @@
+"""Every call that a truck might make in a day, and the legs between them, for the model of days.
+
+A day runs: out, ready, serve, ..., tip, ready, serve, ..., tip, home. Each task has calls of its
+own for starting or ending a trip or a day with it, so no call is made twice.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+from wasteopt.instances.routing.rounds.horizon import days_in
+from wasteopt.instances.routing.tasks import Tasks
+
+
+class Call(NamedTuple):
+    """`which` is the kind of truck for `out` and `home`, the visit for `serve`, and the tip for
+    `tip`. `start` and `end` are places in the cost table.
+    """
+
+    does: str
+    task: int
+    which: int
+    start: int
+    end: int
+    opens: float = 0
+    closes: float = math.inf
+    work: float = 0
+
+
+def calls_of(tasks: Tasks) -> list[Call]:
+    """A truck is `ready` at a depot or a tip once its next trip's tasks are released."""
+    rounds, calls = tasks.rounds, []
+    depots = [tasks.depot_of(kind.truck) for kind in rounds.kinds]
+    tips = tasks.tips.tolist()
+    for task, own in enumerate(tasks.origin.tolist()):
+        for number, (kind, depot) in enumerate(zip(rounds.kinds, depots)):
+            earliest, latest, closes = rounds.hours(kind.truck)
+            calls.append(Call("out", task, number, depot, depot, earliest, min(latest, closes)))
+            calls.append(Call("home", task, number, depot, depot, earliest, closes))
+        calls += [Call("ready", task, 0, base, base) for base in sorted({*depots, *tips})]
+        hours = rounds.opens.item(own), rounds.closes.item(own), rounds.work.item(own)
+        for visit in range(2 * task, 2 * task + 1 + int(tasks.two_way[task])):
+            ends = tasks.start.item(visit), tasks.end.item(visit)
+            calls.append(Call("serve", task, visit, *ends, *hours))
+        for number, (place, tip) in enumerate(zip(tips, rounds.tips.values())):
+            calls.append(Call("tip", task, number, place, place, *tip[1:]))
+    return calls
+
+
+def legs_of(tasks: Tasks, calls: list[Call]) -> dict[tuple[int, int], float]:
+    """The minutes of each leg that can be driven in time."""
+    legs = {}
+    for (i, a), (j, b) in product(enumerate(calls), repeat=2):
+        if _may_follow(tasks, a, b):
+            minutes = tasks.minutes.item(a.end, b.start)
+            if (a.opens + a.work + minutes) * (1 - 1e-7) <= b.closes:
+                legs[i, j] = minutes
+    return legs
+
+
+def _may_follow(tasks: Tasks, a: Call, b: Call) -> bool:
+    """Whether b can come next after a, in the order of a day."""
+    match a.does, b.does:
+        case "out", "ready":
+            return a.task == b.task and a.end == b.start
+        case ("ready", "serve") | ("serve", "tip") | ("tip", "home"):
+            return a.task == b.task
+        case "serve", "serve":
+            fits = tasks.demand[a.task] + tasks.demand[b.task] <= tasks.room
+            return bool(fits and tasks.origin[a.task] != tasks.origin[b.task])
+        case "tip", "ready":
+            return bool(a.end == b.start and tasks.origin[a.task] != tasks.origin[b.task])
+    return False
+
+
+def dates_of(tasks: Tasks, task: int) -> list[int]:
+    """A task's date under each pattern of its stop, whose visits take their dates in order."""
+    own = tasks.origin[task]
+    visit = task - int(tasks.origin.searchsorted(own))
+    return [days_in(pattern)[visit] for pattern in tasks.rounds.patterns[own]]
+
+
+def duties_of(tasks: Tasks, call: Call) -> Iterator[int]:
+    """The duties, as in `Trip`, under which a call may be made."""
+    rounds = tasks.rounds
+    for number, kind in enumerate(rounds.kinds):
+        for_another = (call.does in ("out", "home") and call.which != number) or (
+            call.does == "tip" and call.which not in rounds.tips_of(kind.truck)
+        )
+        if kind.allowed[tasks.origin[call.task]] and not for_another:
+            yield from (date * len(rounds.kinds) + number for date in {*dates_of(tasks, call.task)})
