@@ -44,11 +44,13 @@ class Auto:
             return replace(second, front=front, message="the front is not proved complete")
         sign = self.data.goals[0].sign
 
-        def cost(solution: Solution) -> float:
-            return float(sign * check(self.problem, self.data, solution).objectives[0])
+        def cost(solution: Solution) -> tuple[float, ...]:
+            verdict = check(self.problem, self.data, solution)
+            return *verdict.priorities, sign * verdict.objectives[0]
 
         solutions = [answer.solution for answer in (second, first) if answer.solution]
         best = min(solutions, key=cost, default=None)
+        message = first.message if best and best is first.solution else second.message
         bounds = [answer.bound for answer in (first, second) if answer.bound is not None]
         bound = max(bounds, key=lambda bound: sign * bound, default=None)
-        return replace(second, solution=best, bound=bound, message="" if best else second.message)
+        return replace(second, solution=best, bound=bound, message=message)

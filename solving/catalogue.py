@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from wasteopt.instances.errors import InputError, unknown
 from wasteopt.solving.entries import LazyPackage, Problem, Solver
-from wasteopt.solving.requirements import depot_only, given_trucks, one_objective
+from wasteopt.solving.requirements import beyond_pyvrp, depot_only, given_trucks, one_objective
 
 if TYPE_CHECKING:
     import wasteopt.exact.assignment.balance
@@ -78,7 +78,7 @@ AUTO = "Exact where that finishes in time, else the best search"
 
 
 def _compile_route_search(data: Any, params: Any) -> None:
-    heuristics.routing.ruin_recreate.warm_up()
+    heuristics.routing.ruin_recreate.warm_up(bool(getattr(data, "rounds", None)))
 
 
 def _compile_cycles(data: Any, params: Any) -> None:
@@ -210,7 +210,7 @@ ROSTER_SEASON = Problem(
     },
 )
 
-# Stops and streets share these three.
+# Stops and streets share these four.
 ROUTE_AUTO: Solver[Any] = Solver(
     AUTO, lambda: solving.routing.auto.solve, warm_up=_compile_route_search
 )
@@ -222,6 +222,12 @@ RUIN_RECREATE: Solver[Any] = Solver(
 ROUTE_MEMETIC: Solver[Any] = Solver(
     "Annealed plans, crossover and set partitioning",
     lambda: ga.routing.memetic.solve,
+    warm_up=_compile_route_search,
+)
+ROUTE_NSGA2: Solver[Any] = Solver(
+    "Total cost against the longest day",
+    lambda: ga.routing.nsga2.solve,
+    refuses=given_trucks,
     warm_up=_compile_route_search,
 )
 
@@ -237,7 +243,6 @@ ROUTING = Problem(
             "Set partitioning, or a compact flow model",
             lambda: exact.routing.stops.solve,
             seeded=False,
-            refuses=depot_only,
         ),
         "sga": Solver(
             "Fujino's GA, RUN1 to RUN7", lambda: ga.routing.fujino.solve, refuses=depot_only
@@ -255,16 +260,11 @@ ROUTING = Problem(
         ),
         "ruin-recreate": RUIN_RECREATE,
         "memetic": ROUTE_MEMETIC,
-        "nsga2": Solver(
-            "Total cost against the longest day",
-            lambda: ga.routing.nsga2.solve,
-            refuses=given_trucks,
-            warm_up=_compile_route_search,
-        ),
+        "nsga2": ROUTE_NSGA2,
         "pyvrp": Solver(
             "PyVRP, as a peer",
             lambda: solving.routing.peers.pyvrp,
-            refuses=depot_only,
+            refuses=beyond_pyvrp,
             extra="pyvrp",
         ),
         "ortools": Solver(
@@ -289,7 +289,6 @@ ARC_ROUTING = Problem(
             "Set partitioning, or a flow model",
             lambda: exact.routing.streets.solve,
             seeded=False,
-            refuses=depot_only,
         ),
         "cycles": Solver(
             "Yamamoto and Watanabe's construction",
@@ -300,6 +299,7 @@ ARC_ROUTING = Problem(
         ),
         "ruin-recreate": RUIN_RECREATE,
         "memetic": ROUTE_MEMETIC,
+        "nsga2": ROUTE_NSGA2,
     },
 )
 

@@ -1,6 +1,7 @@
 """The default solver for stops and for streets."""
 
 from wasteopt.exact.params import ExactParams
+from wasteopt.exact.routing import rounds
 from wasteopt.exact.routing.short_trips import solve_short_trips
 from wasteopt.ga.routing import memetic
 from wasteopt.heuristics.routing import ruin_recreate
@@ -12,13 +13,17 @@ from wasteopt.solving.requirements import depot_only
 
 MEMETIC_TASKS = 150
 """Up to this size a population pays; past it, one long annealing does better."""
+EXACT_VISITS = 6
+"""The most visits of a real round that its model usually proves within seconds."""
 
 
 def solve(data: Routed, params: Limited, budget: Budget) -> Answer:
-    """Set partitioning for a few tasks; then `memetic`, or `ruin-recreate` for many or a fleet."""
+    """A proof for a few tasks; then `memetic`, or `ruin-recreate` for many or a fleet."""
     size, plain = len(data.demand), not depot_only(data)
 
     def exact(budget: Budget) -> Answer | None:
+        if not plain:
+            return rounds.solve(Tasks.of(data), ExactParams(), budget)
         return solve_short_trips(Tasks.of(data), ExactParams(), budget)
 
     def search(budget: Budget) -> Answer:
@@ -28,4 +33,6 @@ def solve(data: Routed, params: Limited, budget: Budget) -> Answer:
 
     problem = "routing" if isinstance(data, Routing) else "arc-routing"
     small = plain and size <= (50 if budget.remaining >= 1 else 12)
+    if data.rounds:
+        small = sum(data.rounds.visits) <= EXACT_VISITS and budget.remaining >= 1
     return Auto(problem, data, exact if small else None, search).run(budget)

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,15 +52,12 @@ def in_integers(tasks: Tasks) -> Whole:
     )
 
 
-def pyvrp(data: Routing, params: Limited, budget: Budget) -> Answer:
-    """PyVRP's own search, at its defaults."""
+def _trips_for_pyvrp(whole: Whole) -> Any:
+    """An instance in which each trip is one of PyVRP's routes."""
     import pyvrp as peer
-    from pyvrp.stop import MaxIterations
 
-    budget, tasks = params.budget(budget), Tasks.of(data)
-    whole = in_integers(tasks)
     limit = {} if whole.trip_limit is None else {"shift_duration": whole.trip_limit}
-    problem = peer.ProblemData(
+    return peer.ProblemData(
         [peer.Location(0, 0) for _ in whole.demand],
         [peer.Client(row, delivery=[amount]) for row, amount in enumerate(whole.demand) if row],
         [peer.Depot(0)],
@@ -68,17 +65,34 @@ def pyvrp(data: Routing, params: Limited, budget: Budget) -> Answer:
         [whole.cost],
         [whole.time],
     )
+
+
+def pyvrp(data: Routing, params: Limited, budget: Budget) -> Answer:
+    """PyVRP's own search, at its defaults."""
+    import pyvrp as peer
+    from pyvrp.stop import MaxIterations
+
+    from wasteopt.solving.routing.pyvrp_days import Days
+
+    budget, tasks = params.budget(budget), Tasks.of(data)
+    if days := Days(tasks) if data.rounds or data.rules.days_matter else None:
+        problem, scale, unseen = days.problem(), days.scale, 0.0
+    else:
+        whole = in_integers(tasks)
+        problem, scale, unseen = _trips_for_pyvrp(whole), whole.scale, tasks.service.sum()
     counted = MaxIterations(params.iterations or 2**62)
 
     def stop(best: float) -> bool:
         if best < 2**62:
-            budget.improved(best / whole.scale + tasks.service.sum())
+            budget.improved(best / scale + unseen)
         return budget.expired or counted(best)
 
     with warnings.catch_warnings(action="ignore"):
         result = peer.solve(problem, stop, seed=budget.seed % 2**32, collect_stats=False)
     if not result.is_feasible():
         return Answer(evaluations=result.num_iterations)
+    if days:
+        return Answer(tasks.solution(days.plan(result.best)), evaluations=result.num_iterations)
     trips = [[2 * stop.idx for stop in route if stop.is_client()] for route in result.best.routes()]
     return Answer(tasks.solution_of_trips(trips), evaluations=result.num_iterations)
 

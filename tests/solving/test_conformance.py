@@ -30,7 +30,8 @@ def solved(instance, solver, seed=1):
 
 @pytest.mark.parametrize(("problem", "solver"), [(p, s) for p in SOLVERS for s in SOLVERS[p]])
 def test_checked_repeatable_and_never_past_the_optimum(problem, solver):
-    instance = wasteopt.load(STARTERS / problem, **({"trucks": 2} if problem == "routing" else {}))
+    needs_a_fleet = problem in ("routing", "arc-routing")
+    instance = wasteopt.load(STARTERS / problem, **({"trucks": 2} if needs_a_fleet else {}))
     first, second = solved(instance, solver, 2**40), solved(instance, solver, 2**40)
     assert first.status in ("optimal", "feasible"), first.message
     assert first.solution == second.solution

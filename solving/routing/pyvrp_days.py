@@ -1,0 +1,125 @@
+"""Trucks' days in PyVRP's terms: windows, kinds of truck, release times and reloads."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyvrp
+
+from wasteopt.instances.routing.rounds.data import Kind
+from wasteopt.instances.routing.tasks import Plan, Tasks, Trip
+
+NO_LIMIT = 2**42
+
+
+def _scale(*values: Any) -> float:
+    """The least power of ten that makes them whole, or that gives the largest seven digits."""
+    own = np.concatenate([np.ravel(some) for some in values]).astype(float)
+    own, scale = own[np.isfinite(own)], 1.0
+    while own.max() * scale < 1e6 and not np.allclose(own * scale, (own * scale).round(), 1e-12):
+        scale *= 10
+    return scale
+
+
+def _up(values: Any, scale: float) -> Any:
+    return np.ceil(np.asarray(values) * scale - 1e-6).astype(np.int64).tolist()
+
+
+def _down(values: Any, scale: float) -> Any:
+    whole = np.floor(np.asarray(values) * scale + 1e-6)
+    return np.minimum(whole, NO_LIMIT).astype(np.int64).tolist()
+
+
+class Days:
+    """An instance for PyVRP, rounded to the safe side. Its places are the depots, then the stops.
+
+    Unloading and serving are added to the legs that lead to them.
+    """
+
+    def __init__(self, tasks: Tasks) -> None:
+        self.tasks, rounds = tasks, tasks.rounds
+        self.depots = [depot for depot in rounds.depots if depot in rounds.tips]
+        bases = [rounds.depots[depot].place for depot in self.depots]
+        places = [*np.searchsorted(tasks.places, bases), *tasks.start[::2]]
+        legs = np.ix_(places, places)
+        dumping = [tasks.rules.dump_cost] * len(bases)
+        self.cost = tasks.cost[legs] + np.append(dumping, tasks.service)
+        unloading = [rounds.tips[depot].work for depot in self.depots]
+        self.minutes = tasks.minutes[legs] + np.append(unloading, 0 * tasks.time)
+        trucks = [kind.truck for kind in rounds.kinds]
+        self.per_unit = _scale(self.cost, self.minutes, rounds.work, rounds.opens, rounds.release)
+        self.per_rate = _scale([truck.cost_rate for truck in trucks])
+        self.scale = self.per_unit * self.per_rate
+        # PyVRP caps its penalty for each unit of excess load, so loads must grow with the costs.
+        self.per_load = max(_scale(tasks.demand, rounds.volume), self.per_unit)
+        self.loads = [tasks.demand] + [rounds.volume] * bool(rounds.volume.any())
+        # Each set of barred stops is a further load, for which its trucks have no room. The very
+        # long legs that PyVRP's own reader uses can overflow its costs, and then it never returns.
+        barred = {kind.allowed.tobytes(): ~kind.allowed for kind in rounds.kinds}
+        self.barred = [stops for stops in barred.values() if stops.any()]
+
+    def problem(self) -> Any:
+        """PyVRP's `ProblemData`."""
+        costs = (self.cost * self.per_unit).round().astype(np.int64)
+        minutes = np.array(_up(self.minutes, self.per_unit))
+        np.fill_diagonal(costs, 0)
+        np.fill_diagonal(minutes, 0)
+        return pyvrp.ProblemData(
+            [pyvrp.Location(0, 0) for _ in costs],
+            self._clients(),
+            [pyvrp.Depot(place) for place in range(len(self.depots))],
+            [self._vehicles(kind) for kind in self.tasks.rounds.kinds],
+            [costs],
+            [minutes],
+        )
+
+    def _clients(self) -> list[Any]:
+        rounds, scale = self.tasks.rounds, self.per_unit
+        bars = [stops * max(1, self.tasks.demand.max()) for stops in self.barred]
+        columns = {
+            "delivery": _up(np.column_stack(self.loads + bars), self.per_load),
+            "service_duration": _up(rounds.work, scale),
+            "tw_early": _up(rounds.opens, scale),
+            "release_time": _up(rounds.release, scale),
+        }
+        # PyVRP refuses a window that rounding has closed, and the checker has the last word.
+        soonest = np.maximum(columns["tw_early"], columns["release_time"])
+        columns["tw_late"] = np.maximum(_down(rounds.closes, scale), soonest).tolist()
+        rows = enumerate(zip(*columns.values()), len(self.depots))
+        return [pyvrp.Client(place, **dict(zip(columns, row))) for place, row in rows]
+
+    def _vehicles(self, kind: Kind) -> Any:
+        tasks, truck, scale = self.tasks, kind.truck, self.per_unit
+        depot, (earliest, latest, closes) = (
+            self.depots.index(truck.depot),
+            tasks.rounds.hours(truck),
+        )
+        opens, closes = _up(earliest, scale), _down(closes, scale)
+        reloads = int(min(truck.day_trips, len(tasks))) - 1
+        room = [truck.capacity, truck.volume][: len(self.loads)]
+        room += [math.inf if (kind.allowed & stops).any() else 0 for stops in self.barred]
+        return pyvrp.VehicleType(
+            int(min(truck.count, len(tasks))),
+            _down(room, self.per_load),
+            start_depot=depot,
+            end_depot=depot,
+            fixed_cost=round(truck.fixed_cost * self.scale),
+            unit_distance_cost=round(truck.cost_rate * self.per_rate),
+            tw_early=opens,
+            tw_late=max(opens, closes),
+            start_late=opens if math.isfinite(latest) else None,
+            shift_duration=_down(truck.shift, scale),
+            reload_depots=[depot] * bool(reloads),
+            max_reloads=reloads,
+        )
+
+    def plan(self, solution: Any) -> Plan:
+        """PyVRP's routes, cut into trips at each call at the depot."""
+        rounds, plan = self.tasks.rounds, []
+        for route in solution.routes():
+            kind, trips = route.vehicle_type(), dict[int, list[int]]()
+            for stop in (stop for stop in route if stop.is_client()):
+                trips.setdefault(stop.trip, []).append(2 * stop.idx)
+            tip = list(rounds.tips).index(rounds.kinds[kind].truck.depot)
+            plan.append([Trip(tuple(visits), tip, kind) for visits in trips.values()])
+        return plan
