@@ -9,13 +9,23 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib import font_manager
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from wasteopt.instances.files.writing import printable
-from wasteopt.reports.shapes import Bars, Curves, Heat, Layer, Map, Picture, Ranks
+from wasteopt.reports.shapes import (
+    Activity,
+    Bars,
+    Curves,
+    Heat,
+    Layer,
+    Map,
+    Picture,
+    Ranks,
+    Timeline,
+)
 
 PALETTE = (
     "#0072b2",
@@ -30,6 +40,13 @@ PALETTE = (
     "#000000",
 )
 """Okabe and Ito's colours, and three of Tol's, which were made for colour-blind readers."""
+ACTIVITIES: dict[Activity, str] = {
+    "driving": "#a9d6f2",
+    "serving": "#0072b2",
+    "tipping": "#009e73",
+    "waiting": "#d5d9dd",
+    "lunch": "#e69f00",
+}
 DASHES = ("solid", "dashed", "dotted")
 JAPANESE = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic", "IPAGothic")
 MARKERS = "os^Dv<>ph*"
@@ -75,7 +92,7 @@ def _drawable() -> frozenset[str]:
 def draw(picture: Picture, formats: tuple[str, ...] = ("svg",)) -> dict[str, bytes]:
     """The picture's file in each format. A PDF is left out if no font has all its characters."""
     painters: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
-    painters[Ranks] = _ranks
+    painters |= {Ranks: _ranks, Timeline: _timeline}
     files = {}
     with (
         mpl.rc_context(STYLE | {"font.family": _fonts()}),
@@ -187,6 +204,34 @@ def _bars(axes: Any, picture: Bars) -> None:
     axes.set(xlabel=picture.axis, ylim=(max(len(shown), 1) - 0.4, -0.6))
     axes.xaxis.set_major_formatter(FuncFormatter(_number))
     axes.grid(axis="x")
+
+
+def _timeline(axes: Any, picture: Timeline) -> None:
+    """Paint each bar's activities along the clock."""
+    count, handles = len(picture.bars), {}
+    axes.figure.set_figheight(min(11, max(2.4, 1.4 + 0.2 * count)))
+    for activity, colour in ACTIVITIES.items():
+        boxes = [
+            [(begins, row - 0.4), (ends, row - 0.4), (ends, row + 0.4), (begins, row + 0.4)]
+            for row, begins, ends in picture.stretches(activity)
+        ]
+        if boxes:
+            handles[activity] = axes.add_collection(
+                PolyCollection(boxes, color=colour, linewidth=0)
+            )
+    axes.autoscale_view()
+    every = math.ceil(count / 55) or 1
+    axes.set_yticks(range(0, count, every), list(picture.bars)[::every])
+    axes.set(xlabel="time", ylim=(max(count, 1) - 0.4, -0.6))
+    if picture.clock:
+        axes.xaxis.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(FuncFormatter(_clock if picture.clock else _number))
+    axes.grid(axis="x")
+    axes.figure.legend(handles.values(), handles, loc="outside lower center", ncols=len(ACTIVITIES))
+
+
+def _clock(hours: float, _: Any = None) -> str:
+    return "{}:{:02}".format(*divmod(round(60 * hours), 60))
 
 
 def _ranks(axes: Any, picture: Ranks) -> None:

@@ -54,12 +54,15 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
         out.write(f"{file_name(name)}.csv", csv_bytes(rows))
     for name, content in view.files.items():
         out.write(name, content.encode())
-    notes = [note for note in (instance.note, *instance.warnings) if note]
+    notes = [note for note in (*view.alerts, instance.note, *instance.warnings) if note]
+    stems: set[str] = set()
     for name, rows in view.sheets.items():
-        stem, title = f"sheets/{name.replace(' ', '-')}", f"{instance.name}: {name}"
-        out.write(f"{stem}.csv", csv_bytes(rows))
+        stem, title = file_name(name.replace(" ", "-")), f"{instance.name}: {name}"
+        stem = file_name(name) if stem.casefold() in stems else stem
+        stems.add(stem.casefold())
+        out.write(f"sheets/{stem}.csv", csv_bytes(rows))
         sheet = page("sheet.html", title=title, rows=rows, notes=notes, credit=view.credit)
-        out.write(f"{stem}.html", sheet)
+        out.write(f"sheets/{stem}.html", sheet)
     images, maps = [], []
     for picture in view.pictures:
         svg = draw(picture)["svg"]

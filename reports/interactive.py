@@ -5,8 +5,8 @@ from typing import Any
 
 from plotly.offline import get_plotlyjs
 
-from wasteopt.reports.drawing import colour_of, dash_of, extent
-from wasteopt.reports.shapes import Bars, Curves, Heat, Map, Picture
+from wasteopt.reports.drawing import ACTIVITIES, colour_of, dash_of, extent
+from wasteopt.reports.shapes import Bars, Curves, Heat, Map, Picture, Timeline
 
 Plot = dict[str, Any]
 """Plotly's `data` and `layout`."""
@@ -96,6 +96,20 @@ def _bars(picture: Bars) -> Plot:
     return {"data": data, "layout": {"xaxis": _axis(picture.axis), "yaxis": yaxis}}
 
 
+def _timeline(picture: Timeline) -> Plot:
+    """A trace for each activity, of bars that begin where it does."""
+    data = []
+    for activity, colour in ACTIVITIES.items():
+        if own := picture.stretches(activity):
+            rows, begins, ends = zip(*own)
+            bars = {"y": rows, "base": begins, "x": [b - a for a, b in zip(begins, ends)]}
+            look = {"name": activity, "marker": {"color": colour}}
+            data.append({"type": "bar", "orientation": "h"} | bars | look)
+    yaxis = _axis("", autorange="reversed", **_named_ticks(list(picture.bars)))
+    xaxis = _axis("hour" if picture.clock else "time")
+    return {"data": data, "layout": {"xaxis": xaxis, "yaxis": yaxis, "barmode": "overlay"}}
+
+
 def _map(picture: Map) -> Plot:
     """Without the background, which would be most of the page's weight."""
     data: list[Plot] = []
@@ -120,6 +134,7 @@ def _map(picture: Map) -> Plot:
 def plot_of(picture: Picture) -> Plot:
     """The data and layout that draw a picture."""
     makers: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
+    makers[Timeline] = _timeline
     plot: Plot = makers[type(picture)](picture)
     plot["layout"] |= {
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1d2329"},

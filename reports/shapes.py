@@ -46,6 +46,23 @@ class Bars(Schema):
     limit: float | None = None
 
 
+Activity = Literal["driving", "serving", "tipping", "waiting", "lunch"]
+
+
+class Timeline(Schema):
+    """A bar for each label, of activities with their beginnings and ends: hours, if `clock`."""
+
+    kind: Literal["timeline"] = "timeline"
+    title: str
+    clock: bool
+    bars: dict[str, list[tuple[Activity, float, float]]]
+
+    def stretches(self, activity: Activity) -> list[tuple[int, float, float]]:
+        """Each time that it is done, with the number of the bar."""
+        rows = enumerate(self.bars.values())
+        return [(row, a, b) for row, own in rows for doing, a, b in own if doing == activity]
+
+
 class Heat(Schema):
     """A value for each row and column. The third of `axes` names the values."""
 
@@ -121,7 +138,7 @@ def pairs_of(goals: int) -> list[tuple[int, int]]:
     return list(pairs)
 
 
-Picture = Map | Bars | Heat | Curves | Ranks
+Picture = Map | Bars | Timeline | Heat | Curves | Ranks
 PICTURES = TypeAdapter(list[Picture])
 
 
@@ -130,6 +147,7 @@ class View:
     """`sheets` are tables that are also handed out one by one. `files` are any further ones.
 
     `extras` makes the pictures that are drawn only if a report asks for them by name.
+    `alerts` stand on the page and on every sheet.
     """
 
     tables: dict[str, Rows]
@@ -138,6 +156,7 @@ class View:
     files: dict[str, str] = field(default_factory=dict)
     credit: str = ""
     extras: dict[str, Callable[[], Picture]] = field(default_factory=dict)
+    alerts: list[str] = field(default_factory=list)
 
 
 def rows_of(records: list[dict[str, Any]], *columns: str) -> Rows:
@@ -167,6 +186,9 @@ def data_of(picture: Picture) -> Rows:
     if isinstance(picture, Ranks):
         ranks = ([name, rank, picture.critical] for name, rank in picture.ranks.items())
         return [["solver", "mean rank", "critical difference"], *ranks]
+    if isinstance(picture, Timeline):
+        stretches = ([name, *stretch] for name, own in picture.bars.items() for stretch in own)
+        return [["bar", "activity", "from", "to"], *stretches]
     if isinstance(picture, Bars):
         parts = picture.parts.items()
         return [

@@ -60,7 +60,9 @@ class DetailSpec(Part):
 
     table: str | None = None
     """A table that `solve --out` writes, such as `trips`. Without one, the pictures are shown."""
-    picture: Literal["map", "bars", "heat", "curves", "catchments", "roads"] | None = None
+    picture: Literal["map", "bars", "timeline", "heat", "curves", "catchments", "roads"] | None = (
+        None
+    )
     """Only this picture. Routing also has each stop's `catchments`, and the `roads` alone."""
     line: str | None = None
     """This line of the solution's curves, for the best run of each label, in one figure."""

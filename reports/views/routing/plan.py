@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from wasteopt.instances.errors import listing
-from wasteopt.instances.formats.vrplib import sol_text
+from wasteopt.instances.formats.sol import sol_text
 from wasteopt.instances.problem import Solution
-from wasteopt.instances.routing.checks import Event, drive
+from wasteopt.instances.routing.checks import drive
+from wasteopt.instances.routing.duties import Duty
 from wasteopt.instances.routing.network import Network
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.streets import ArcRouting
@@ -18,60 +18,101 @@ from wasteopt.instances.routing.tasks import Routed
 from wasteopt.reports.shapes import Bars, Layer, Map, Picture, Rows, View
 from wasteopt.reports.views.routing import geofiles, town
 from wasteopt.reports.views.routing.roads import Drawing
+from wasteopt.reports.views.routing.sheets import in_unit, name_of, sheet
+from wasteopt.reports.views.routing.timeline import timeline
 
 
 def plan(data: Routed, solution: Solution) -> View:
     """A summary, a sheet for each truck, the map, the workloads, and files for other tools."""
-    rules, drawing = data.rules, Drawing(data.travel)
-    word, unit = "truck" if rules.fleet else "trip", f" ({rules.unit})" * bool(rules.unit)
-    days = {f"{word} {n}": day for n, day in enumerate(drive(data, solution).days, 1)}
-    length = ("time" if rules.unit == "min" else "length") + unit
-    summary: Rows = [[word, "trips", "served", "collected", length, "order"]]
-    parts, details = {}, []
-    for name, day in days.items():
-        tips = [event for event in day if event.call.kind == "tip"]
-        served, load = len(day) - len(tips) - 1, sum(tip.load for tip in tips)
-        summary.append([name, len(tips), served, round(load, 3), round(day[-1].clock, 3)])
-        order = [event.call.id for event in day[:-1] if rules.fleet or event.call.task >= 0]
-        summary[-1].append(listing(order, 8))
-        ends = [0, *(tip.clock for tip in tips[:-1]), day[-1].clock]
-        parts[name] = [end - begin for begin, end in pairwise(ends)]
-        loads = " + ".join(f"{tip.load:,.6g}" for tip in tips)
-        details.append(f"{served} served; load {loads}; {day[-1].clock:,.5g} {rules.unit}".strip())
-    shift = rules.shift if rules.shift < float("inf") else None
+    drawing, duties = Drawing(data.travel), _named(data, drive(data, solution).duties)
+    tables = {f"{_word(data)}s": _summary(data, duties)}
     pictures: list[Picture] = [
-        Bars(title=f"Each {word}'s workload", axis=length, parts=parts, limit=shift)
+        timeline(data.rounds, duties) if data.rounds else _workloads(data, duties)
     ]
-    files = {}
+    files, alerts = {}, []
     if drawing.xy:
-        layers = [
-            _layer(data, drawing, day).model_copy(
-                update={"name": name, "colour": n, "detail": details[n]}
-            )
-            for n, (name, day) in enumerate(days.items())
-        ]
-        bases = {rules.depot_id: rules.depot} | rules.tips
-        points = [drawing.xy[place] for place in bases.values()]
-        layers.append(
-            Layer(name="depot and tips", style="base", colour=-1, points=points, labels=list(bases))
-        )
+        layers = [_layer(drawing, name, n, duty) for n, (name, duty) in enumerate(duties.items())]
+        layers.append(_bases(data, drawing))
         if drawing.geographic:
             files = {"routes.geojson": geofiles.geojson(layers), "routes.gpx": geofiles.gpx(layers)}
         every = drawing.background() + layers
         pictures.insert(
             0, Map(title=drawing.title("Routes"), geographic=drawing.geographic, layers=every)
         )
-    if isinstance(data, Routing) and not rules.fleet:
-        cost = sum(event.driven + event.call.cost for day in days.values() for event in day)
-        files["solution.sol"] = sol_text(data, solution, cost)
-    sheets = {name: _sheet(data, drawing, day, unit) for name, day in days.items()}
-    tables = {f"{word}s": summary}
+    if isinstance(data, Routing) and not data.rules.fleet:
+        files["solution.sol"] = sol_text(data, solution, sum(d.cost for d in duties.values()))
+    if len(data.all_rules.days) > 1:
+        tables["calendar"] = _calendar(data, duties)
+    if left_out := solution.get("left_out"):
+        columns = ["id", "visits", "why"]
+        tables["left_out"] = [columns, *([row.get(key) for key in columns] for row in left_out)]
+        alerts = [f"PARTIAL PLAN: it leaves out {listing(str(row['id']) for row in left_out)}."]
     if isinstance(data, Routing) and isinstance(data.travel, Network) and len(data.stops) <= 40:
-        ids = [*data.stops, rules.depot_id]
-        costs = data.travel.table(np.append(data.places, rules.depot)).round(3).tolist()
+        ids = [*data.stops, data.rules.depot_id]
+        costs = data.travel.table(np.append(data.places, data.rules.depot)).round(3).tolist()
         tables["costs"] = [["from", *ids], *([start, *row] for start, row in zip(ids, costs))]
+    sheets = {name: sheet(duty, drawing) for name, duty in duties.items()}
     credit = "Roads © OpenStreetMap contributors" * drawing.named
-    return View(tables, pictures, sheets, files, credit, _extras(data, drawing))
+    return View(tables, pictures, sheets, files, credit, _extras(data, drawing), alerts)
+
+
+def _word(data: Routed) -> str:
+    return "truck" if data.rules.fleet else "trip"
+
+
+def _named(data: Routed, duties: list[Duty]) -> dict[str, Duty]:
+    """Each duty under the name of its sheet, which in a horizon starts with its day."""
+    if not data.rounds:
+        return {f"{_word(data)} {number}": duty for number, duty in enumerate(duties, 1)}
+    named: dict[str, Duty] = {}
+    for duty in sorted(duties, key=lambda duty: duty.day):
+        name, day = duty.name, data.rounds.day_name(duty.day)
+        if len(data.rounds.days) > 1:
+            name = f"{day} {name.removesuffix(f' on {day}')}"
+        named[f"{name} ({len(named) + 1})" if name in named else name] = duty
+    return named
+
+
+def _length(data: Routed) -> str:
+    return in_unit(data, "time" if data.rules.unit == "min" else "length")
+
+
+def _summary(data: Routed, duties: dict[str, Duty]) -> Rows:
+    """A row for each truck's day, or for each trip."""
+    rounds = data.rounds
+    effort = ["leaves", "back", in_unit(data, "cost")] if rounds else [_length(data)]
+    rows: Rows = [[_word(data), "trips", "served", "collected", *effort, "order"]]
+    for name, duty in duties.items():
+        calls = [event.call for event in duty.events[:-1]]
+        served = [call for call in calls if call.task >= 0]
+        rows.append([name, len(duty.loads), len(served), round(sum(c.amount for c in served), 3)])
+        if rounds:
+            rows[-1] += [rounds.shown(duty.times.start), rounds.shown(duty.times.end)]
+        rows[-1].append(round(duty.cost if rounds else duty.length, 3))
+        rows[-1].append(listing((call.id for call in (calls if data.rules.fleet else served)), 8))
+    return rows
+
+
+def _calendar(data: Routed, duties: dict[str, Duty]) -> Rows:
+    """When each stop or street is served on each day."""
+    rounds = data.all_rules
+    rows: Rows = [[*own, *[""] * len(rounds.days)] for own in zip(data.ids, data.names)]
+    for duty in duties.values():
+        for event in (event for event in duty.events if event.call.task >= 0):
+            rows[event.call.task][2 + duty.day] = rounds.shown(event.begins)
+    return [["id", "name", *map(rounds.day_name, range(len(rounds.days)))], *rows]
+
+
+def _workloads(data: Routed, duties: dict[str, Duty]) -> Bars:
+    """Each day's length, trip by trip."""
+    parts = {}
+    for name, duty in duties.items():
+        tipped = [event.clock for event in duty.events if event.call.kind == "tip"]
+        parts[name] = [end - begin for begin, end in pairwise([0, *tipped[:-1], duty.length])]
+    shift = data.rules.shift if data.rules.shift < float("inf") else None
+    return Bars(
+        title=f"Each {_word(data)}'s workload", axis=_length(data), parts=parts, limit=shift
+    )
 
 
 def _extras(data: Routed, drawing: Drawing) -> dict[str, Callable[[], Picture]]:
@@ -81,45 +122,36 @@ def _extras(data: Routed, drawing: Drawing) -> dict[str, Callable[[], Picture]]:
     return extras if drawing.xy else {}
 
 
-def _layer(data: Routed, drawing: Drawing, day: list[Event]) -> Layer:
+def _bases(data: Routed, drawing: Drawing) -> Layer:
+    bases = data.all_rules.depots | data.all_rules.tips
+    points = [drawing.xy[base.place] for base in bases.values()]
+    labels = [f"{base} {data.base_names.get(base, '')}".strip() for base in bases]
+    return Layer(name="depot and tips", style="base", colour=-1, points=points, labels=labels)
+
+
+def _layer(drawing: Drawing, name: str, colour: int, duty: Duty) -> Layer:
     """One truck's way along the roads, and its stops."""
-    place, points, labels = data.rules.depot, [], []
+    data, points, labels = duty.data, [], []
+    place = data.all_rules.depots[duty.truck.depot].place
     line = [drawing.xy[place]]
-    for call, *_ in day:
+    for call, *_ in duty.events:
         line += drawing.way(place, call.start)
         if isinstance(data, ArcRouting) and call.task >= 0:
             link = int(data.links[call.task])
             line += drawing.link((link, call.start != data.travel.tail[link]))[1:]
         elif call.task >= 0:
             points.append(line[-1])
-            labels.append(f"{call.id} {data.names[call.task]}".strip())
+            labels.append(f"{call.id} {name_of(data, call)}".strip())
         place = call.end
-    return Layer(name="", style="route", lines=[line], points=points, labels=labels)
+    marks = {"lines": [line], "points": points, "labels": labels}
+    return Layer(name=name, style="route", colour=colour, detail=_detail(duty), **marks)
 
 
-def _sheet(data: Routed, drawing: Drawing, day: list[Event], unit: str) -> Rows:
-    """One truck's steps, for its driver."""
-    streets, place = isinstance(data, ArcRouting), data.rules.depot
-    header = [
-        "step",
-        "trip",
-        *["via"] * drawing.named,
-        "at",
-        "id",
-        "name",
-        *["from", "to"] * streets,
-    ]
-    header += ["amount", "load", f"driven{unit}", f"elapsed{unit}"]
-    rows: Rows = [header + ["lat", "lon"] * drawing.geographic]
-    for step, (call, trip, driven, load, clock) in enumerate(day, 1):
-        name = data.names[call.task] if call.task >= 0 else ""
-        row: list[Any] = [step, trip - day[0].trip + 1]
-        row += [drawing.via(place, call.start)] if drawing.named else []
-        row += [call.kind, call.id, name]
-        row += [drawing.corner(end, name) for end in (call.start, call.end) if streets]
-        row += [round(value, 3) for value in (call.amount, load, driven, clock)]
-        if drawing.geographic:  # as text, so that no page rounds it
-            row += [f"{degrees:.6f}" for degrees in reversed(drawing.xy[call.start])]
-        rows.append(row)
-        place = call.end
-    return rows
+def _detail(duty: Duty) -> str:
+    """A day in a line, for the map's legend."""
+    data, served = duty.data, sum(len(load.calls) for load in duty.loads)
+    loads = " + ".join(f"{event.load:,.6g}" for event in duty.events if event.call.kind == "tip")
+    effort = f"{duty.length:,.5g} {data.rules.unit}".strip()
+    if data.rounds:
+        effort = f"{data.rounds.shown(duty.times.start)} to {data.rounds.shown(duty.times.end)}"
+    return f"{served} served; load {loads}; {effort}"

@@ -1,0 +1,82 @@
+"""One truck's steps, for its driver."""
+
+import math
+from typing import Any
+
+from wasteopt.instances.routing.duties import Call, Duty, Event
+from wasteopt.instances.routing.streets import ArcRouting
+from wasteopt.instances.routing.tasks import Routed
+from wasteopt.reports.shapes import Rows
+from wasteopt.reports.views.routing.roads import Drawing
+
+Row = dict[str, Any]
+
+
+def name_of(data: Routed, call: Call) -> str:
+    """The user's name for the place of a call, if it has one."""
+    return data.names[call.task] if call.task >= 0 else data.base_names.get(call.id, "")
+
+
+def sheet(duty: Duty, drawing: Drawing) -> Rows:
+    """A row for each call. A real round also has rows for setting out and for lunch."""
+    data, rounds = duty.data, duty.data.all_rules
+    place, volume, rows = rounds.depots[duty.truck.depot].place, 0.0, []
+    for step, event in enumerate(duty.events, 1):
+        call, row = event.call, {"step": step, "trip": event.trip - duty.events[0].trip + 1}
+        volume += rounds.volume.item(call.task) if call.task >= 0 else 0
+        held = {"volume": round(volume, 3)} if rounds.volume.any() else {}
+        rows += [_lunch(duty, event.lunch)] if event.lunch is not None else []
+        where, times = _where(data, drawing, place, call), _times(duty, event)
+        loads = {"amount": round(call.amount, 3), "load": round(event.load, 3)} | held
+        rows.append(row | where | times | loads | _progress(data, drawing, event))
+        place, volume = call.end, volume * (call.kind != "tip")
+    if data.rounds:
+        depot = {
+            key: rows[-1][key] for key in ("at", "id", "name", "lat", "lon") if key in rows[-1]
+        }
+        rows.insert(0, depot | {"leave": rounds.shown(duty.times.start)})
+    return [list(rows[-1]), *([row.get(column) for column in rows[-1]] for row in rows)]
+
+
+def in_unit(data: Routed, heading: str) -> str:
+    return heading + f" ({data.rules.unit})" * bool(data.rules.unit)
+
+
+def _where(data: Routed, drawing: Drawing, place: int, call: Call) -> Row:
+    """The way to a call from the last place, and what is there."""
+    name = name_of(data, call)
+    row = {"via": drawing.via(place, call.start)} if drawing.named else {}
+    row |= {"at": call.kind, "id": call.id, "name": name}
+    if isinstance(data, ArcRouting):
+        row |= {"from": drawing.corner(call.start, name), "to": drawing.corner(call.end, name)}
+    return row
+
+
+def _times(duty: Duty, event: Event) -> Row:
+    """In a real round: when the truck arrives, the place's hours, and when it leaves."""
+    if not (rounds := duty.data.rounds):
+        return {}
+    call, row = event.call, {"arrive": rounds.shown(event.arrival)}
+    if {"opens", "closes", "ends"} & set(rounds.named):
+        hours = [f"from {rounds.shown(call.opens)}"] * (call.opens > 0)
+        hours += [f"by {rounds.shown(call.closes)}"] * math.isfinite(call.closes)
+        row["hours"] = ", ".join(hours)
+    return row | {"leave": "" if call.kind == "depot" else rounds.shown(event.clock)}
+
+
+def _lunch(duty: Duty, begins: float) -> Row:
+    rounds = duty.data.all_rules
+    assert rounds.lunch
+    ends = begins + rounds.lunch.length
+    return {"at": "lunch", "arrive": rounds.shown(begins), "leave": rounds.shown(ends)}
+
+
+def _progress(data: Routed, drawing: Drawing, event: Event) -> Row:
+    """The leg just driven, the time so far where there is no clock, and the position."""
+    row: Row = {in_unit(data, "driven"): round(event.driven, 3)}
+    if not data.rounds:
+        row[in_unit(data, "elapsed")] = round(event.clock, 3)
+    if drawing.geographic:  # as text, so that no page rounds it
+        lon, lat = drawing.xy[event.call.start]
+        row |= {"lat": f"{lat:.6f}", "lon": f"{lon:.6f}"}
+    return row

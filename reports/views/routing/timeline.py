@@ -1,0 +1,41 @@
+"""Each truck's day as a bar: driving, waiting, serving, tipping and lunch, by the clock."""
+
+from wasteopt.instances.routing.duties import Duty
+from wasteopt.instances.routing.rounds.clock import PER_MINUTE
+from wasteopt.instances.routing.rounds.data import Rounds
+from wasteopt.reports.shapes import Activity, Timeline
+
+Stretch = tuple[Activity, float, float]
+
+
+def timeline(rounds: Rounds, duties: dict[str, Duty]) -> Timeline:
+    """In hours, where the instance's unit is one of time."""
+    hour = 60 * PER_MINUTE.get(rounds.time_unit.lower(), 0)
+    bars = {
+        name: [
+            (activity, round(begins / (hour or 1), 5), round(ends / (hour or 1), 5))
+            for activity, begins, ends in _stretches(duty)
+        ]
+        for name, duty in duties.items()
+    }
+    return Timeline(title="Each truck's day", clock=bool(hour), bars=bars)
+
+
+def _stretches(duty: Duty) -> list[Stretch]:
+    """A day's activities in order. Lunch parts the leg on which it is taken."""
+    stretches: list[Stretch] = []
+    clock, lunch = duty.times.start, duty.data.all_rules.lunch
+    for event in duty.events:
+        driving = event.minutes
+        if lunch and event.lunch is not None:
+            after = min(driving, event.arrival - event.lunch - lunch.length)
+            driven = clock + driving - after
+            stretches += [("driving", clock, driven), ("waiting", driven, event.lunch)]
+            clock, driving = event.lunch + lunch.length, after
+            stretches.append(("lunch", event.lunch, clock))
+        leaves = event.arrival - driving
+        stretches += [("waiting", clock, leaves), ("driving", leaves, event.arrival)]
+        work: Activity = "tipping" if event.call.kind == "tip" else "serving"
+        stretches += [("waiting", event.arrival, event.begins), (work, event.begins, event.clock)]
+        clock = event.clock
+    return [stretch for stretch in stretches if stretch[2] - stretch[1] > 1e-9 * clock]
