@@ -8,6 +8,7 @@ from wasteopt.experiments import spec
 from wasteopt.instances.files.schema import Schema
 from wasteopt.instances.files.tables import TableFile
 from wasteopt.instances.formats.osm import MapFile
+from wasteopt.instances.routing.fleet import LunchFields, Place
 from wasteopt.reports.study import spec as report
 from wasteopt.solving.catalogue import PROBLEMS
 
@@ -26,6 +27,8 @@ PARTS: dict[str, type[Schema]] = {
     "`report.claims`": report.Claim,
     "`report.ledger`": report.Item,
     "An entry of `published`": report.Published,
+    "A depot or a tip": Place,
+    "`lunch`": LunchFields,
     "A table in a file": TableFile,
     "A map file": MapFile,
 }
