@@ -39,7 +39,7 @@ def read_grid(path: Path, score: Score, sheet: str | None, encoding: str | None)
         return Grid(rows, _header(rows, score)[1])
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path.name} is an old or protected workbook; save it as xlsx or CSV")
-    text, encoding = decode(raw, path.name, encoding)
+    text, encoding = decode(raw, path.name, encoding, of_table=True)
     declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
     delimiter = max(
         declared.group(1) if declared else ",;\t|",

@@ -32,10 +32,18 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
     return decode(read_bytes(path, limit), path.name)[0]
 
 
-def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
-    """The text, with plain line ends, and the encoding it was in."""
+def decode(
+    raw: bytes, name: str, encoding: str | None = None, of_table: bool = False
+) -> tuple[str, str]:
+    """The text, with plain line ends, and the encoding it was in. Only a table can name its own."""
     marked = next((coding for mark, coding in MARKS if raw.startswith(mark)), None)
-    encoding = marked or encoding or _detect(raw, name)
+    encoding = marked or encoding or _detect(raw)
+    if not encoding:
+        naming = f", or name the encoding as in {{file: {name}, encoding: shift-jis}}" * of_table
+        raise InputError(
+            f"{name}: cannot tell its encoding; open it in the program that wrote it, "
+            f"and use Save As to save it as UTF-8{naming}"
+        )
     if re.sub(r"[-_ ]", "", encoding.lower()) in ("shiftjis", "sjis"):
         encoding = "cp932"  # what Windows writes under that name
     try:
@@ -50,8 +58,8 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, str
     return re.sub(r"\r*\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a"), encoding
 
 
-def _detect(raw: bytes, name: str) -> str:
-    """The encoding of a file that has no byte-order mark."""
+def _detect(raw: bytes) -> str | None:
+    """The encoding of a file that has no byte-order mark, if it can be told."""
     even, odd = raw[0:4000:2].count(0), raw[1:4000:2].count(0)
     if max(even, odd) > len(raw[:4000]) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
@@ -65,10 +73,7 @@ def _detect(raw: bytes, name: str) -> str:
         return "utf-8"  # with stray bytes, which decoding will locate
     if _decodes(raw, "cp1252") and not re.search(rb"[\x80-\xff]{4}", raw):
         return "cp1252"
-    raise InputError(
-        f"{name}: cannot tell its encoding; save it as UTF-8, or name the encoding "
-        f"as in {{file: {name}, encoding: shift-jis}}"
-    )
+    return None
 
 
 def _decodes(raw: bytes, encoding: str) -> bool:

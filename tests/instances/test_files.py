@@ -151,3 +151,13 @@ def test_mangled_input_is_read_or_refused(here, problem, data):
         Path(name).write_text(text, encoding="utf-8")
     with contextlib.suppress(InputError):
         assert wasteopt.load("instance.yaml").problem == problem
+
+
+def test_only_a_table_is_told_to_name_its_encoding(here):
+    text = "# Вывоз мусора в городе\n".encode("cp1251")
+    (here / "town.yaml").write_bytes(text + b"problem: balance\n")
+    (here / "stops.csv").write_bytes(text + b"id,demand\n")
+    with pytest.raises(InputError, match=r"save it as UTF-8$"):
+        wasteopt.load("town.yaml")
+    with pytest.raises(InputError, match="encoding: shift-jis"):
+        wasteopt.load({"problem": "routing", "depot": "a", "stops": "stops.csv"})
