@@ -7,7 +7,15 @@ from pathlib import Path
 from textwrap import dedent
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WrapValidator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WrapValidator,
+    model_validator,
+)
 
 from wasteopt.instances.errors import InputError, unknown
 from wasteopt.instances.files import cells
@@ -60,10 +68,27 @@ def or_name_of(key: str, schema: Any = str) -> BeforeValidator:
     )
 
 
+def _takes_none(annotation: Any) -> bool:
+    return annotation is Any or type(None) in get_args(annotation)
+
+
 class Schema(BaseModel):
     """Frozen, and refuses unknown keys. Each field is described by the docstring below it."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty_keys(cls, content: Any) -> Any:
+        """An optional key that is left empty takes its default, unless `null` is a value of it."""
+        if not isinstance(content, dict) or all(value is not None for value in content.values()):
+            return content
+        defaulted = {
+            field.alias or key
+            for key, field in cls.model_fields.items()
+            if not field.is_required() and not _takes_none(field.annotation)
+        }
+        return {k: v for k, v in content.items() if v is not None or k not in defaulted}
 
     @classmethod
     def descriptions(cls) -> dict[str, str]:

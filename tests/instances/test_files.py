@@ -161,3 +161,12 @@ def test_only_a_table_is_told_to_name_its_encoding(here):
         wasteopt.load("town.yaml")
     with pytest.raises(InputError, match="encoding: shift-jis"):
         wasteopt.load({"problem": "routing", "depot": "a", "stops": "stops.csv"})
+
+
+def test_an_empty_optional_key_takes_its_default(here):
+    text = "description:\ninstances:\n- source: fujino\n  with:\nsolvers:\n- name: savings\n"
+    (here / "empty.yaml").write_text(text + "  params:\nseeds:\nreport:\n")
+    assert len(wasteopt.run("empty.yaml", out="out").runs) == 1
+    assert wasteopt.load("fujino", dump_cost=None, note=None).data.rules.dump_cost == 0
+    with pytest.raises(InputError, match="instances"):
+        wasteopt.run({"instances": None, "solvers": ["savings"]}, out="other")
