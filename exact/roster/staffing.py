@@ -21,9 +21,11 @@ def line_up(staff: Staff, teams: int, tally: Tally) -> list[tuple[str, str]]:
     return [pairs[at] for at in np.flatnonzero(values > 0.5)]
 
 
-def mend(staff: Staff, teams: list[str], crews: list[Entry], tally: Tally) -> list[Entry]:
+def mend(
+    staff: Staff, teams: list[str], crews: list[Entry], tally: Tally, ranked: bool = False
+) -> list[Entry]:
     """The crews that staff the most teams, with the fewest changes to the planned ones."""
-    m = repair.build(staff, teams, crews, tally)
+    m = repair.build(staff, teams, crews, tally, ranked)
     form = compile_model(m)
     values = solve_form(form, Budget()).values
     assert values is not None  # no crews at all is always possible

@@ -1,7 +1,8 @@
 """Mend a day's roster after people drop out, changing as few places as possible.
 
-maximise   first the teams staffed, then the people who keep their place (or keep standing by),
-           then those who keep their role, then the claims of those who are called in
+maximise   first the teams staffed (on request, those listed first), then the people who keep their
+           place (or keep standing by), then those who keep their role, then the claims of those
+           who are called in
 such that  a staffed team has one leader and one member who may work together,
            and nobody has two places.
 """
@@ -23,7 +24,7 @@ model.roles = pyo.Set(initialize=ROLES)
 model.leaders = pyo.Set()
 model.forbidden = pyo.Set(dimen=2)
 model.worth = pyo.Param(model.people, model.teams, model.roles)
-model.team_worth = pyo.Param()
+model.team_worth = pyo.Param(model.teams)
 
 model.place = pyo.Var(
     model.people,
@@ -36,7 +37,7 @@ model.staffed = pyo.Var(model.teams, domain=pyo.Binary)
 
 
 def total(m: Any) -> Any:
-    return m.team_worth * pyo.sum_product(m.staffed) + pyo.sum_product(m.worth, m.place)
+    return pyo.sum_product(m.team_worth, m.staffed) + pyo.sum_product(m.worth, m.place)
 
 
 def one_place(m: Any, p: str) -> Any:
@@ -57,8 +58,12 @@ model.role_filled = pyo.Constraint(model.teams, model.roles, rule=role_filled)
 model.kept_apart = pyo.Constraint(model.forbidden, model.teams, rule=kept_apart)
 
 
-def build(staff: Staff, teams: list[str], crews: list[Entry], tally: Tally) -> Any:
-    """`crews` is the day as it was planned, and `staff` those who are still at work."""
+def build(staff: Staff, teams: list[str], crews: list[Entry], tally: Tally, ranked: bool) -> Any:
+    """`crews` is the day as it was planned, and `staff` those who are still at work.
+
+    If the teams are `ranked`, one place in their order outweighs any number of moves.
+    """
+    above_moves = 3 * len(staff.people)
     before = {getattr(crew, role): (crew.team, role) for crew in crews for role in ROLES}
     claim = claims_to_work(staff.people, tally)
 
@@ -74,5 +79,5 @@ def build(staff: Staff, teams: list[str], crews: list[Entry], tally: Tally) -> A
         leaders=staff.leaders,
         forbidden=sorted({pair for pair in staff.forbidden if set(pair) <= set(staff.people)}),
         worth={(p, t, r): worth(p, t, r) for p in staff.people for t in teams for r in ROLES},
-        team_worth=3 * len(staff.people),
+        team_worth={t: above_moves * (1 + ranked * rank) for rank, t in enumerate(teams[::-1])},
     )

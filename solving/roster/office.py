@@ -73,9 +73,13 @@ class Office:
         """The day's rows for the log, from one of the options."""
         return self.day_of([Entry(**crew) for crew in solution["crews"]])
 
-    def repaired(self) -> list[Entry]:
-        """The logged day's rows, mended for those who have dropped out."""
-        crews = mend(self.staff, self.teams, [e for e in self.logged if e.team], self.tally)
+    def repaired(self, ranked: bool = False) -> list[Entry]:
+        """The logged day's rows, mended for those who have dropped out.
+
+        If the teams are `ranked`, those listed last go unstaffed, however many people must move.
+        """
+        planned = [entry for entry in self.logged if entry.team]
+        crews = mend(self.staff, self.teams, planned, self.tally, ranked)
         self._require_enough([name for crew in crews for name in crew.people])
         return self.day_of(crews)
 

@@ -86,3 +86,10 @@ def test_advice_on_headers_and_dates_can_be_followed(roster):
     assert cli("roster", source, "--log", "l", "--teams", 1, "--absent", "B,C,Y").exit_code == 3
     write("log.csv", "date,team,leader,member\n4/1/2026,N,B,X\n")
     assert "--dates" in roster(2).stderr and roster(2, "--dates", "mdy").exit_code == 0
+
+
+def test_a_repair_keeps_the_teams_priority_on_request(roster):
+    write("log.csv", "date,team,leader,member\n2026-04-01,N,A,Y\n2026-04-01,S,B,X\n")
+    assert teams(roster(1, "--repair", "--absent", "A", "--dry-run")) == (["S"], ["N"])
+    assert teams(roster(1, "--repair", "--absent", "A", "--keep-priority")) == (["N"], ["S"])
+    assert roster(2, "--keep-priority").exit_code == 2

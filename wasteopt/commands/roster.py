@@ -39,6 +39,9 @@ def roster(
     repair: Annotated[
         bool, Option("--repair", help="Mend a logged day with the fewest changes.")
     ] = False,
+    keep_priority: Annotated[
+        bool, Option("--keep-priority", help="With --repair: leave the last teams unstaffed.")
+    ] = False,
     replace: Annotated[bool, Option("--replace", help="Plan a logged day afresh.")] = False,
     dry_run: Annotated[
         bool, Option("--dry-run", help="Show the options, and log nothing.")
@@ -63,6 +66,8 @@ def roster(
             raise InputError(
                 "--repair changes as little as it can, so takes no --replace or --pick"
             )
+        if keep_priority and not repair:
+            raise InputError("--keep-priority goes with --repair; a new day always keeps it")
         source = parse_yaml(staff, "STAFF") if staff.startswith("{") else staff
         day, people = parse_date(date), read_staff(source)
         lock = exclusive(log.with_name(f".{log.name}.lock"), f"someone else is adding to {log}")
@@ -73,7 +78,7 @@ def roster(
             front: list[Any] = []
             try:
                 if repair:
-                    entries = office.repaired()
+                    entries = office.repaired(keep_priority)
                 else:
                     front = office.options(solver, seed, time_limit).front or []
                     pick = pick or (len(front) + 1) // 2
