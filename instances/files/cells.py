@@ -9,9 +9,9 @@ from typing import Any
 from wasteopt.instances.files.yamlfile import NUMBER
 
 YES = {"yes", "y", "true", "t", "1", "1.0", "on", "x", "ja", "oui", "si", "sí", "wahr", "vrai"}
-YES |= {"はい", "○", "〇", "◯", "✓", "✔", "可", "有", "あり"}
+YES |= {"はい", "○", "〇", "◯", "●", "◎", "✓", "✔", "☑", "✅", "レ", "可", "有", "あり"}
 NO = {"no", "n", "false", "f", "0", "0.0", "off", "-", "nein", "non", "falsch", "faux"}
-NO |= {"いいえ", "×", "✗", "不可", "無", "なし"}
+NO |= {"いいえ", "×", "✕", "✗", "―", "ー", "不可", "無", "なし"}
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 DATES_OPTION = "{file: ..., dates: dmy}"
@@ -103,6 +103,12 @@ def flag(cell: Any) -> bool:
     if word not in YES | NO:
         raise ValueError("is neither yes nor no")
     return word in YES
+
+
+def flag_or_name(cell: Any) -> bool | str:
+    """What the cell is the same as: ○ and `yes` are one, and an empty cell is a no."""
+    word = _narrow(cell).casefold()
+    return word in YES if not word or word in YES | NO else name(cell)
 
 
 def clock_time(cell: Any) -> ClockTime | None:

@@ -8,7 +8,8 @@ import numpy as np
 
 from wasteopt.instances import geometry, limits
 from wasteopt.instances.arrays import Flags, Floats, Ints
-from wasteopt.instances.errors import InputError, reject, unknown, warn
+from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
+from wasteopt.instances.files import cells
 from wasteopt.instances.files.schema import Amount, Id
 from wasteopt.instances.files.tables import Table, TableSource, read_table
 from wasteopt.instances.formats import osm
@@ -53,7 +54,7 @@ class Fields(FleetFields):
     per_household: Amount = 8.26
     """The demand of a household that has none of its own. Each uses its nearest stop."""
     district: Id | None = None
-    """Serve only the stops with this value in their district column."""
+    """Serve only the stops with this value in their district column; `yes` takes marks like ○."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,10 +134,16 @@ def build(fields: Fields, folder: Path) -> Routing:
 
 
 def _in_district(table: Table, district: str) -> Flags:
-    """Which rows are in the district."""
+    """Which rows are in the district. In a column of marks, `yes` stands for each kind of mark."""
     if not table.has("district"):
         raise InputError(f"{table.label} has no district column; map one with `columns`")
     districts = table.names("district", "")
+    wanted, marks = cells.flag_or_name(district), list(map(cells.flag_or_name, districts))
+    by_mark = district.casefold() in ("yes", "no", "true", "false") or district not in districts
+    if by_mark and isinstance(wanted, bool) and wanted in marks and not district.isdecimal():
+        if odd := sorted({mark for mark in marks if isinstance(mark, str)}):
+            warn(f"{table.label}: {listing(odd)} is neither yes nor no, so its rows are not served")
+        return np.array([mark is wanted for mark in marks])
     if district not in districts:
         raise InputError(unknown("district", district, sorted(set(districts) - {""})))
     return np.array([own == district for own in districts])
