@@ -16,7 +16,8 @@ from wasteopt.solving.catalogue import PROBLEMS, problem_named
 
 Source = str | Path | Mapping[str, Any] | Any
 """Anything else is a Pyomo model, or a function that gives one."""
-PARTS = dict.fromkeys((".csv", ".tsv", ".xlsx", ".xls"), "`problem: routing` and `stops:`, say") | {
+TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".kml", ".kmz")
+PARTS = dict.fromkeys(TABLES, "`problem: routing` and `stops:`, say") | {
     ".osm": "`roads:` or `streets:`",
     ".pbf": "`roads:` or `streets:`",
 }

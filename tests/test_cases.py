@@ -42,6 +42,21 @@ def test_the_objective(file, solver, objective):
 
 
 @pytest.mark.parametrize(
+    ("file", "overrides", "km"),
+    [
+        ("geojson", {}, 4.447803),
+        ("kml", {}, 4.447803),
+        ("no-header", {}, 4.447803),
+        ("weekdays", {"district": "yes"}, 3.796438),
+        ("weekdays", {"district": "no"}, 3.145071),
+    ],
+)
+def test_a_published_list_is_read(file, overrides, km):
+    result = wasteopt.solve(wasteopt.load(CASES / f"tables/{file}.yaml", **overrides), "exact")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(km, abs=1e-6))
+
+
+@pytest.mark.parametrize(
     ("file", "front"),
     [
         ("front_with_constant", [[10**10 + a, 10**10 + b] for a, b in [*CHOICES, (34, 7)]]),

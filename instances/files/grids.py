@@ -1,4 +1,4 @@
-"""Split a CSV or xlsx file into rows of cells, and find its header."""
+"""Split a CSV, xlsx, GeoJSON or KML file into rows of cells, and find its header."""
 
 import csv
 import io
@@ -6,13 +6,14 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from wasteopt.instances import limits
 from wasteopt.instances.errors import InputError, listing, unknown, warn
+from wasteopt.instances.files import points
 from wasteopt.instances.files.text import decode, read_bytes
 
 HEADER_WITHIN = 30
@@ -23,17 +24,37 @@ Score = Callable[[Row], int]
 
 @dataclass(frozen=True)
 class Grid:
-    """Every row of a file, and how it was saved. A workbook has no delimiter."""
+    """Every row of a file, and how it was saved. A workbook has no delimiter.
+
+    The data follow the row `header`. Where that is not a header, or is -1, `names` stands for it.
+    """
 
     rows: list[Row]
     header: int
     delimiter: str = ""
     encoding: str = ""
+    names: Row | None = None
+
+    @property
+    def heads(self) -> Row:
+        """The header's cells."""
+        if self.names is not None:
+            return self.names
+        return self.rows[self.header] if self.rows else []
+
+    def numbered(self) -> "Grid":
+        """As a file with no header, whose columns go by their positions from 1."""
+        width = max(map(len, self.rows), default=0)
+        declared = bool(self.rows) and "".join(map(str, self.rows[0])).lower().startswith("sep=")
+        return replace(self, header=declared - 1, names=[str(at + 1) for at in range(width)])
 
 
 def read_grid(path: Path, score: Score, sheet: str | None, encoding: str | None) -> Grid:
     """Read the file, taking for its header the early row that scores highest."""
     raw = read_bytes(path)
+    if path.suffix.lower() in points.SUFFIXES:
+        names, rows = points.read_points(raw, path.name, encoding)
+        return Grid(rows, -1, names=list(names))
     if raw.startswith(b"PK\x03\x04"):
         rows = _workbook_rows(raw, path.name, score, sheet)
         return Grid(rows, _header(rows, score)[1])

@@ -1,4 +1,4 @@
-"""The one table reader: a CSV or xlsx file, or rows written inline, as typed columns."""
+"""The one table reader: a CSV, xlsx, GeoJSON or KML file, or rows written inline, as typed columns."""
 
 import datetime as dt
 import math
@@ -14,7 +14,7 @@ from pydantic import PlainValidator
 
 from wasteopt.instances.arrays import Flags, Floats, Ints
 from wasteopt.instances.errors import InputError, figure, listing, reject, unknown, warn
-from wasteopt.instances.files import cells
+from wasteopt.instances.files import cells, points
 from wasteopt.instances.files.cells import empty
 from wasteopt.instances.files.clutter import footer, warn_of_unused
 from wasteopt.instances.files.grids import Grid, Row, read_grid
@@ -28,7 +28,7 @@ ALIASES = {
     "long": "lon",
     "one_way": "oneway",
 }
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", *points.SUFFIXES)
 DEGREES = ("lat", "lon")
 LARGEST = 1e15  # HiGHS silently drops rows that hold a larger coefficient
 
@@ -37,11 +37,13 @@ class TableFile(Schema):
     """A table in a file, with what it takes to read it."""
 
     file: Id
-    """A CSV or xlsx path, relative to the file that names it."""
+    """A CSV, xlsx, GeoJSON, KML or KMZ path, relative to the file that names it."""
     sheet: Id | None = None
     """A sheet's name, or its position from 1. By default, the one with the columns needed."""
     encoding: str | None = None
     """Needed only where it cannot be told from the bytes."""
+    header: bool = True
+    """If false, the first row is data, and `columns` gives positions from 1."""
     columns: dict[str, Id] = {}
     """Our name for a column, and the file's own."""
     defaults: dict[str, Any] = {}
@@ -224,19 +226,27 @@ def read_table(
     path = folder / options.file
 
     def score(row: Row) -> int:
+        if not options.header:  # so the delimiter is the one that fills most of the columns
+            return sum(str(at + 1) in options.columns.values() for at in range(len(row)))
         found = column_names(row, options)
         return 3 * len(set(found) & set(required)) + len(set(found) & set(known))
 
     grid = read_grid(path, score, options.sheet, options.encoding)
-    header = grid.rows[grid.header] if grid.rows else []
+    if not options.header:
+        _require_positions(options, field, required)
+        grid = grid.numbered()
+    header = grid.heads
     names = column_names(header, options)
     if optional is None:
         names = _exact_names(header, names, hints)
     needed = [c for c in required if c not in options.defaults] + list(options.columns)
+    known_here = [name in known for name in names]
     reject(
         f"{path.name}: no column {options.columns.get(column, column)!r} "
         f"(found: {listing(filter(None, map(cells.name, header))) or 'none'}); "
         f"map your own with {{file: {path.name}, columns: {{{column}: ...}}}}"
+        + ", and add `header: false` if it has no header"
+        * (options.header and not any(known_here))
         for column in dict.fromkeys(needed)
         if column not in names
     )
@@ -246,7 +256,7 @@ def read_table(
     body = {
         number: row
         for number, row in enumerate(grid.rows[grid.header + 1 :], grid.header + 2)
-        if not all(map(empty, row)) and row != header
+        if not all(map(empty, row)) and (row != header or grid.names is not None)
     }
     reject(
         f"{path.name}, row {number}: more cells than the header's {len(header)}; "
@@ -270,6 +280,17 @@ def read_table(
         if name in times
     }
     return Table(path.name, list(body), columns, options, grid, unused)
+
+
+def _require_positions(options: TableFile, field: str, required: Sequence[str]) -> None:
+    """With no header, each column that is needed must be given by its position."""
+    needed = dict.fromkeys(c for c in required if c not in options.defaults) | options.columns
+    if unplaced := [name for name, at in needed.items() if not (at or "").isdecimal()]:
+        example = ", ".join(f"{name}: {at}" for at, name in enumerate(needed, 1))
+        raise InputError(
+            f"{field}: with `header: false`, give the position of {listing(unplaced)}, "
+            f"as in columns: {{{example}}}"
+        )
 
 
 def column_names(header: Row, options: TableFile) -> list[str]:

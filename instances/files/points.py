@@ -1,0 +1,118 @@
+"""The points of a GeoJSON, KML or KMZ file as a table: their properties, and lon and lat."""
+
+import io
+import json
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+from wasteopt.instances import limits
+from wasteopt.instances.errors import InputError, listing, warn
+from wasteopt.instances.files import cells
+from wasteopt.instances.files.text import decode
+
+SUFFIXES = (".geojson", ".json", ".kml", ".kmz")
+POSITIONS = {"lat", "latitude", "lon", "lng", "long", "longitude", "x", "y"}
+
+
+class Feature(NamedTuple):
+    """`points` is None for a line or an area, and empty for a feature with no geometry."""
+
+    properties: dict[str, Any]
+    points: list[Any] | None
+
+
+def read_points(raw: bytes, name: str, encoding: str | None) -> tuple[list[str], list[list[Any]]]:
+    """The header, and a row for each feature. That of a line or an area is empty."""
+    raw = _unzipped(raw, name) if raw.startswith(b"PK\x03\x04") else raw
+    declared = re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", raw)
+    text = decode(raw, name, encoding or (declared and declared[1].decode()), of_table=True)[0]
+    is_kml = text.lstrip().startswith("<")
+    features = list(_placemarks(text, name) if is_kml else _features(text, name))
+    keys = dict.fromkeys(key for own in features if own.points is not None for key in own[0])
+    header = [key for key in keys if cells.heading(key) not in POSITIONS]
+    limits.within(len(features) * len(header), limits.TABLE_CELLS, "cells")
+    rows = [_row(own, header, f"{name}, row {n}") for n, own in enumerate(features, 1)]
+    if shapes := [str(number) for number, row in enumerate(rows, 1) if not row]:
+        if len(shapes) == len(rows):
+            raise InputError(f"{name} holds only lines or areas, and a table is made of points")
+        warn(f"{name}: rows {listing(shapes)} are lines or areas, and are left out")
+    on_a_plane = '"crs"' in text and any(abs(row[-1] or 0) > 180 for row in rows if row)
+    return [*header, *(("x", "y") if on_a_plane else ("lon", "lat"))], rows
+
+
+def _row(feature: Feature, header: list[str], place: str) -> list[Any]:
+    """A feature's cells, and then its position."""
+    if feature.points is None:
+        return []
+    if len(feature.points) > 1:
+        raise InputError(f"{place}: it has {len(feature.points)} points; give each its own feature")
+    try:
+        x, y = map(float, feature.points[0][:2]) if feature.points else ("", "")
+    except (TypeError, ValueError, KeyError, OverflowError):
+        raise InputError(f"{place}: {feature.points[0]!r:.60} is not a position") from None
+    return [*(_cell(feature.properties.get(key)) for key in header), x, y]
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list):
+        return ";".join(map(str, value))
+    return "" if value is None else value
+
+
+def _features(text: str, name: str) -> Iterator[Feature]:
+    """The features of a GeoJSON text. A feature's own `id` serves if no property has the name."""
+    try:
+        content = json.loads(text)
+        for feature in [content] if content["type"] == "Feature" else content["features"]:
+            properties, shape = dict(feature.get("properties") or {}), feature.get("geometry")
+            if "id" in feature and "id" not in map(cells.heading, properties):
+                properties["id"] = feature["id"]
+            if not shape:
+                yield Feature(properties, [])
+            elif shape["type"] == "Point":
+                yield Feature(properties, [shape["coordinates"]])
+            else:
+                several = shape["type"] == "MultiPoint"
+                yield Feature(properties, list(shape["coordinates"]) if several else None)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: not valid JSON: {error.msg}") from None
+    except (KeyError, TypeError, AttributeError, ValueError, RecursionError):
+        raise InputError(f"{name} is JSON, but not a GeoJSON FeatureCollection") from None
+
+
+def _placemarks(text: str, name: str) -> Iterator[Feature]:
+    """The placemarks of a KML text. The name of the folder that holds one is its `folder`."""
+    try:
+        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+    except ElementTree.ParseError as error:
+        raise InputError(f"{name} is not valid KML: {error}") from None
+    folders = {
+        mark: folder.findtext("{*}name", "")
+        for folder in root.iterfind(".//{*}Folder")
+        for mark in folder
+    }
+    for mark in root.iterfind(".//{*}Placemark"):
+        data = {d.get("name", ""): d.findtext("{*}value") for d in mark.iterfind(".//{*}Data")}
+        data |= {d.get("name", ""): d.text for d in mark.iterfind(".//{*}SimpleData")}
+        own = {key: mark.findtext(f"{{*}}{key}") for key in ("name", "description", "address")}
+        own |= {"id": mark.get("id"), "folder": folders.get(mark)}
+        taken = set(map(cells.heading, data))
+        properties = {k: v for k, v in own.items() if v and k not in taken} | data
+        found = mark.iterfind(".//{*}Point/{*}coordinates")
+        points = [(point.text or "").strip().split(",") for point in found]
+        is_shape = not points and mark.find(".//{*}coordinates") is not None
+        yield Feature(properties, None if is_shape else points)
+
+
+def _unzipped(raw: bytes, name: str) -> bytes:
+    """The KML in a KMZ."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(raw))
+        part = next(p for p in archive.infolist() if p.filename.lower().endswith(".kml"))
+        limits.within(part.file_size, limits.FILE_BYTES, f"bytes in {name}, unpacked,")
+        return archive.read(part)
+    except (zipfile.BadZipFile, StopIteration, RuntimeError, OSError):
+        raise InputError(f"{name} is not a readable KMZ file") from None
