@@ -90,10 +90,9 @@ class Days:
 
     def _vehicles(self, kind: Kind) -> Any:
         tasks, truck, scale = self.tasks, kind.truck, self.per_unit
-        depot, (earliest, latest, closes) = (
-            self.depots.index(truck.depot),
-            tasks.rounds.hours(truck),
-        )
+        depot = self.depots.index(truck.depot)
+        # A fixed start is in `closes` already. As `start_late` it would bar a wait for a release.
+        earliest, _, closes = tasks.rounds.hours(truck)
         opens, closes = _up(earliest, scale), _down(closes, scale)
         reloads = int(min(truck.day_trips, len(tasks))) - 1
         room = [truck.capacity, truck.volume][: len(self.loads)]
@@ -107,7 +106,6 @@ class Days:
             unit_distance_cost=round(truck.cost_rate * self.per_rate),
             tw_early=opens,
             tw_late=max(opens, closes),
-            start_late=opens if math.isfinite(latest) else None,
             shift_duration=_down(truck.shift, scale),
             reload_depots=[depot] * bool(reloads),
             max_reloads=reloads,
