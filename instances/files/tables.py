@@ -1,4 +1,4 @@
-"""The one table reader: a CSV, xlsx, GeoJSON or KML file, or rows written inline, as typed columns."""
+"""The one table reader: a CSV, xlsx, GeoJSON or KML file, or inline rows, as typed columns."""
 
 import datetime as dt
 import math

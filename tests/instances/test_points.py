@@ -16,7 +16,7 @@ KML = """<?xml version="1.0" encoding="Shift_JIS"?>
 <Placemark><name>森岡</name><ExtendedData><Data name="kg"><value>12</value></Data></ExtendedData>
 <MultiGeometry><Point><coordinates> 136.967, 34.993,0 </coordinates></Point></MultiGeometry>
 </Placemark>
-<Placemark><name>border</name><LineString><coordinates>1,2 3,4</coordinates></LineString></Placemark>
+<Placemark><name>edge</name><LineString><coordinates>1,2 3,4</coordinates></LineString></Placemark>
 </Folder></kml>"""
 
 

@@ -106,7 +106,7 @@ def test_kims_solutions_check_and_fail_under_tighter_rules(benchmarks, name):
     for change, fault in (
         ({"day_stops": 20}, "over the day_stops"),
         ({"day_load": instance.data.rules.capacity / 2}, "over the day_load"),
-        ({"lunch": {"length": "14:00", "from": "9:00", "to": "12:00"}}, "lunch"),
+        ({"starts": "8:00", "lunch": {"length": "14:00", "from": "8:01", "to": "8:01"}}, "lunch"),
     ):
         assert fault in faults(load(benchmarks, file, **change), solution)
 
