@@ -7,18 +7,42 @@ from wasteopt.exact.compiler import compile_model
 from wasteopt.exact.optimum import solve_form
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.roster.history import Entry, Tally
-from wasteopt.instances.roster.staff import Staff
+from wasteopt.instances.roster.staff import Staff, claims_to_lead, claims_to_work
 from wasteopt.models.roster import lineup, repair
+
+MANY_PEOPLE = 60
+"""Past this, the model of who works would take most of a day's time in a season."""
 
 
 def line_up(staff: Staff, teams: int, tally: Tally) -> list[tuple[str, str]]:
     """As many crews as can be formed. The pairing is only a witness that one exists."""
+    if len(staff.people) > MANY_PEOPLE and (crews := by_claims_alone(staff, teams, tally)):
+        return crews
     if not (pairs := staff.pairs()):
         return []
     form = compile_model(lineup.build(staff, teams, tally))
     values = solve_form(form, Budget(), options=highs.LEAN | {"presolve": "off"}).values
     assert values is not None  # no crews at all is always possible
     return [pairs[at] for at in np.flatnonzero(values > 0.5)]
+
+
+def by_claims_alone(staff: Staff, teams: int, tally: Tally) -> list[tuple[str, str]]:
+    """The model's optimum without its forbidden pairs, if those people can still be paired."""
+    from scipy.optimize import linear_sum_assignment
+
+    crews, work = staff.most_crews(teams), claims_to_work(staff.people, tally)
+    lead = claims_to_lead(staff.leaders, tally)
+    ranked = sorted(staff.people, key=lambda name: (-work[name], -lead.get(name, 0)))
+    needed = [name for name in ranked if name in lead][:crews]
+    working = needed + [name for name in ranked if name not in needed][:crews]
+    working.sort(key=lambda name: -lead.get(name, 0))
+    leaders, members = working[:crews], working[crews:]
+    apart = {frozenset(pair) for pair in staff.forbidden}
+    barred = np.array([[{a, b} in apart for b in members] for a in leaders]).reshape(crews, crews)
+    rows, columns = linear_sum_assignment(barred)
+    if barred[rows, columns].any():
+        return []
+    return [(leaders[row], members[column]) for row, column in zip(rows, columns)]
 
 
 def mend(

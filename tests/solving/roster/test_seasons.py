@@ -1,10 +1,15 @@
 """Seasons of rosters."""
 
+import random
 from collections import Counter
 
 import pytest
 
 import wasteopt
+from wasteopt.exact.roster.staffing import by_claims_alone, line_up
+from wasteopt.instances.roster.history import Entry, Tally
+from wasteopt.instances.roster.staff import Staff
+from wasteopt.models.roster import lineup
 
 
 @pytest.mark.parametrize("size", [3, 4])
@@ -15,3 +20,17 @@ def test_a_plain_rotation_is_even_over_a_whole_cycle(size):
     crews = [crew for day in result.solution["days"] for crew in day["crews"]]
     for a, b in (("leader", "member"), ("leader", "team"), ("member", "team")):
         assert list(Counter((crew[a], crew[b]) for crew in crews).values()) == [2] * size**2
+
+
+def test_lining_up_by_claims_alone_is_worth_the_models_optimum():
+    for seed in range(20):
+        draw, tally = random.Random(seed), Tally.of([])
+        people = [f"p{n}" for n in range(draw.randint(5, 14))]
+        staff = Staff(people, people[: draw.randint(1, len(people))], [])
+        for _ in range(6):
+            leader, member, waiting = draw.sample(people, 3)
+            tally.add(Entry(None, "T", leader, member))
+            tally.add(Entry(standby=waiting))
+        worth = lineup.build(staff, 4, tally).worth
+        quick, proved = by_claims_alone(staff, 4, tally), line_up(staff, 4, tally)
+        assert sum(worth[pair] for pair in quick) == sum(worth[pair] for pair in proved)
