@@ -99,7 +99,7 @@ def test_a_solver_refuses_by_name_what_it_cannot_honour():
         (road(CLASH, CLASH), 60),
         (road({"volume": 2}, {"volume": 2}, volume=3, trucks=1), 60),
         (road({"trucks": "small"}, trucks=TWO_KINDS), 67),
-        (road({"closes": "8:15"}, {"release": "9:00"}, trucks=1), 60),
+        (road({"closes": "8:15"}, {"release": "9:00"}, trucks=2), 60),
     ],
 )
 def test_pyvrp_honours_the_rules_that_it_has(fields, cost):
