@@ -30,9 +30,9 @@ class Fields(InstanceFields):
     """The keys of a `facility` instance."""
 
     sources: TableSource
-    """Table: id, supply; optional group; lat, lon or x, y."""
+    """Table: id, supply; optional name, group; lat, lon or x, y."""
     sites: TableSource
-    """Table: id; optional fixed_cost, capacity (empty is unlimited), group; a position."""
+    """Table: id; optional name, fixed_cost, capacity (empty is unlimited), group; a position."""
     plants: TableSource = None
     """Table like `sites`. Without it, everything ends at the sites."""
     collection_costs: TableSource = None
@@ -56,6 +56,7 @@ class Tier:
     fixed_cost: Floats
     groups: tuple[str, ...]
     positions: Positions | None
+    names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ class Facility:
 
 def build(fields: Fields, folder: Path) -> Facility:
     """Read the three tiers, and the unit costs between them."""
-    extra = ("group", *geometry.COLUMNS)
+    extra = ("name", "group", *geometry.COLUMNS)
     opening = ("fixed_cost", "capacity", *extra)
     supplies = read_table(fields.sources, "sources", folder, ("id", "supply"), extra)
     sources = _tier(supplies, supplies.numbers("supply"))
@@ -109,7 +110,8 @@ def build(fields: Fields, folder: Path) -> Facility:
 def _tier(table: Table, amount: Floats) -> Tier:
     groups = tuple(table.names("group", ""))
     positions = geometry.read_positions(table)
-    return Tier(table.ids(), amount, table.numbers("fixed_cost", 0), groups, positions)
+    names = tuple(table.names("name", "")) if table.has("name") else ()
+    return Tier(table.ids(), amount, table.numbers("fixed_cost", 0), groups, positions, names)
 
 
 def _unit_costs(

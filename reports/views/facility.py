@@ -38,6 +38,10 @@ def facility(data: Facility, solution: Solution) -> View:
         "collection": rows_of(collection, *FLOW),
         "haul": rows_of(haul, *FLOW),
     }
+    if tier.names:
+        tables["sites"] = [
+            [*row, name] for row, name in zip(tables["sites"], ("name", *tier.names))
+        ]
     source, site, plant = map(_places, (data.sources, data.sites, data.plants))
     if not (data.sites.positions and source and (plant or not data.plants.ids)):
         return View(tables, [intake])
@@ -48,18 +52,18 @@ def facility(data: Facility, solution: Solution) -> View:
         weights = [flow["amount"] / most for flow in rows]
         return Layer(name=name, style="flow", colour=colour, lines=lines, weights=weights)
 
-    def marks(name: str, style: Any, colour: int, places: Any, ids: Any) -> Layer:
-        return Layer(
-            name=name, style=style, colour=colour, points=[places[i] for i in ids], labels=ids
-        )
+    def marks(name: str, style: Any, colour: int, own: Tier, ids: Any) -> Layer:
+        places, names = _places(own), dict(zip(own.ids, own.names))
+        points, labels = [places[i] for i in ids], [names.get(i) or i for i in ids]
+        return Layer(name=name, style=style, colour=colour, points=points, labels=labels)
 
     layers = [
         flows("collection", 0, collection, source, site),
         flows("haul", 1, haul, site, plant),
-        marks("sources", "faint", 0, source, list(source)),
-        marks("closed sites", "hub", -1, site, [s for s in site if s not in opened]),
-        marks("plants", "base", 1, plant, plants_open),
-        marks("open sites", "hub", 0, site, opened),
+        marks("sources", "faint", 0, data.sources, list(source)),
+        marks("closed sites", "hub", -1, tier, [s for s in site if s not in opened]),
+        marks("plants", "base", 1, data.plants, plants_open),
+        marks("open sites", "hub", 0, tier, opened),
     ]
     picture: Picture = Map(
         title="Sites and flows", geographic=data.sites.positions.geographic, layers=layers
