@@ -7,7 +7,7 @@ from pathlib import Path
 from wasteopt.experiments import spec
 from wasteopt.instances.files.schema import Schema
 from wasteopt.instances.files.tables import TableFile
-from wasteopt.instances.formats.osm import MapFile
+from wasteopt.instances.formats.osm.options import MapFile, TruckSize
 from wasteopt.instances.routing.fleet import LunchFields, Place
 from wasteopt.reports.study import spec as report
 from wasteopt.solving.catalogue import PROBLEMS
@@ -31,6 +31,7 @@ PARTS: dict[str, type[Schema]] = {
     "`lunch`": LunchFields,
     "A table in a file": TableFile,
     "A map file": MapFile,
+    "A map's truck": TruckSize,
 }
 INTRODUCTION = """# Reference
 

@@ -49,6 +49,10 @@ class Positions:
         return np.asarray(cKDTree(self.cartesian()).query(points.cartesian())[1])
 
 
+GLOBE = Positions(np.zeros((0, 2)), geographic=True)
+"""For great circles between any coordinates."""
+
+
 def read_positions(table: Table) -> Positions | None:
     """A table's positions, if it has the columns for them."""
     if table.has("lat") or table.has("lon"):

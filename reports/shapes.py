@@ -15,7 +15,10 @@ Rows = list[list[Any]]
 
 
 class Layer(Schema):
-    """`faint` is background. `base` and `hub` are large marks. `colour` numbers a palette."""
+    """`faint` is background. `base` and `hub` are large marks. `colour` numbers a palette.
+
+    `serving` holds the stretches of a route's line on which it collects.
+    """
 
     name: str
     style: Literal["faint", "route", "flow", "hub", "base"]
@@ -25,6 +28,7 @@ class Layer(Schema):
     points: list[Point] = []
     labels: list[str] = []
     detail: str = ""
+    serving: list[list[Point]] = []
 
 
 class Map(Schema):
@@ -34,6 +38,7 @@ class Map(Schema):
     title: str
     geographic: bool
     layers: list[Layer]
+    schematic: bool = False
 
 
 class Bars(Schema):

@@ -42,6 +42,24 @@ def test_the_objective(file, solver, objective):
 
 
 @pytest.mark.parametrize(
+    ("file", "blocks", "u_turns"),
+    [
+        ("no-turn", 8, 0),  # the other way round the block is allowed
+        ("one-direction", 8, 0),
+        ("bollard", 12, 1),
+        ("weak-bridge", 12, 1),
+        ("deleted", 12, 1),
+        ("ways-first", 8, 0),  # round the block is shorter than turning
+    ],
+)
+def test_a_map_is_driven_by_its_rules(file, blocks, u_turns):
+    town = wasteopt.load(CASES / "maps/town.yaml", **{"roads.file": f"{file}.osm"})
+    assert wasteopt.solve(town).objective == pytest.approx(
+        0.111195 * blocks + u_turns * 2 / 3, 1e-5
+    )
+
+
+@pytest.mark.parametrize(
     ("file", "overrides", "km"),
     [
         ("geojson", {}, 4.447803),

@@ -9,14 +9,14 @@ from wasteopt.exact.optimum import answer_of, solve_form
 from wasteopt.exact.params import ExactParams
 from wasteopt.exact.routing import rounds
 from wasteopt.exact.routing.short_trips import solve_short_trips
-from wasteopt.instances.arrays import Floats
+from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.limits import require_size
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing.obstacles import obstacle, over_the_limits
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
-from wasteopt.models.routing.stops import DEPOT, build
+from wasteopt.models.routing.stops import DEPOT, build, visits_of
 
 
 def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
@@ -25,7 +25,7 @@ def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
     """
     assert isinstance(tasks.data, Routing)
     m = build(tasks.data)
-    form = compile_model(m)
+    form, visits = compile_model(m), visits_of(tasks)
     column_of = dict(zip(m.legs, form.columns(m.drive).tolist()))
 
     def trips_of(values: Floats) -> list[list[int]]:
@@ -37,10 +37,11 @@ def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
         return trips
 
     def solution(values: Floats) -> Solution:
-        return tasks.solution_of_trips([[2 * stop for stop in trip] for trip in trips_of(values)])
+        return tasks.solution_of_trips([visits[trip].tolist() for trip in trips_of(values)])
 
     while (outcome := solve_form(form, budget, params)).values is not None:
-        if not (over := [trip for trip in trips_of(outcome.values) if _is_over(tasks, trip)]):
+        trips = trips_of(outcome.values)
+        if not (over := [trip for trip in trips if _is_over(tasks, visits[trip])]):
             break
         for trip in over:
             legs = np.zeros(len(form.lower))
@@ -53,9 +54,9 @@ def solve_compact(tasks: Tasks, params: ExactParams, budget: Budget) -> Answer:
     )
 
 
-def _is_over(tasks: Tasks, stops: list[int]) -> bool:
-    too_long = tasks.length([2 * stop for stop in stops]) > tasks.longest_trip
-    return bool(too_long or tasks.demand[stops].sum() > tasks.room)
+def _is_over(tasks: Tasks, visits: Ints) -> bool:
+    too_long = tasks.length(visits.tolist()) > tasks.longest_trip
+    return bool(too_long or tasks.demand[visits // 2].sum() > tasks.room)
 
 
 def solve(data: Routing, params: ExactParams, budget: Budget) -> Answer:

@@ -78,4 +78,5 @@ def solve(data: ArcRouting, params: ExactParams, budget: Budget) -> Answer:
         return Answer(status="infeasible", message=reason)
     if data.rounds or data.rules.days_matter:
         return rounds.solve(tasks, params, budget)
-    return solve_short_trips(tasks, params, budget) or solve_compact(tasks, params, budget)
+    otherwise = rounds.solve if data.passes else solve_compact  # the flow model knows no turns
+    return solve_short_trips(tasks, params, budget) or otherwise(tasks, params, budget)

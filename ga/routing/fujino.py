@@ -110,7 +110,7 @@ class Cutter:
 
 def solve(data: Routing, params: Params, budget: Budget) -> Answer:
     """The best order of stops that the GA meets, cut into trips."""
-    tasks = Tasks.of(data)
+    tasks = Tasks.without_turns(data)
     cutter = Cutter(tasks)
     evolved = evolve(len(tasks), lambda order: cutter.cut(order)[0], params, budget)
     cuts = pairwise([*cutter.cut(evolved.best)[1], len(tasks)])

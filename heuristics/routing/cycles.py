@@ -113,7 +113,7 @@ def _way_in(tasks: Tasks, circuit: Circuit) -> tuple[float, list[int]]:
 
 def solve(data: ArcRouting, params: Params, budget: Budget) -> Answer:
     """Extract the cycles, merge them, and join each to the depot."""
-    tasks = Tasks.of(data, np.float32)
+    tasks = Tasks.without_turns(data, np.float32)
     circuits = merge(tasks, extract_cycles(tasks))
     trips = [trip for circuit in circuits if (trip := _way_in(tasks, circuit)[1])]
     return within_limits(tasks, joined(tasks, trips) if params.join else trips)

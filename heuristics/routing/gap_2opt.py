@@ -98,7 +98,7 @@ def solve(data: Routing, params: Params, budget: Budget) -> Answer:
     """Try the fewest trips that the load allows, and one more while no assignment is found."""
     if budget.unlimited and params.nodes is None:
         budget = budget.at_most(DEFAULT_SECONDS)
-    tasks, draw = Tasks.of(data), random.Random(budget.seed)
+    tasks, draw = Tasks.without_turns(data), random.Random(budget.seed)
     options = {"mip_rel_gap": GOOD_ENOUGH} | (
         {"mip_max_nodes": params.nodes} if params.nodes else {}
     )

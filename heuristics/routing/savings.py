@@ -66,5 +66,5 @@ def within_limits(tasks: Tasks, trips: list[list[int]]) -> Answer:
 
 
 def solve(data: Routing, params: NoParams, budget: Budget) -> Answer:
-    tasks = Tasks.of(data)
+    tasks = Tasks.without_turns(data)
     return within_limits(tasks, savings_trips(tasks))

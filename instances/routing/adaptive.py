@@ -16,6 +16,7 @@ from wasteopt.instances.files.tables import TableSource
 from wasteopt.instances.problem import Goal
 from wasteopt.instances.routing import streets as arc_routing
 from wasteopt.instances.routing.fleet import PlaceField, TripFields
+from wasteopt.instances.routing.roadmap import RoadMap
 from wasteopt.instances.routing.streets import ArcRouting
 
 DEVIATIONS = 3
@@ -63,6 +64,16 @@ class Adaptive:
         return np.asarray(self.forecast.demand * np.maximum(factors, 0))
 
 
+def _without_turns(streets: ArcRouting) -> ArcRouting:
+    """The paper's method moves cycles between trips at any junction, so it knows no turns."""
+    if not isinstance(streets.travel, RoadMap):
+        return streets
+    if len(set(streets.links.tolist())) < len(streets.links):
+        raise InputError("an adaptive day serves both sides of a street at once; leave out `kerb`")
+    warn("an adaptive day takes no account of turn restrictions or U-turns")
+    return replace(streets, travel=streets.travel.without_turns, passes=None)
+
+
 def build(fields: Fields, folder: Path) -> Adaptive:
     """Read the streets as a forecast, and check that the allowed load leaves room."""
     limits.within(fields.trucks, limits.TRUCKS, "trucks")
@@ -72,6 +83,7 @@ def build(fields: Fields, folder: Path) -> Adaptive:
         unused = " or ".join(streets.rounds.named if streets.rounds else ["stop_time"])
         warn(f"an adaptive day has no clock, so it takes no account of {unused}")
         streets = replace(streets, rules=replace(streets.rules, fleet=False), rounds=None)
+    streets = _without_turns(streets)
     heaviest = int(streets.demand.argmax())
     forecast = float(streets.demand[heaviest])
     largest = forecast * (1 + DEVIATIONS * fields.spread)

@@ -11,7 +11,7 @@ from wasteopt.instances.files.tables import Table, read_table
 from wasteopt.instances.routing.fleet import FleetFields, Place, TipTable
 from wasteopt.instances.routing.rounds.trucks import truck_table
 
-HOURS = ("opens", "closes", "stop_time")
+TIMES = ("opens", "closes", "stop_time", "reach")
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,15 @@ class Bases:
     tips: tuple[str, ...]
     trucks: Table | None
     """The table of trucks, which may name further depots."""
+
+    @property
+    def reaches(self) -> dict[str, float | None]:
+        """The minutes to each base from the edge of a map, where they are given."""
+        return {name: place.reach for name, place in self.places.items()}
+
+    def require_no_reach(self) -> None:
+        """For an instance that has no map."""
+        reject(f"{name!r}: `reach` is only for a map" for name, own in self.reaches.items() if own)
 
     def names(self, listed: dict[str, str]) -> dict[str, str]:
         """The name of each base that has one: its own, or that of its row among the stops."""
@@ -61,11 +70,11 @@ def read_bases(fields: FleetFields, folder: Path) -> Bases:
 
 def _tip_rows(tips: TipTable, folder: Path) -> list[Place]:
     """The tips in a table."""
-    table = read_table(tips.source, "tips", folder, ("id",), ("name", *HOURS, *geometry.COLUMNS))
+    table = read_table(tips.source, "tips", folder, ("id",), ("name", *TIMES, *geometry.COLUMNS))
     if not len(table):
         raise InputError(f"{table.label}: there are no tips")
     columns: dict[str, Any] = {"id": table.ids(), "name": table.names("name", "")}
-    columns |= {key: table.times(key, math.inf) for key in HOURS}
+    columns |= {key: table.times(key, math.inf) for key in TIMES}
     if positions := geometry.read_positions(table):
         axes = ("lon", "lat") if positions.geographic else ("x", "y")
         columns |= dict(zip(axes, positions.xy.T.tolist()))

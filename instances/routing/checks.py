@@ -1,13 +1,14 @@
 """Check routing and arc-routing solutions, by driving each truck's day."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pydantic import Field
 
 from wasteopt.instances.errors import listing, unknown
 from wasteopt.instances.files.schema import Id, Time, validate
 from wasteopt.instances.problem import Solution
+from wasteopt.instances.routing import headings
 from wasteopt.instances.routing.duties import Call, Duty, Load, task_call
 from wasteopt.instances.routing.rounds.clock import Clock
 from wasteopt.instances.routing.rounds.data import Rounds
@@ -59,6 +60,8 @@ class StopTrips(Days):
     """A solution for stops."""
 
     trips: list[list[Id]]
+    headings: list[list[float]] | None = None
+    """On a map: the degrees from north that the truck faces at each stop."""
 
 
 class StreetTrips(Days):
@@ -101,7 +104,7 @@ def drive(data: Routing | ArcRouting, solution: Solution) -> Driven:
     given: Days
     if isinstance(data, Routing):
         given = validate(StopTrips, solution, "solution")
-        named, trips = given.trips, _stop_calls(data, given.trips)
+        named, trips = given.trips, _stop_calls(data, given, driven.violations)
     else:
         given = validate(StreetTrips, solution, "solution")
         named = [[served.street for served in trip] for trip in given.trips]
@@ -110,17 +113,30 @@ def drive(data: Routing | ArcRouting, solution: Solution) -> Driven:
         driven.violations.append(f"{len(trips)} trips are made, but max_trips is {rules.max_trips}")
     days = _days(data, trips, given.trucks, driven.violations)
     driven.duties = _duties(data, days, given.duties, driven.violations)
+    if isinstance(data, Routing) and data.passes and not solution.get("headings"):
+        driven.duties = [_facing_the_cheapest_way(data, duty) for duty in driven.duties]
     driven.violations[:0] = _visit_faults(data, named, driven.duties, given.left_out)
     driven.violations += _fleet_faults(data.all_rules, driven.duties)
     driven.violations += [fault.text for duty in driven.duties for fault in duty.faults()]
     return driven
 
 
-def _stop_calls(data: Routing, trips: list[list[str]]) -> list[list[Call]]:
+def _stop_calls(data: Routing, given: StopTrips, violations: list[str]) -> list[list[Call]]:
     """Each trip's calls, less any stops that are unknown."""
-    places = enumerate(zip(data.stops, data.places.tolist()))
-    calls = {stop: task_call(data, at, place, place) for at, (stop, place) in places}
-    return [[calls[stop] for stop in trip if stop in calls] for trip in trips]
+    ends = enumerate(zip(data.stops, data.ends[0].tolist(), data.ends[1].tolist()))
+    calls = {stop: task_call(data, at, start, end) for at, (stop, start, end) in ends}
+    trips = [[calls[stop] for stop in trip if stop in calls] for trip in given.trips]
+    if not (data.passes and given.headings):
+        return trips
+    if list(map(len, given.headings)) != list(map(len, trips)):
+        violations.append("`headings` must have a number for each stop of each trip")
+        return trips
+    return [headings.as_given(data, *own, violations) for own in zip(trips, given.headings)]
+
+
+def _facing_the_cheapest_way(data: Routing, duty: Duty) -> Duty:
+    depot = data.all_rules.depots[duty.truck.depot].place
+    return replace(duty, loads=headings.cheapest(data, depot, duty.loads))
 
 
 def _street_calls(
@@ -132,13 +148,18 @@ def _street_calls(
     for trip, made in zip(trips, calls):
         for served in (served for served in trip if served.street in index):
             at = index[served.street]
-            link = data.links[at]
-            tail, head = int(network.tail[link]), int(network.head[link])
-            ends = network.index.get(served.start, -1), network.index.get(served.end, -1)
-            if ends == (tail, head) or (ends == (head, tail) and not network.oneway[link]):
-                made.append(task_call(data, at, *ends))
+            first, last, two_way = (own.item(at) for own in data.ends)
+            along = tuple(network.nodes[network.node_of[place]] for place in (first, last))
+            if (served.start, served.end) == along:
+                made.append(task_call(data, at, first, last))
+            elif (served.end, served.start) == along and two_way:
+                made.append(task_call(data, at, last, first))
             else:
-                why = "it is one-way" if ends == (head, tail) else "those are not its ends"
+                why = "it is one-way"
+                if (served.end, served.start) != along:
+                    why = "those are not its ends"
+                elif not network.oneway[data.links[at]]:
+                    why = "the side of the kerb or a turn restriction allows only the other way"
                 violations.append(
                     f"street {served.street!r} is served from {served.start!r} "
                     f"to {served.end!r}, but {why}"

@@ -37,6 +37,8 @@ class Place(Schema):
     """The latest that unloading starts there, or that a truck is back."""
     stop_time: Time | None = None
     """How long unloading takes there, besides `dump_cost`. It is not in the cost."""
+    reach: Duration | None = None
+    """For one that is off the map: the minutes to it from the map's nearest road."""
 
     @property
     def xy(self) -> tuple[float, float] | None:

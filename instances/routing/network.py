@@ -14,12 +14,12 @@ from wasteopt.instances.arrays import Flags, Floats, Ints
 from wasteopt.instances.errors import listing, reject
 from wasteopt.instances.files.tables import Table, read_table
 from wasteopt.instances.geometry import Positions
+from wasteopt.instances.routing.paths import Graph
+from wasteopt.instances.routing.turns import by_arc
 
 Step = tuple[int, bool]
 """A link, and whether it is driven from its head to its tail."""
 TRACE = 2.0**-24
-FEW_NODES = 100
-"""Up to this size all shortest costs are found sooner than SciPy is imported."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,37 +49,27 @@ class Network:
         return {node: place for place, node in enumerate(self.nodes)}
 
     @cached_property
-    def _cheapest(self) -> dict[tuple[int, int], Step]:
-        """Of parallel links, the one to drive."""
-        steps: dict[tuple[int, int], Step] = {}
-        for link in np.argsort(-self.cost, kind="stable").tolist():
-            tail, head = int(self.tail[link]), int(self.head[link])
-            steps[tail, head] = link, False
-            if not self.oneway[link]:
-                steps[head, tail] = link, True
-        return steps
+    def _arcs(self) -> Ints:
+        """The legal ones. Link k is arc 2k from its tail, and arc 2k + 1 from its head."""
+        return np.flatnonzero(by_arc(np.ones_like(self.oneway), ~self.oneway))
 
     @cached_property
-    def _graph(self) -> Any:
-        from scipy.sparse import csr_array
-
-        ends = np.array(list(self._cheapest), dtype=np.int32).reshape(-1, 2)
-        costs = self.cost[[link for link, _ in self._cheapest.values()]]
-        return csr_array((costs, ends.T), shape=(len(self.nodes),) * 2)
+    def graph(self) -> Graph:
+        tails, heads = by_arc(self.tail, self.head), by_arc(self.head, self.tail)
+        arcs = self._arcs
+        return Graph(tails[arcs], heads[arcs], self.cost[arcs // 2], len(self.nodes))
 
     @cached_property
-    def _all_costs(self) -> Floats | None:
-        """A small network's shortest costs, by adding one link at a time until none helps."""
-        if len(self.nodes) > FEW_NODES:
-            return None
-        direct = np.full((len(self.nodes),) * 2, np.inf)
-        for ends, (link, _) in self._cheapest.items():
-            direct[ends] = self.cost[link]
-        np.fill_diagonal(direct, 0)
-        costs = direct
-        while ((longer := (costs[:, :, None] + direct).min(axis=1)) < costs).any():
-            costs = longer
-        return costs
+    def node_of(self) -> Ints:
+        """By place, its node. Here the two are the same."""
+        return np.arange(len(self.nodes))
+
+    @cached_property
+    def gates(self) -> tuple[Ints, Ints, Floats]:
+        """By place: the graph's vertices at which legs from it start and legs to it end, and what
+        it costs from the place itself to the second.
+        """
+        return self.node_of, self.node_of, np.zeros(len(self.nodes))
 
     def ends(self, step: Step) -> tuple[int, int]:
         """The node that a step leaves, and the one that it reaches."""
@@ -88,67 +78,34 @@ class Network:
         return (head, tail) if backward else (tail, head)
 
     def table(self, places: Ints, dtype: DTypeLike = float) -> Floats:
-        """The shortest costs between these nodes."""
-        if self._all_costs is not None:
-            return np.asarray(self._all_costs[np.ix_(places, places)], dtype=dtype)
-        from scipy.sparse.csgraph import dijkstra
-
-        table = np.empty((len(places), len(places)), dtype=dtype)
-        block = max(1, 4_000_000 // len(self.nodes))
-        for row in range(0, len(places), block):
-            costs = dijkstra(self._graph, indices=places[row : row + block])
-            table[row : row + block] = costs[:, places]
-        return table
-
-    def _search(self, start: int, end: int) -> tuple[float, Ints]:
-        """Most legs are short, so look nearby first."""
-        from scipy.sparse.csgraph import dijkstra
-
-        for limit in (*(self._typical_cost * np.array([4, 20, 80])), np.inf):
-            costs, before = dijkstra(
-                self._graph, indices=start, limit=limit, return_predecessors=True
-            )
-            if np.isfinite(costs[end]):
-                break
-        return float(costs[end]), before
-
-    @cached_property
-    def _typical_cost(self) -> float:
-        return float(self.cost.mean()) if len(self.nodes) > 1000 else np.inf
+        """The shortest costs between these places."""
+        sources, targets, beyond = self.gates
+        return self.graph.table(sources[places], targets[places], beyond[places], dtype)
 
     def leg(self, start: int, end: int) -> float:
-        """The shortest cost from one node to another."""
-        if self._all_costs is not None:
-            return float(self._all_costs[start, end])
-        return 0.0 if start == end else self._search(start, end)[0]
+        """The shortest cost from one place to another."""
+        sources, targets, beyond = self.gates
+        return max(self.graph.cost(sources.item(start), targets.item(end)) - beyond.item(end), 0.0)
 
     def path(self, start: int, end: int) -> list[Step]:
         """The steps of a shortest way."""
-        if start == end:
-            return []
         if self.time is not None:
             return self.quickest.path(start, end)
-        before, nodes = self._search(start, end)[1], [end]
-        while nodes[-1] != start:
-            nodes.append(int(before[nodes[-1]]))
-        return [self._cheapest[pair] for pair in pairwise(reversed(nodes))]
+        sources, targets, _ = self.gates
+        return self._steps(self.graph.way(sources.item(start), targets.item(end)), end)
+
+    def _steps(self, vertices: list[int], end: int) -> list[Step]:
+        """A way through the graph to the place `end`, as steps."""
+        arcs = (self._arcs.item(self.graph.edge(*pair)) for pair in pairwise(vertices))
+        return [(arc // 2, bool(arc % 2)) for arc in arcs]
 
     def cut_off(self, depot: int) -> dict[int, str]:
         """The nodes with no round trip from the depot, each with the reason."""
-        reached, returning = self._connected(depot)
+        reached, returning = self.graph.connected(depot)
         stuck = "cannot be left: no road leads back to the depot"
         apart = "cannot be reached from the depot"
         reasons = dict.fromkeys(np.flatnonzero(~returning).tolist(), stuck)
         return reasons | dict.fromkeys(np.flatnonzero(~reached).tolist(), apart)
-
-    def _connected(self, node: int) -> tuple[Flags, Flags]:
-        """The nodes that can be reached from this one, and those that can reach it."""
-        if self._all_costs is not None:
-            return np.isfinite(self._all_costs[node]), np.isfinite(self._all_costs[:, node])
-        from scipy.sparse.csgraph import dijkstra
-
-        out, back = (dijkstra(graph, indices=node) for graph in (self._graph, self._graph.T))
-        return np.isfinite(out), np.isfinite(back)
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,8 @@ def obstacle(tasks: Tasks) -> str:
     travel = data.travel
     if isinstance(travel, Matrix) or (isinstance(travel, Straight) and travel.rounded):
         return ""  # a detour through another stop may be shorter than the direct leg
+    if data.passes and not rules.tips_at_depot:
+        return ""  # turning in a tip's yard may be quicker than on the road
     if not isinstance(data, Routing) and (data.service_cost < data.travel.cost[data.links]).any():
         return ""  # the quickest way to a street may be to serve others
     visits = tasks.visits()

@@ -12,12 +12,15 @@ from wasteopt.instances.errors import InputError, listing, reject, unknown, warn
 from wasteopt.instances.files import cells
 from wasteopt.instances.files.schema import Amount, Id
 from wasteopt.instances.files.tables import Table, TableSource, read_table
-from wasteopt.instances.formats import osm
+from wasteopt.instances.formats.osm.buildings import read_buildings
+from wasteopt.instances.formats.osm.options import is_map
+from wasteopt.instances.formats.osm.roads import read_roads
 from wasteopt.instances.geometry import Positions
 from wasteopt.instances.problem import Goal
-from wasteopt.instances.routing.bases import read_bases
+from wasteopt.instances.routing.bases import Bases, read_bases
 from wasteopt.instances.routing.fleet import FleetFields, Place, Rules, require_light
 from wasteopt.instances.routing.network import Network, read_network
+from wasteopt.instances.routing.roadmap import Passes, RoadMap
 from wasteopt.instances.routing.rounds.data import Rounds
 from wasteopt.instances.routing.rounds.reading import COLUMNS, FleetReader, Work
 from wasteopt.instances.routing.travel import (
@@ -59,7 +62,7 @@ class Fields(FleetFields):
 
 @dataclass(frozen=True, eq=False)
 class Routing:
-    """`places` says where in `travel` each stop is."""
+    """`places` says where in `travel` each stop is, and on a map `passes` says how it is served."""
 
     stops: tuple[str, ...]
     names: tuple[str, ...]
@@ -71,6 +74,7 @@ class Routing:
     stop_time: Floats | float = 0
     rounds: Rounds | None = None
     base_names: dict[str, str] = field(default_factory=dict)
+    passes: Passes | None = None
 
     @property
     def goals(self) -> tuple[Goal, ...]:
@@ -79,6 +83,13 @@ class Routing:
     @property
     def ids(self) -> tuple[str, ...]:
         return self.stops
+
+    @cached_property
+    def ends(self) -> tuple[Ints, Ints, Flags]:
+        """By stop: the places at which it begins and ends, and if it may be turned round."""
+        if self.passes and isinstance(self.travel, RoadMap):
+            return *self.travel.mouths(self.passes.arcs), self.passes.two_way
+        return self.places, self.places, np.zeros(len(self.places), dtype=bool)
 
     @cached_property
     def all_rules(self) -> Rounds:
@@ -97,9 +108,13 @@ def build(fields: Fields, folder: Path) -> Routing:
     table = read_table(fields.stops, "stops", folder, required, optional)
     limits.within(len(table), limits.PLACES, "stops")
     listed = table.ids()
-    ids = [*listed, *(name for name in bases.places if name not in listed)]
+    ids = list(dict.fromkeys([*listed, *bases.places]))
     positions = _positions(table, ids, bases.places)
-    driving, places = _driving(fields, folder, table, ids, positions)
+    if is_map(fields.roads):
+        driving, places, passes = _on_a_map(fields, folder, table, ids, positions, bases)
+    else:
+        bases.require_no_reach()
+        (driving, places), passes = _driving(fields, folder, table, ids, positions), None
     fleet = FleetReader(fields, bases, dict(zip(ids, places.tolist())), driving, table)
 
     rows = np.array([row for row, name in enumerate(listed) if name not in bases.places], dtype=int)
@@ -127,6 +142,7 @@ def build(fields: Fields, folder: Path) -> Routing:
         stop_time,
         rounds,
         bases.names(dict(zip(listed, names))),
+        passes and passes.only(rows),
     )
     where = [f"{table.place(row)}: stop {listed[row]!r}" for row in rows.tolist()]
     _require_servable(fields, data, where, positions and positions[rows])
@@ -187,8 +203,6 @@ def _driving(
         if fields.matrix is None or fields.minimise is None:
             raise InputError("times goes with a `matrix` of distances, and `minimise`")
         times = Matrix(read_matrix(fields.times, folder, ids, "times"))
-    if fields.speed and osm.is_map(fields.roads):
-        raise InputError("speed is not for a map, whose roads have speeds of their own")
     return Driving.of(travel, unit, fields.minimise, fields.speed, times), places
 
 
@@ -199,7 +213,7 @@ def _travel(
     in_order = np.arange(len(ids))
     if fields.matrix is not None:
         return Matrix(read_matrix(fields.matrix, folder, ids), positions), in_order, ""
-    if fields.roads is not None and not osm.is_map(fields.roads):
+    if fields.roads is not None:
         links = read_table(fields.roads, "roads", folder, LINKS, ("oneway", "time"))
         network = read_network(links, fields.nodes, folder, timed=bool(fields.minimise))
         reject(
@@ -209,20 +223,43 @@ def _travel(
             if name not in network.index
         )
         if positions and not network.positions and set(network.nodes) <= set(ids):
-            rows = np.array([ids.index(node) for node in network.nodes])
+            row_of = {name: row for row, name in enumerate(ids)}
+            rows = np.array([row_of[node] for node in network.nodes])
             network = replace(network, positions=positions[rows])
         return network, np.array([network.index[name] for name in ids]), ""
-    if positions is None:
-        if geometry.read_positions(table) is None:
-            raise InputError(f"{table.label}: stops need lat, lon or x, y, or else roads or matrix")
-        raise InputError(
-            f"the depot and tips need positions: give each a row in {table.label}, "
-            "or write it as {lat: ..., lon: ...}; no row has the id " + repr(ids[len(table)])
-        )
-    if fields.roads is None:
-        return Straight(positions, fields.round), in_order, "km" if positions.geographic else ""
-    roads = osm.read_roads(fields.roads, "roads", folder, ids, positions, fields.minimise)
-    return roads.network, roads.places, roads.unit
+    positions = _required(positions, table, ids)
+    return Straight(positions, fields.round), in_order, "km" if positions.geographic else ""
+
+
+def _on_a_map(
+    fields: Fields,
+    folder: Path,
+    table: Table,
+    ids: list[str],
+    positions: Positions | None,
+    bases: Bases,
+) -> tuple[Driving, Ints, Passes]:
+    """The cost and time of driving, the place of each id, and how each is served."""
+    if fields.speed or fields.times is not None:
+        raise InputError("speed and times are not for a map, whose roads have speeds of their own")
+    positions = _required(positions, table, ids)
+    if not positions.geographic:
+        raise InputError(f"{table.label}: on a map, the places need lat and lon, not x and y")
+    places = dict(zip(ids, positions.xy))
+    roads = read_roads(fields.roads, "roads", folder, places, bases.reaches, fields.minimise)
+    return Driving.of(roads.network, roads.unit, fields.minimise, None), roads.places, roads.passes
+
+
+def _required(positions: Positions | None, table: Table, ids: list[str]) -> Positions:
+    """The positions, or an error that says which are lacking."""
+    if positions is not None:
+        return positions
+    if geometry.read_positions(table) is None:
+        raise InputError(f"{table.label}: stops need lat, lon or x, y, or else roads or matrix")
+    raise InputError(
+        f"the depot and tips need positions: give each a row in {table.label}, "
+        "or write it as {lat: ..., lon: ...}; no row has the id " + repr(ids[len(table)])
+    )
 
 
 def _demands(fields: Fields, table: Table, bases: dict[str, Place]) -> Floats:
@@ -242,8 +279,8 @@ def _demands(fields: Fields, table: Table, bases: dict[str, Place]) -> Floats:
 
 def _household_demands(fields: Fields, folder: Path, stops: Positions | None) -> Floats:
     """What each stop gets from the households that are nearest to it."""
-    if osm.is_map(fields.households):
-        homes: Positions | None = osm.read_buildings(fields.households, folder)
+    if is_map(fields.households):
+        homes: Positions | None = read_buildings(fields.households, folder)
         amounts: Floats | float = fields.per_household
     else:
         table = read_table(

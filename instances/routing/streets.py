@@ -8,15 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from wasteopt.instances import limits
-from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.arrays import Flags, Floats, Ints
 from wasteopt.instances.errors import InputError, reject
 from wasteopt.instances.files.tables import Table, TableSource, read_table
-from wasteopt.instances.formats import osm
+from wasteopt.instances.formats.osm.options import is_map
+from wasteopt.instances.formats.osm.roads import read_roads
+from wasteopt.instances.formats.osm.streets import streets_to_serve
 from wasteopt.instances.geometry import Positions, require_same_area
 from wasteopt.instances.problem import Goal
 from wasteopt.instances.routing.bases import Bases, read_bases
 from wasteopt.instances.routing.fleet import FleetFields, Rules, require_light
 from wasteopt.instances.routing.network import Network, read_network
+from wasteopt.instances.routing.roadmap import Passes, RoadMap
 from wasteopt.instances.routing.rounds.data import Rounds
 from wasteopt.instances.routing.rounds.reading import COLUMNS, FleetReader, Work
 from wasteopt.instances.routing.travel import Driving
@@ -32,7 +35,10 @@ class Fields(FleetFields):
 
 @dataclass(frozen=True, eq=False)
 class ArcRouting:
-    """`streets` are the ones to serve, and `links` says which of the network's links each is."""
+    """`streets` are the ones to serve, and `links` says which of the network's links each is.
+
+    On a map, `passes` says in which directions each may be served.
+    """
 
     streets: tuple[str, ...]
     names: tuple[str, ...]
@@ -44,6 +50,7 @@ class ArcRouting:
     stop_time: Floats | float = 0
     rounds: Rounds | None = None
     base_names: dict[str, str] = field(default_factory=dict)
+    passes: Passes | None = None
 
     @property
     def goals(self) -> tuple[Goal, ...]:
@@ -52,6 +59,15 @@ class ArcRouting:
     @property
     def ids(self) -> tuple[str, ...]:
         return self.streets
+
+    @cached_property
+    def ends(self) -> tuple[Ints, Ints, Flags]:
+        """By street: the places at which it begins and ends, and if it may be turned round."""
+        network = self.travel
+        if self.passes and isinstance(network, RoadMap):
+            return *network.mouths(self.passes.arcs), self.passes.two_way
+        first, last = network.tail[self.links], network.head[self.links]
+        return first, last, ~network.oneway[self.links] & (first != last)
 
     @cached_property
     def all_rules(self) -> Rounds:
@@ -71,12 +87,13 @@ class Listed(NamedTuple):
     demand: Floats
     work: Work
     where: list[str]
+    passes: Passes | None = None
 
 
 def build(fields: Fields, folder: Path) -> ArcRouting:
     """Read the streets, and check that each can be served."""
     bases = read_bases(fields, folder)
-    listed = (_from_map if osm.is_map(fields.streets) else _from_table)(fields, bases, folder)
+    listed = (_from_map if is_map(fields.streets) else _from_table)(fields, bases, folder)
     if not listed.ids:
         raise InputError("streets: none has a demand, so there is nothing to serve")
     fleet, work = FleetReader(fields, bases, listed.places, listed.driving), listed.work
@@ -85,7 +102,7 @@ def build(fields: Fields, folder: Path) -> ArcRouting:
     network = listed.driving.travel
     assert isinstance(network, Network)
     streets = listed.ids, listed.names, listed.links, listed.demand, work.service
-    data = ArcRouting(*streets, network, rules, stop_time, rounds, bases.names({}))
+    data = ArcRouting(*streets, network, rules, stop_time, rounds, bases.names({}), listed.passes)
     _require_servable(data, listed.where)
     return data
 
@@ -109,6 +126,7 @@ def _require_servable(data: ArcRouting, where: list[str]) -> None:
 
 def _from_table(fields: Fields, bases: Bases, folder: Path) -> Listed:
     """The streets in a table."""
+    bases.require_no_reach()
     optional = ("service_cost", "oneway", "id", "name", "required", "time", *COLUMNS)
     table = read_table(
         fields.streets, "streets", folder, ("from", "to", "cost", "demand"), optional
@@ -162,17 +180,16 @@ def _from_map(fields: Fields, bases: Bases, folder: Path) -> Listed:
         raise InputError("on a map, write the depot and each tip as {lat: ..., lon: ...}")
     if fields.speed:
         raise InputError("speed is not for a map, whose roads have speeds of their own")
-    positions = Positions(np.array([place.xy for place in bases.places.values()]), geographic=True)
-    roads = osm.read_roads(
-        fields.streets, "streets", folder, list(bases.places), positions, fields.minimise
-    )
-    links = np.flatnonzero(roads.demand > 0)
+    positions = {name: np.array(place.xy) for name, place in bases.places.items()}
+    roads = read_roads(fields.streets, "streets", folder, positions, bases.reaches, fields.minimise)
+    passes, demand, km, minutes = streets_to_serve(roads)
+    links, timed = passes.arcs // 2, roads.unit == "min"
     ids = tuple(str(k + 1) for k in range(len(links)))
     names = tuple(roads.network.names[k] for k in links)
     no_columns = read_table([{}] * len(links), "streets", folder, ())
-    amounts = roads.service_cost[links], roads.service_time[links]
+    amounts = minutes if timed else km, minutes if timed or fields.minimise else km
     work = Work(no_columns, np.arange(len(links)), *amounts)
     where = [f"street {street} ({name or 'unnamed'})" for street, name in zip(ids, names)]
     driving = Driving.of(roads.network, roads.unit, fields.minimise, None)
     places = dict(zip(bases.places, roads.places.tolist()))
-    return Listed(driving, places, links, ids, names, roads.demand[links], work, where)
+    return Listed(driving, places, links, ids, names, demand, work, where, passes)

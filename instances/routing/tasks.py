@@ -14,6 +14,7 @@ from wasteopt.instances.arrays import Flags, Floats, Ints
 from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing.fleet import Rules
+from wasteopt.instances.routing.roadmap import RoadMap
 from wasteopt.instances.routing.rounds.data import Rounds
 from wasteopt.instances.routing.rounds.timetable import Step, Timetable, best_timetable
 from wasteopt.instances.routing.rounds.trucks import Truck
@@ -60,19 +61,15 @@ class Tasks:
     depot: int
     tips: Ints
     origin: Ints
+    timed: Floats | None = None
+    """The time of each leg, where that does not follow from its cost."""
 
     @classmethod
     def of(cls, data: Routed, dtype: DTypeLike = float, also: Sequence[int] = ()) -> "Tasks":
         """`also` lists further places to hold in the cost table."""
         rounds = data.all_rules
         origin = np.repeat(np.arange(len(data.demand)), rounds.visits)
-        if isinstance(data, Routing):
-            first = last = data.places[origin]
-            two_way = np.zeros(len(first), dtype=bool)
-        else:
-            links = data.links[origin]
-            first, last = data.travel.tail[links], data.travel.head[links]
-            two_way = ~data.travel.oneway[links] & (first != last)
+        first, last, two_way = data.ends[0][origin], data.ends[1][origin], data.ends[2][origin]
         starts = np.column_stack([first, last]).ravel()
         places = np.unique(np.concatenate([starts, [*rounds.base_places.values(), *also]]))
         start = np.searchsorted(places, starts)
@@ -81,7 +78,30 @@ class Tasks:
         cost = data.travel.table(places, dtype)
         amounts = data.demand[origin], rounds.service[origin], rounds.work[origin]
         bases = int(depot), np.array(tips)
-        return cls(data, places, cost, start, end, two_way, *amounts, *bases, origin)
+        timed = rounds.times.table(places, dtype) if rounds.times else None
+        return cls(data, places, cost, start, end, two_way, *amounts, *bases, origin, timed)
+
+    @classmethod
+    def without_turns(cls, data: Routed, dtype: DTypeLike = float) -> "Tasks":
+        """For a solver to which a stop is a point, and a junction is the same from every side.
+
+        On a map it plans as if any turn were allowed, and the checker then drives the legal way.
+        If that might break a rule, each stop is given one heading beforehand.
+        """
+        if not isinstance(data.travel, RoadMap):
+            return cls.of(data, dtype)
+        rules, blind = data.rules, replace(data, travel=data.travel.without_turns, passes=None)
+        timed = data.rounds or math.isfinite(min(rules.trip_limit, rules.shift))
+        if isinstance(data, ArcRouting):
+            alike = np.array_equal(blind.ends[2], data.ends[2])
+            return cls.of(blind if alike and not timed else data, dtype)
+        if not timed:
+            return cls.of(blind, dtype)
+        tasks = cls.of(data, dtype)
+        start, rows = np.repeat(tasks.start[::2], 2), np.arange(len(tasks.places))
+        rows[tasks.start[::2]] = tasks.end[::2]
+        tables: dict[str, Any] = {"cost": tasks.cost[rows], "timed": tasks.minutes[rows]}
+        return replace(tasks, start=start, end=start, two_way=np.zeros(len(tasks), bool), **tables)
 
     def part(self, tasks: Ints) -> "Tasks":
         """Only these tasks, numbered anew."""
@@ -104,8 +124,8 @@ class Tasks:
     @cached_property
     def minutes(self) -> Floats:
         """Like `cost`, the time of each leg."""
-        if self.rounds.times:
-            return self.rounds.times.table(self.places, self.cost.dtype)
+        if self.timed is not None:
+            return self.timed
         if self.rounds.pace == 1:
             return self.cost
         return (self.cost * np.float64(self.rounds.pace)).astype(self.cost.dtype)
@@ -157,9 +177,14 @@ class Tasks:
         for day in plan:
             trucks.append([{"trip": n, "tip": tips[t.tip]} for n, t in enumerate(day, len(trips))])
             trips += [[self._named(visit) for visit in trip.visits] for trip in day]
-        if self.data.rounds:
-            return {"trips": trips, "trucks": trucks, "duties": self._duties(plan)}
-        return {"trips": trips, "trucks": trucks} if self.rules.fleet else {"trips": trips}
+        solution: Solution = {"trips": trips}
+        if isinstance(self.data, Routing) and self.data.passes:
+            bearings = self.data.passes.bearings[self.origin, None] + [0, 180]
+            facing = bearings.ravel().round().astype(int) % 360
+            solution["headings"] = [facing[list(t.visits)].tolist() for day in plan for t in day]
+        if self.rules.fleet:
+            solution["trucks"] = trucks
+        return solution | ({"duties": self._duties(plan)} if self.data.rounds else {})
 
     def trucks_in(self, plan: Plan) -> int:
         """How many trucks a plan needs: of each kind, the most that are out on any one day."""
@@ -202,6 +227,6 @@ class Tasks:
         name = self.data.ids[self.origin[visit // 2]]
         if isinstance(self.data, Routing):
             return name
-        nodes = self.data.travel.nodes
-        start, end = (nodes[self.places[ends[visit]]] for ends in (self.start, self.end))
+        network, ends = self.data.travel, (self.start[visit], self.end[visit])
+        start, end = (network.nodes[network.node_of[self.places[own]]] for own in ends)
         return {"street": name, "from": start, "to": end}

@@ -6,17 +6,21 @@ such that  every stop is entered once and left once;
            which also rules out a loop that misses the depot;
            and with a trip limit, the clock grows in the same way.
 
+On a map, a stop that may be served facing either way has a second number for the other way, and
+is left as it was entered.
+
 The problem is that of Fujino, "Refuse collection and transportation plan by genetic algorithm",
 which solves it by GA alone.
 """
 
 import math
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from wasteopt.instances.arrays import Floats
+from wasteopt.instances.arrays import Floats, Ints
 from wasteopt.instances.limits import require_size
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Tasks
@@ -27,6 +31,7 @@ DEPOT = -1
 
 model = pyo.AbstractModel("routing")
 model.stops = pyo.Set()
+model.ways = pyo.Set(model.stops)
 model.legs = pyo.Set(dimen=2)
 model.amounts = pyo.Set()
 """What grows along a trip: load, and where they are needed, the clock and a count of stops."""
@@ -34,7 +39,8 @@ model.amounts = pyo.Set()
 model.leg_cost = pyo.Param(model.legs)
 model.gain = pyo.Param(model.amounts, model.legs)
 model.limit = pyo.Param(model.amounts)
-model.least = pyo.Param(model.amounts, model.stops)
+model.points = pyo.Set(initialize=lambda m: [i for stop in m.stops for i in m.ways[stop]])
+model.least = pyo.Param(model.amounts, model.points)
 model.fewest = pyo.Param()
 model.most = pyo.Param()
 
@@ -43,20 +49,27 @@ model.carry = pyo.Var(model.amounts, model.legs, domain=pyo.NonNegativeReals)
 """The amount at the end of a leg, its stop included."""
 
 
-def _into(m: Any, j: int) -> list[tuple[int, int]]:
-    return [(i, j) for i in (DEPOT, *m.stops) if (i, j) in m.legs]
+def _into(m: Any, *points: int) -> list[tuple[int, int]]:
+    return [(i, j) for j in points for i in (DEPOT, *m.points) if (i, j) in m.legs]
 
 
-def _out_of(m: Any, i: int) -> list[tuple[int, int]]:
-    return [(i, j) for j in (DEPOT, *m.stops) if (i, j) in m.legs]
+def _out_of(m: Any, *points: int) -> list[tuple[int, int]]:
+    return [(i, j) for i in points for j in (DEPOT, *m.points) if (i, j) in m.legs]
 
 
 def entered_once(m: Any, stop: int) -> Any:
-    return pyo.quicksum(m.drive[leg] for leg in _into(m, stop)) == 1
+    return pyo.quicksum(m.drive[leg] for leg in _into(m, *m.ways[stop])) == 1
 
 
 def left_once(m: Any, stop: int) -> Any:
-    return pyo.quicksum(m.drive[leg] for leg in _out_of(m, stop)) == 1
+    return pyo.quicksum(m.drive[leg] for leg in _out_of(m, *m.ways[stop])) == 1
+
+
+def same_way(m: Any, stop: int) -> Any:
+    if len(m.ways[stop]) == 1:
+        return pyo.Constraint.Skip
+    entered = pyo.quicksum(m.drive[leg] for leg in _into(m, stop))
+    return entered == pyo.quicksum(m.drive[leg] for leg in _out_of(m, stop))
 
 
 def trip_count(m: Any) -> Any:
@@ -64,8 +77,9 @@ def trip_count(m: Any) -> Any:
 
 
 def amount_grows(m: Any, a: str, stop: int) -> Any:
-    onward = (m.carry[a, leg] - m.gain[a, leg] * m.drive[leg] for leg in _out_of(m, stop))
-    return pyo.quicksum(onward) == pyo.quicksum(m.carry[a, leg] for leg in _into(m, stop))
+    ways = m.ways[stop]
+    onward = (m.carry[a, leg] - m.gain[a, leg] * m.drive[leg] for leg in _out_of(m, *ways))
+    return pyo.quicksum(onward) == pyo.quicksum(m.carry[a, leg] for leg in _into(m, *ways))
 
 
 def within_limit(m: Any, a: str, i: int, j: int) -> Any:
@@ -82,10 +96,16 @@ def at_least_gained(m: Any, a: str, i: int, j: int) -> Any:
 model.cost = pyo.Objective(rule=lambda m: pyo.sum_product(m.leg_cost, m.drive))
 model.entered_once = pyo.Constraint(model.stops, rule=entered_once)
 model.left_once = pyo.Constraint(model.stops, rule=left_once)
+model.same_way = pyo.Constraint(model.stops, rule=same_way)
 model.trip_count = pyo.Constraint(rule=trip_count)
 model.amount_grows = pyo.Constraint(model.amounts, model.stops, rule=amount_grows)
 model.within_limit = pyo.Constraint(model.amounts, model.legs, rule=within_limit)
 model.at_least_gained = pyo.Constraint(model.amounts, model.legs, rule=at_least_gained)
+
+
+def visits_of(tasks: Tasks) -> Ints:
+    """The visit that each of the model's points stands for."""
+    return np.append(2 * np.arange(len(tasks)), 2 * np.flatnonzero(tasks.two_way) + 1)
 
 
 def build(data: Routing) -> Any:
@@ -95,20 +115,26 @@ def build(data: Routing) -> Any:
     tasks = Tasks.of(data)
     if data.rounds or rules.days_matter:
         return rounds.build(tasks)
-    places = [*tasks.start[::2], tasks.depot]  # so that index -1 is the depot
-    driving, demand = tasks.cost[np.ix_(places, places)], np.append(data.demand, 0)
-    ends = range(DEPOT, count)
-    legs = [(i, j) for i in ends for j in ends if i != j and demand[i] + demand[j] <= tasks.room]
+    visits = visits_of(tasks)
+    stop = np.append(visits // 2, count)  # so that index -1 is the depot
+    ends, starts = (np.append(own[visits], tasks.depot) for own in (tasks.end, tasks.start))
+    driving, demand = tasks.cost[np.ix_(ends, starts)], np.append(data.demand, 0)[stop]
+    legs = [
+        (i, j)
+        for i, j in product(range(DEPOT, len(visits)), repeat=2)
+        if stop[i] != stop[j] and demand[i] + demand[j] <= tasks.room
+    ]
     # Each amount as its gain at the end of a leg, its gain on the way, and its limit.
     amounts: dict[str, tuple[Floats, Floats, float]] = {"load": (demand, 0 * driving, tasks.room)}
     if math.isfinite(rules.trip_limit):
-        amounts["clock"] = np.append(tasks.time, rules.dump_cost), driving, rules.trip_limit
+        amounts["clock"] = np.append(tasks.time, rules.dump_cost)[stop], driving, rules.trip_limit
     if (data.demand < 1e-4 * rules.capacity).sum() > 1:
-        amounts["count"] = np.append(np.ones(count), 0), 0 * driving, count
-    cost = driving + np.append(tasks.service, rules.dump_cost)
+        amounts["count"] = 1.0 * (stop < count), 0 * driving, count
+    cost = driving + np.append(tasks.service, rules.dump_cost)[stop]
     return instantiate(
         model,
         stops=range(count),
+        ways={own: np.flatnonzero(stop == own).tolist() for own in range(count)},
         legs=legs,
         amounts=list(amounts),
         leg_cost={leg: float(cost[leg]) for leg in legs},

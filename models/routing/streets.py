@@ -140,7 +140,7 @@ def _trip_range(data: ArcRouting) -> tuple[int, int]:
 def build(data: ArcRouting, merged: bool = False) -> Any:
     """The model for this instance. With `merged`, the relaxation in which one trip is all."""
     network, rules = data.travel, data.rules
-    if data.rounds or rules.days_matter:
+    if data.rounds or rules.days_matter or data.passes:
         return rounds.build(Tasks.of(data))
     fewest, most = _trip_range(data)
     legal = np.column_stack([np.ones_like(network.oneway), ~network.oneway]).ravel()

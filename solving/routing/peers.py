@@ -74,7 +74,7 @@ def pyvrp(data: Routing, params: Limited, budget: Budget) -> Answer:
 
     from wasteopt.solving.routing.pyvrp_days import Days
 
-    budget, tasks = params.budget(budget), Tasks.of(data)
+    budget, tasks = params.budget(budget), Tasks.without_turns(data)
     if days := Days(tasks) if data.rounds or data.rules.days_matter else None:
         problem, scale, unseen = days.problem(), days.scale, 0.0
     else:
@@ -101,7 +101,7 @@ def ortools(data: Routing, params: Limited, budget: Budget) -> Answer:
     """OR-Tools' guided local search, from its cheapest-arc start."""
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-    budget, tasks = params.budget(budget), Tasks.of(data)
+    budget, tasks = params.budget(budget), Tasks.without_turns(data)
     whole = in_integers(tasks)
     trucks = whole.trucks if whole.trip_limit else min(whole.trucks, 2 * tasks.fewest_trips + 2)
     nodes = pywrapcp.RoutingIndexManager(len(whole.demand), trucks, 0)

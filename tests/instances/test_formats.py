@@ -1,7 +1,6 @@
 """Benchmark files and maps."""
 
 import contextlib
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -99,57 +98,6 @@ def test_faulty_places_are_named():
         wasteopt.load(base | {"problem": "arc-routing", "streets": [roads[0] | {"demand": 1}]})
     with pytest.raises(InputError, match="swapped"):
         wasteopt.load(base | {"stops": [{"id": "d", "demand": 0, "lat": 139.7, "lon": 35.6}]})
-
-
-def test_a_map_keeps_one_way_rules_and_reports_what_it_drops(here):
-    points = [(0, 0), (0, 0.01), (0.01, 0.01), (0.01, 0), (0.02, 0.02), (0.02, 0.03)]
-    ways = [
-        ([1, 2], "junction", "roundabout"),
-        ([3, 2], "oneway", "-1"),
-        ([3, 4, 1, 99], "oneway", "yes"),
-        ([1, 3], "access", "no"),
-        ([5, 6], "name", "island"),
-    ]
-    text = "".join(f'<node id="{n}" lat="{a}" lon="{b}"/>' for n, (a, b) in enumerate(points, 1))
-    for number, (nodes, key, value) in enumerate(ways, 1):
-        text += f'<way id="{number}">' + "".join(f'<nd ref="{node}"/>' for node in nodes)
-        text += f'<tag k="highway" v="residential"/><tag k="{key}" v="{value}"/></way>'
-    write("m.osm", f'<osm version="0.6">{text}</osm>')
-    stops = [{"id": "a", "demand": 1, "lat": -0.002, "lon": 0.002}]
-    fields = {"problem": "routing", "capacity": 1, "depot": {"lat": 0, "lon": 0}, "stops": stops}
-    with pytest.warns(InputWarning) as caught:
-        result = wasteopt.solve(fields | {"roads": {"file": "m.osm", "cost": "distance"}}, "exact")
-    assert result.objective == pytest.approx(4 * 1.11195, rel=1e-4)  # all the way round
-    assert all(
-        word in str([w.message for w in caught]) for word in ("run off", "islands", "a (222 m)")
-    )
-
-
-@pytest.mark.filterwarnings("ignore::wasteopt.InputWarning")
-@pytest.mark.parametrize("name", ["helsinki", "finnish-suburb"])
-@pytest.mark.parametrize("problem", ["routing", "arc-routing"])
-def test_routes_on_real_extracts_never_drive_the_wrong_way(benchmarks, name, problem):
-    """The drawn route is held against the file's own tags, read here without our reader."""
-    import osmium
-
-    from wasteopt.reports.views.routing.plan import plan
-
-    path, wrong, homes = benchmarks / "places" / f"{name}.osm.pbf", set(), []
-    for way in osmium.FileProcessor(str(path)).with_locations():
-        if way.is_way() and "highway" in way.tags:
-            line = [(round(n.lon, 7), round(n.lat, 7)) for n in way.nodes if n.location.valid()]
-            homes += line[:1] * (way.tags["highway"] == "residential")
-            if way.tags.get("oneway") == "yes" or way.tags.get("junction") == "roundabout":
-                wrong |= set(pairwise(line[::-1]))
-    stops = [{"id": n, "demand": 100, "lon": x, "lat": y} for n, (x, y) in enumerate(homes[:60])]
-    fields = {"roads": path, "stops": stops} if problem == "routing" else {"streets": path}
-    depot = {"lon": homes[0][0], "lat": homes[0][1]}
-    instance = wasteopt.load({"problem": problem, "capacity": 2000, "depot": depot} | fields)
-    result = wasteopt.solve(instance, "ruin-recreate", {"iterations": 2000})
-    layers = plan(instance.data, result.solution).pictures[0].layers
-    driven = {leg for x in layers if x.style == "route" for leg in pairwise(x.lines[0])}
-    assert not driven & wrong
-    assert any((b, a) in wrong for a, b in driven) or name == "finnish-suburb"
 
 
 def test_the_japanese_station_list_in_three_forms(benchmarks, here):

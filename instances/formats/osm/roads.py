@@ -1,210 +1,144 @@
-"""Turn a map's roads into a network: drop islands, snap places to it, and join up the bends."""
+"""Turn a map into a network, with a node for each depot and tip, and a link for each stop."""
 
-from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
 
-from wasteopt.instances.arrays import Floats, Ints
-from wasteopt.instances.errors import InputError, listing, warn
-from wasteopt.instances.files.schema import Id, OneOrMore, Positive, Schema, validate
-from wasteopt.instances.formats.osm_ways import Point, Segment, read_building_centres, read_segments
-from wasteopt.instances.geometry import EARTH_KM, Positions, require_same_area
-from wasteopt.instances.routing.network import Network
+from wasteopt.instances.arrays import Flags, Floats, Ints
+from wasteopt.instances.errors import InputError, listing, reject, warn
+from wasteopt.instances.formats.osm.links import SHORTEST_APPROACH_KM, Links
+from wasteopt.instances.formats.osm.options import MapFile, options_of
+from wasteopt.instances.formats.osm.segments import Pieces, Segment, drop_islands, read_pieces
+from wasteopt.instances.formats.osm.snapping import Nearest, cut, nearest_roads
+from wasteopt.instances.formats.osm.tags import Road
+from wasteopt.instances.geometry import GLOBE, Positions, require_same_area
+from wasteopt.instances.routing.roadmap import Passes, RoadMap
+from wasteopt.instances.routing.turns import Ban
 
-SUFFIXES = (".osm", ".pbf", ".osm.gz", ".osm.bz2")
-OFF_THE_MAP_KM = 50
-GLOBE = Positions(np.zeros((0, 2)), geographic=True)
-
-
-class MapFile(Schema):
-    """An OpenStreetMap extract."""
-
-    file: Id
-    """A `.osm` or `.osm.pbf` path."""
-    cost: Literal["time", "distance"] = "time"
-    """Minutes of driving, or kilometres."""
-    far: Positive = 100
-    """Warn of a place more than this many metres from a usable road."""
-    serve: Annotated[list[str], OneOrMore] = ["residential", "living_street"]
-    """For `streets`: the kinds of highway to serve."""
-    demand_per_km: Positive = 400
-    """For `streets`: the demand of a kilometre of street."""
-    service_speed: Positive = 5
-    """For `streets`: km/h while collecting."""
+STOP_OFF_THE_MAP = 50_000
+BASE_OFF_THE_MAP = 2_000
+"""The metres from a road past which a stop is refused, and a depot or a tip."""
 
 
 @dataclass(frozen=True)
 class Roads:
-    """A network, the node of each snapped place, and by link what arc routing needs."""
+    """`places` holds each place's node, and `passes` says how each that is a stop is served."""
 
-    network: Network
-    places: Ints
+    network: RoadMap
+    links: Links
+    options: MapFile
     unit: str
-    demand: Floats
-    service_cost: Floats
-    service_time: Floats
-
-
-def is_map(source: Any) -> bool:
-    name = source.get("file") if isinstance(source, dict) else source
-    return isinstance(name, str | Path) and str(name).lower().endswith(SUFFIXES)
-
-
-def _options(source: Any, field: str) -> MapFile:
-    return validate(MapFile, source if isinstance(source, dict) else {"file": source}, field)
-
-
-def read_buildings(source: Any, folder: Path) -> Positions:
-    """The position of each building on a map."""
-    path = folder / _options(source, "households").file
-    if not (centres := read_building_centres(path)):
-        raise InputError(f"households: {path.name} holds no buildings")
-    return Positions(np.array(centres), geographic=True)
+    places: Ints
+    passes: Passes
 
 
 def read_roads(
-    source: Any, field: str, folder: Path, ids: list[str], places: Positions, minimise: str | None
+    source: Any,
+    field: str,
+    folder: Path,
+    places: Mapping[str, Floats],
+    reaches: Mapping[str, float | None],
+    minimise: str | None,
 ) -> Roads:
-    """A map's roads as a network, with a node for each of these places."""
-    options = _options(source, field)
+    """`places` are positions by id. `reaches` holds the depots and tips, with any `reach`."""
+    options, ids, xy = options_of(source, field), list(places), np.array(list(places.values()))
     path = folder / options.file
-    segments, points = read_segments(path)
-    segments = _mainland(segments, points, path.name)
-    require_same_area(places, "the places", Positions(_ends(segments, points)[0], True), path.name)
-    segments, snapped, metres = _snap(segments, points, places.xy)
-    away = [(name, m) for name, m in zip(ids, metres) if m > options.far]
-    if lost := [name for name, m in away if m > 1000 * OFF_THE_MAP_KM]:
-        raise InputError(f"{listing(lost)}: over {OFF_THE_MAP_KM} km from any road of {path.name}")
+    pieces = read_pieces(path, options)
+    servable = drop_islands(pieces, path.name)
+    on_the_map = Positions(pieces.ends()[0], geographic=True)
+    require_same_area(Positions(xy, geographic=True), "the places", on_the_map, path.name)
+    nearest = nearest_roads(pieces, servable, xy)
+    _report_distant(dict(zip(ids, nearest.metres.tolist())), reaches, options.far, path.name)
+
+    on_segments = [pieces.segments[at] for at in nearest.segments.tolist()]
+    is_stop = np.array([name not in reaches for name in ids])
+    nodes = cut(pieces, nearest, is_stop)
+    for at, name in enumerate(ids):
+        if reach := reaches.get(name):
+            nodes[at] = (_approach(pieces, nodes[at][0], name, xy[at], reach),)
+    bans, keep = _bans(pieces, nodes, on_segments)
+    links, cost = Links.of(pieces, keep), minimise or options.cost
+    yards = [own[0] for own in nodes if len(own) == 1]
+    network = links.road_map(bans, yards, options.u_turn, cost, timed=minimise == "distance")
+
+    passes = _passes(links, network, nodes, nearest, options)
+    reject(
+        f"{ids[at]!r} cannot be served: turn restrictions leave no way on from its road"
+        for at in np.flatnonzero(is_stop & ~network.turns.usable[1][passes.arcs]).tolist()
+    )
+    own_nodes = np.array([network.index[own[0]] for own in nodes])
+    return Roads(network, links, options, "min" if cost == "time" else "km", own_nodes, passes)
+
+
+def servable_passes(network: RoadMap, arcs: Ints, either: Flags, bearings: Floats) -> Passes:
+    """Along these arcs, or `either` way, as far as one-way rules and restrictions allow."""
+    servable = network.turns.usable[1]
+    turned = ~servable[arcs]
+    two_way = either & servable[arcs] & servable[arcs ^ 1]
+    return Passes(arcs ^ turned, two_way, (bearings + 180 * turned) % 360)
+
+
+def _report_distant(
+    metres: dict[str, float], reaches: Mapping[str, float | None], far: float, file: str
+) -> None:
+    """Refuse the places that are off the map, and warn of those that are far from a road."""
+    away = {name: gap for name, gap in metres.items() if gap > far and reaches.get(name) is None}
+    reject(
+        f"the depot or tip {name!r} is {gap / 1000:,.1f} km from any usable road of {file}; use a "
+        "larger extract, or give it the minutes from there, as in {lat: ..., lon: ..., reach: 20}"
+        for name, gap in away.items()
+        if name in reaches and gap > BASE_OFF_THE_MAP
+    )
+    if lost := [name for name, gap in away.items() if gap > STOP_OFF_THE_MAP]:
+        raise InputError(f"{listing(lost)}: over 50 km from any road of {file}")
     if away:
-        far = listing(f"{name} ({m:,.0f} m)" for name, m in away)
         warn(
-            f"far from a usable road of {path.name}, and served from the nearest, "
-            f"with no cost for the rest of the way: {far}"
+            f"far from a usable road of {file}, and served from the nearest, with no cost for the "
+            f"rest of the way: {listing(f'{name} ({gap:,.0f} m)' for name, gap in away.items())}"
         )
 
-    chains = _chains(segments, set(snapped))
-    nodes = tuple(dict.fromkeys(node for _, chain in chains for node in (chain[0], chain[-1])))
-    index = {node: place for place, node in enumerate(nodes)}
-    shapes = tuple(np.array([points[node] for node in chain]) for _, chain in chains)
-    km = np.array([GLOBE.between(shape[:-1], shape[1:]).sum() for shape in shapes])
-    roads = [road for road, _ in chains]
-    timed = (minimise or options.cost) == "time"
-    minutes = km * 60 / np.array([road.speed for road in roads])
-    serving = np.maximum(minutes, km * 60 / options.service_speed)
-    network = Network(
-        nodes,
-        np.array([index[chain[0]] for _, chain in chains]),
-        np.array([index[chain[-1]] for _, chain in chains]),
-        minutes if timed else km,
-        np.array([road.oneway for road in roads]),
-        Positions(np.array([points[node] for node in nodes]), geographic=True),
-        shapes,
-        tuple(road.name for road in roads),
-        minutes if minimise == "distance" else None,
-    )
-    return Roads(
-        network,
-        np.array([index[node] for node in snapped]),
-        "min" if timed else "km",
-        km * options.demand_per_km * np.array([road.kind in options.serve for road in roads]),
-        serving if timed else km,
-        serving if timed or minimise else km,
-    )
+
+def _approach(pieces: Pieces, node: str, name: str, xy: Floats, minutes: float) -> str:
+    """Join a depot or a tip to a node by a straight road that takes so long, and give its end."""
+    end = f"off-map-{name}"
+    km = max(float(GLOBE.between(np.array(pieces.points[node]), xy)), SHORTEST_APPROACH_KM)
+    pieces.points[end] = xy[0], xy[1]
+    pieces.segments.append(Segment(node, end, 0, Road((60 * km / minutes,) * 2, kind="")))
+    return end
 
 
-def _ends(segments: list[Segment], points: dict[str, Point]) -> tuple[Floats, Floats]:
-    tails, heads = zip(*((points[s.tail], points[s.head]) for s in segments))
-    return np.array(tails), np.array(heads)
+def _bans(
+    pieces: Pieces, nodes: list[tuple[str, ...]], on_segments: list[Segment]
+) -> tuple[list[Ban], set[str]]:
+    """The restrictions as runs of segments, and the nodes that must stay junctions.
+
+    A stop on a restricted junction's own segment is no place to turn round, or a U-turn of a few
+    metres would be a way past the restriction.
+    """
+    segments, bans = pieces.segments, pieces.bans()
+    restricted = {str(segments[arc // 2][arc % 2]) for ban in bans for arc in ban[1:]}
+    keep, no_turning = restricted | {node for own in nodes for node in own}, set[str]()
+    for own, segment in zip(nodes, on_segments):
+        if len(own) == 2 and {segment.tail, segment.head} & restricted:
+            no_turning.update(own)
+            keep |= {segment.tail, segment.head}
+    for at, segment in enumerate(segments if no_turning else ()):
+        bans += [(2 * at, 2 * at + 1)] * (segment.head in no_turning)
+        bans += [(2 * at + 1, 2 * at)] * (segment.tail in no_turning)
+    return bans, keep
 
 
-def _mainland(segments: list[Segment], points: dict[str, Point], name: str) -> list[Segment]:
-    """The largest part in which a truck can get from anywhere to anywhere."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    index = {node: place for place, node in enumerate(points)}
-    tail, head = np.array([(index[s.tail], index[s.head]) for s in segments]).T
-    both = np.array([not s.oneway for s in segments])
-    arcs = np.concatenate([tail, head[both]]), np.concatenate([head, tail[both]])
-    graph = coo_array((np.ones(len(arcs[0])), arcs), shape=(len(index),) * 2)
-    part = connected_components(graph, connection="strong")[1]
-    inside = part == np.bincount(part).argmax()
-    kept = inside[tail] & inside[head]
-    if not kept.any():
-        raise InputError(f"{name}: its one-way roads allow no round trip")
-    if not kept.all():
-        km = GLOBE.between(*_ends(segments, points))
-        named = sorted({s.name for s, keep in zip(segments, kept) if s.name and not keep})
-        warn(
-            f"{name}: {km[~kept].sum():.1f} of {km.sum():.1f} km of road are islands, "
-            "which cannot be both reached and left, and are neither driven nor served"
-            + f"; among them parts of {listing(named, 30)}"
-            * bool(named)
-        )
-    return [segment for segment, keep in zip(segments, kept) if keep]
-
-
-def _snap(
-    segments: list[Segment], points: dict[str, Point], places: Floats
-) -> tuple[list[Segment], list[str], list[float]]:
-    """Split the segments at the point nearest to each place; give its node and its distance."""
-    tails, heads = _ends(segments, points)
-    to_metres = np.radians(1000 * EARTH_KM) * np.array([np.cos(np.radians(tails[:, 1].mean())), 1])
-    along = (heads - tails) * to_metres
-    squared = np.maximum((along**2).sum(axis=1), 1e-12)
-    # A truck cannot stop on a motorway, so look there only if there is nothing else.
-    fast = np.array([s.kind.startswith("motorway") for s in segments]) * 1e12
-    cuts: dict[int, dict[float, str]] = defaultdict(dict)
-    nodes, metres = [], []
-    for number, place in enumerate(places, 1):
-        offset = (place - tails) * to_metres
-        shares = np.clip((offset * along).sum(axis=1) / squared, 0, 1)
-        gaps = np.hypot(*(offset - shares[:, None] * along).T)
-        at = int((gaps + fast).argmin())
-        share = round(float(shares[at]), 6)
-        if share in (0, 1):
-            nodes.append(segments[at].head if share else segments[at].tail)
-        else:
-            nodes.append(cuts[at].setdefault(share, f"snap-{number}"))
-            points[nodes[-1]] = tuple(tails[at] + share * (heads[at] - tails[at]))
-        metres.append(float(gaps[at]))
-    pieces = []
-    for at, segment in enumerate(segments):
-        chain = [
-            segment.tail,
-            *(node for _, node in sorted(cuts.get(at, {}).items())),
-            segment.head,
-        ]
-        pieces += [segment._replace(tail=tail, head=head) for tail, head in pairwise(chain)]
-    return pieces, nodes, metres
-
-
-def _chains(segments: list[Segment], keep: set[str]) -> list[tuple[Segment, list[str]]]:
-    """Runs of like segments from junction to junction, each as its first segment and its nodes."""
-    touching = defaultdict(list)
-    for at, segment in enumerate(segments):
-        touching[segment.tail].append(at)
-        touching[segment.head].append(at)
-
-    def is_bend(node: str) -> bool:
-        roads = [segments[at] for at in touching[node]]
-        return node not in keep and len(roads) == 2 and roads[0][2:] == roads[1][2:]
-
-    chains, used = [], set()
-    for start in (node for node in touching if not is_bend(node)):
-        for at in touching[start]:
-            road, chain = segments[at], [start]
-            if at in used or (road.oneway and road.tail != start):
-                continue
-            while at not in used:
-                used.add(at)
-                piece = segments[at]
-                chain.append(piece.head if piece.tail == chain[-1] else piece.tail)
-                if is_bend(chain[-1]):
-                    at = sum(touching[chain[-1]]) - at
-            chains.append((road, chain))
-    return chains
+def _passes(
+    links: Links, network: RoadMap, nodes: list[tuple[str, ...]], nearest: Nearest, options: MapFile
+) -> Passes:
+    """A stop on a wide street is served only with the kerb on its side. Other rows mean nothing."""
+    segment_of: dict[Any, int] = {
+        segment[:2]: at for at, segment in enumerate(links.pieces.segments)
+    }
+    arcs = links.arc_of[[2 * segment_of.get(own, 0) for own in nodes]]
+    has_side = np.array([links.roads[arc // 2].wide for arc in arcs]) & (nearest.metres > 0.5)
+    turned = has_side & (nearest.on_left != (options.kerb == "left"))
+    return servable_passes(network, arcs ^ turned, ~has_side, nearest.bearings + 180 * turned)

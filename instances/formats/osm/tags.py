@@ -1,13 +1,15 @@
-"""Read from an OpenStreetMap file the roads that a truck may use, and the buildings."""
+"""What a map's tags mean for a truck, after the OpenStreetMap wiki.
 
-import itertools
+Of several keys the narrowest class of vehicle decides, and within a class, the direction's own key.
+"""
+
+import math
 import re
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from wasteopt.instances import limits
-from wasteopt.instances.errors import InputError, warn
+from wasteopt.instances.formats.osm.extract import Tags
+from wasteopt.instances.formats.osm.options import MapFile, TruckSize
 
 SPEEDS = {
     "motorway": 80,
@@ -22,108 +24,141 @@ SPEEDS = {
     "living_street": 10,
 }
 """A refuse truck's speed in km/h, where no lower limit is posted. A link road has its class's."""
+WALKING_PACE = 6
 CLOSED = {"no", "private", "agricultural", "forestry", "emergency", "psv", "bus", "military"}
 NOT_FOR_TRUCKS = {"parking_aisle", "drive-through", "emergency_access"}
-NOT_HOMES = {"no", "garage", "garages", "shed", "roof", "carport", "hut", "greenhouse", "ruins"}
-Point = tuple[float, float]
+OPENINGS = {
+    *("no", "gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "bump_gate"),
+    *("hampshire_gate", "toll_booth", "border_control", "checkpoint", "cattle_grid", "entrance"),
+    *("sally_port", "arch", "height_restrictor", "kerb"),
+}
+"""The barriers that let a truck by unless their tags say otherwise. All others stop it."""
+LIMITS = {
+    "weight": ("maxweight", "maxweightrating", "maxgcweight"),
+    "height": ("maxheight", "maxheight:physical"),
+    "width": ("maxwidth", "maxwidth:physical", "width"),
+    "length": ("maxlength",),
+}
+UNITS = {"": 1, "m": 1, "cm": 0.01, "ft": 0.3048, "'": 0.3048, "in": 0.0254, '"': 0.0254}
+UNITS |= {"t": 1, "kg": 0.001, "st": 0.907185, "lt": 1.016047, "lbs": 0.000453592}
+"""In metres, or in tonnes."""
+ONEWAY = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
+ONEWAY |= dict.fromkeys(("no", "false", "0", "alternating"), 0)
+HEAVY_FROM, WIDE_FROM, LANES_OF_WIDE = 3.5, 7, 3
 
 
-class Segment(NamedTuple):
-    """A straight piece of road between two nodes. A one-way segment runs from tail to head."""
+class Road(NamedTuple):
+    """`speeds` are km/h along the way and against it, and 0 where a truck may not go."""
 
-    tail: str
-    head: str
-    oneway: bool
-    speed: float
+    speeds: tuple[float, float]
     kind: str
-    name: str
+    name: str = ""
+    wide: bool = False
 
 
-def _ways(path: Path, key: str) -> Iterator[tuple[dict[str, str], list[tuple[str, Point] | None]]]:
-    """The tags and nodes of each way that has this key; None for a node that is not in the file."""
-    try:
-        import osmium
-    except ImportError:
-        raise InputError('reading a map needs the osm extra: pip install ".[osm]"') from None
-    try:
-        limits.within(path.stat().st_size, limits.MAP_BYTES, f"bytes in {path.name}")
-        kind = "pbf" if path.suffix.lower() == ".pbf" else ""
-        source = osmium.io.File(str(path), kind) if kind else str(path)
-        reader = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY)
-        # Editors give unsaved objects negative ids, which osmium's own location cache drops.
-        unsaved: dict[int, Point] = {}
-        for item in reader.with_locations():
-            if item.is_node():
-                if item.id < 0 and item.location.valid():
-                    unsaved[item.id] = item.lon, item.lat
-            elif key in item.tags:
-                yield dict(item.tags), [_node(node, unsaved) for node in item.nodes]
-    except (OSError, RuntimeError, UnicodeError, osmium.InvalidLocationError) as error:
-        raise InputError(f"cannot read the map {path.name}: {error}") from None
+def road_of(tags: Tags, options: MapFile) -> Road:
+    """A way that has the key `highway`."""
+    truck, kind = options.truck, tags["highway"].removesuffix("_link")
+    if kind not in SPEEDS or tags.get("service") in NOT_FOR_TRUCKS or tags.get("area") == "yes":
+        return Road((0, 0), kind)
+    along, against = (
+        _speed(tags, truck, side, SPEEDS[kind])
+        * (legal and _has_access(tags, truck, side) is not False and _fits(tags, truck, side))
+        for side, legal in zip((":forward", ":backward"), _directions(tags, truck))
+    )
+    wide = kind in options.wide or _measure(tags.get("width"), 0) >= WIDE_FROM
+    wide = wide or _measure(tags.get("lanes"), 0) >= LANES_OF_WIDE
+    name = tags.get("name", "")
+    return Road((along, against), tags["highway"], name, wide and options.kerb is not None)
 
 
-def _node(node: Any, unsaved: dict[int, Point]) -> tuple[str, Point] | None:
-    point = (node.lon, node.lat) if node.location.valid() else unsaved.get(node.ref)
-    return point and (str(node.ref), point)
+def is_passable(tags: Tags, truck: TruckSize) -> bool:
+    """Whether a truck can go through a node."""
+    if not _fits(tags, truck, "") or tags.get("locked") == "yes":
+        return False
+    if (access := _has_access(tags, truck, "")) is not None:
+        return access
+    barrier = tags.get("barrier", "no")
+    return barrier in OPENINGS and not (barrier == "kerb" and tags.get("kerb") == "raised")
 
 
-def read_segments(path: Path) -> tuple[list[Segment], dict[str, Point]]:
-    """The usable roads of a map in straight pieces, and the position of each node."""
-    segments, points, clipped = [], dict[str, Point](), 0
-    for tags, nodes in _ways(path, "highway"):
-        direction = _direction(tags)
-        if direction is None or not _usable(tags):
-            continue
-        clipped += None in nodes
-        if direction < 0:
-            nodes.reverse()
-        road = direction != 0, _speed(tags), tags["highway"], tags.get("name", "")
-        for a, b in itertools.pairwise(nodes):
-            if a and b and a[0] != b[0]:
-                points.update([a, b])
-                segments.append(Segment(a[0], b[0], *road))
-    if clipped:
-        warn(f"{path.name}: {clipped} roads run off the extract; their parts within it are kept")
-    if not segments:
-        raise InputError(f"{path.name} holds no road that a truck may use")
-    return segments, points
+def restriction_of(tags: Tags, truck: TruckSize) -> str:
+    """What a relation means for a truck, such as `no_left_turn`; empty if it means nothing.
+
+    One that holds at certain times is taken to hold always.
+    """
+    own = _classes(truck)
+    if set(own) & {part.strip() for part in tags.get("except", "").split(";")}:
+        return ""
+    classes = [f":{name}" for name in (own[0], "motorcar", *own[1:])]
+    if tags["type"] not in ("restriction", *(f"restriction{name}" for name in classes)):
+        return ""
+    keys = (f"restriction{name}{when}" for name in (*classes, "") for when in ("", ":conditional"))
+    rule = (_first(tags, keys) or "").partition("@")[0].strip()
+    return rule if rule.startswith(("no_", "only_")) and not rule.endswith("_on_red") else ""
 
 
-def read_building_centres(path: Path) -> list[Point]:
-    """A point for each building."""
-    centres = []
-    for tags, nodes in _ways(path, "building"):
-        corners = list(dict(filter(None, nodes)).values())
-        if corners and tags["building"] not in NOT_HOMES:
-            lon, lat = (sum(axis) / len(corners) for axis in zip(*corners))
-            centres.append((lon, lat))
-    return centres
+def _classes(truck: TruckSize) -> tuple[str, ...]:
+    """From the narrowest."""
+    return "hgv" if truck.weight > HEAVY_FROM else "goods", "motor_vehicle", "vehicle"
 
 
-def _usable(tags: dict[str, str]) -> bool:
-    """Whether a truck may drive on a way with these tags."""
-    keys = ("hgv", "motor_vehicle", "vehicle", "access")  # the most specific one decides
-    access = next((tags[key] for key in keys if key in tags), "yes")
-    return (
-        tags["highway"].removesuffix("_link") in SPEEDS
-        and not set(access.split(";")) <= CLOSED
-        and tags.get("service") not in NOT_FOR_TRUCKS
-        and tags.get("area") != "yes"
+def _first(tags: Tags, keys: Iterable[str]) -> str | None:
+    return next((tags[key] for key in keys if key in tags), None)
+
+
+def _for_truck(tags: Tags, key: str, truck: TruckSize, side: str) -> str | None:
+    """The value of a key such as `maxspeed`, or of `maxspeed:hgv:forward` and the like."""
+    classes = [f":{name}" for name in _classes(truck)]
+    return _first(tags, (key + name + own for name in (*classes, "") for own in (side, "")))
+
+
+def _has_access(tags: Tags, truck: TruckSize, side: str) -> bool | None:
+    """None if no tag says. What bars cars bars trucks, but what admits cars need not admit them."""
+    own, *wider = _classes(truck)
+    for name in (own, "motorcar", *wider, "access"):
+        if value := _first(tags, (name + side, name)):
+            is_open = not {part.strip() for part in value.split(";")} <= CLOSED
+            if name != "motorcar" or not is_open:
+                return is_open
+    return None
+
+
+def _fits(tags: Tags, truck: TruckSize, side: str) -> bool:
+    """Whether the truck is within every limit on size."""
+    stems = {key.partition(":")[0] for key in tags}
+    return all(
+        getattr(truck, size) <= _measure(_for_truck(tags, key, truck, side), math.inf)
+        for size, keys in LIMITS.items()
+        for key in keys
+        if key.partition(":")[0] in stems
     )
 
 
-def _direction(tags: dict[str, str]) -> int | None:
-    """1 along the way, -1 against it, 0 both ways, and None if it changes during the day."""
-    keys = ("oneway:hgv", "oneway:motor_vehicle", "oneway")
-    oneway = next((tags[key] for key in keys if key in tags), "")
-    if oneway in ("reversible", "alternating"):
-        return None if oneway == "reversible" else 0
-    stated = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1, "no": 0, "false": 0, "0": 0}
+def _measure(value: str | None, otherwise: float) -> float:
+    """Metres or tonnes from `3.5`, `3,5 t`, `7500 kg` or `12'6"`. Of several, the least."""
+    measures = []
+    for part in (value or "").lower().split(";"):
+        part = re.sub(r"(?<=\d),(?=\d{3}\b)", "", part).replace(",", ".")
+        terms = re.findall(r"(\d*\.?\d+)\s*([a-z]+|['\"]|)", part)
+        terms = terms[: 2 if terms and terms[0][1] in ("'", "ft") else 1]
+        if measure := sum(float(number) * UNITS.get(unit, 1) for number, unit in terms):
+            measures.append(measure)
+    return min(measures, default=otherwise)
+
+
+def _directions(tags: Tags, truck: TruckSize) -> tuple[bool, bool]:
+    """Whether one-way rules let it go along the way, and against. Neither, if they change."""
+    oneway = _for_truck(tags, "oneway", truck, "")
+    if oneway == "reversible":
+        return False, False
     implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
-    return stated.get(oneway, int(implied))
+    direction = ONEWAY.get(oneway or "", int(implied))
+    return direction >= 0, direction <= 0
 
 
-def _speed(tags: dict[str, str]) -> float:
-    usual = SPEEDS[tags["highway"].removesuffix("_link")]
-    posted = re.match(r"([1-9][0-9]*)\s*(mph)?", tags.get("maxspeed", ""))
-    return min(usual, int(posted[1]) * (1.609 if posted[2] else 1)) if posted else usual
+def _speed(tags: Tags, truck: TruckSize, side: str, usual: float) -> float:
+    value = _for_truck(tags, "maxspeed", truck, side) or ""
+    if posted := re.search(r"([1-9][0-9]*)\s*(mph)?", value):
+        return min(usual, int(posted[1]) * (1.609 if posted[2] else 1))
+    return WALKING_PACE if value == "walk" else usual

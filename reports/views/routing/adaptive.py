@@ -2,7 +2,7 @@
 
 from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing.adaptive import Adaptive
-from wasteopt.reports.shapes import Layer, Map, Picture, Rows, View
+from wasteopt.reports.shapes import Layer, Rows, View
 from wasteopt.reports.views.routing.roads import Drawing
 
 COLUMNS = ("do", "street", "from", "to")
@@ -39,7 +39,4 @@ def day(data: Adaptive, solution: Solution) -> View:
         layers.insert(0, layer(f"{name} at {move['time']:,.0f}", -1, move["streets"], 1.5))
         title += ", and a reassignment"
     every = [*drawing.background(), *layers, base]
-    pictures: list[Picture] = [
-        Map(title=drawing.title(title), geographic=drawing.geographic, layers=every)
-    ]
-    return View(tables, pictures)
+    return View(tables, [drawing.map(title, every)])

@@ -35,7 +35,8 @@ def gpx(layers: list[Layer]) -> str:
     )
 
     def at(parent: Element, tag: str, point: Point) -> Element:
-        return SubElement(parent, tag, lat=f"{point[1]:.7f}", lon=f"{point[0]:.7f}")
+        lon = -180 if point[0] == 180 else point[0]  # the schema stops short of 180
+        return SubElement(parent, tag, lat=f"{point[1]:.7f}", lon=f"{lon:.7f}")
 
     def named(element: Element, name: str) -> Element:
         SubElement(element, "name").text = printable(name)

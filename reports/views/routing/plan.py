@@ -12,10 +12,11 @@ from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing.checks import drive
 from wasteopt.instances.routing.duties import Duty
 from wasteopt.instances.routing.network import Network
+from wasteopt.instances.routing.roadmap import RoadMap
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Routed
-from wasteopt.reports.shapes import Bars, Layer, Map, Picture, Rows, View
+from wasteopt.reports.shapes import Bars, Layer, Picture, Rows, View
 from wasteopt.reports.views.routing import geofiles, town
 from wasteopt.reports.views.routing.roads import Drawing
 from wasteopt.reports.views.routing.sheets import in_unit, name_of, sheet
@@ -36,9 +37,7 @@ def plan(data: Routed, solution: Solution) -> View:
         if drawing.geographic:
             files = {"routes.geojson": geofiles.geojson(layers), "routes.gpx": geofiles.gpx(layers)}
         every = drawing.background() + layers
-        pictures.insert(
-            0, Map(title=drawing.title("Routes"), geographic=drawing.geographic, layers=every)
-        )
+        pictures.insert(0, drawing.map("Routes", every))
     if isinstance(data, Routing) and not data.rules.fleet:
         files["solution.sol"] = sol_text(data, solution, sum(d.cost for d in duties.values()))
     if len(data.all_rules.days) > 1:
@@ -49,7 +48,8 @@ def plan(data: Routed, solution: Solution) -> View:
         alerts = [f"PARTIAL PLAN: it leaves out {listing(str(row['id']) for row in left_out)}."]
     if isinstance(data, Routing) and isinstance(data.travel, Network) and len(data.stops) <= 40:
         ids = [*data.stops, data.rules.depot_id]
-        costs = data.travel.table(np.append(data.places, data.rules.depot)).round(3).tolist()
+        network = data.travel.without_turns if isinstance(data.travel, RoadMap) else data.travel
+        costs = network.table(np.append(data.places, data.rules.depot)).round(3).tolist()
         tables["costs"] = [["from", *ids], *([start, *row] for start, row in zip(ids, costs))]
     sheets = {name: sheet(duty, drawing) for name, duty in duties.items()}
     credit = "Roads © OpenStreetMap contributors" * drawing.named
@@ -130,20 +130,26 @@ def _bases(data: Routed, drawing: Drawing) -> Layer:
 
 
 def _layer(drawing: Drawing, name: str, colour: int, duty: Duty) -> Layer:
-    """One truck's way along the roads, and its stops."""
+    """One truck's way along the roads, and its stops. It serves from a trip's first to its last."""
     data, points, labels = duty.data, [], []
     place = data.all_rules.depots[duty.truck.depot].place
-    line = [drawing.xy[place]]
+    line, serving, began = [drawing.xy[place]], [], None
     for call, *_ in duty.events:
+        if began is not None and call.task < 0:
+            serving.append(line[began:])
+            began = None
         line += drawing.way(place, call.start)
         if isinstance(data, ArcRouting) and call.task >= 0:
-            link = int(data.links[call.task])
-            line += drawing.link((link, call.start != data.travel.tail[link]))[1:]
+            turned = call.start != data.ends[0][call.task]
+            backward = bool(data.passes and data.passes.arcs[call.task] % 2) != turned
+            serving.append(drawing.link((int(data.links[call.task]), backward)))
+            line += serving[-1][1:]
         elif call.task >= 0:
+            began = len(line) - 1 if began is None else began
             points.append(line[-1])
             labels.append(f"{call.id} {name_of(data, call)}".strip())
         place = call.end
-    marks = {"lines": [line], "points": points, "labels": labels}
+    marks = {"lines": [line], "serving": serving, "points": points, "labels": labels}
     return Layer(name=name, style="route", colour=colour, detail=_detail(duty), **marks)
 
 

@@ -1,5 +1,6 @@
 """Where places and roads are drawn."""
 
+from collections import defaultdict
 from functools import cached_property
 from itertools import groupby
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.routing.network import Network, Step
 from wasteopt.instances.routing.travel import Matrix, Travel
-from wasteopt.reports.shapes import Layer, Point
+from wasteopt.reports.shapes import Layer, Map, Point
 
 SCHEMATIC_PLACES = 1000
 
@@ -20,15 +21,21 @@ class Drawing:
     def __init__(self, travel: Travel) -> None:
         self.travel, self.schematic = travel, travel.positions is None
         self.geographic = bool(travel.positions and travel.positions.geographic)
+        self._shapes: dict[int, list[Any]] = {}
         xy = travel.positions.xy if travel.positions else _laid_out(travel)
-        self.xy: list[Any] = xy.round(7).tolist()
+        self.xy: list[Any] = list(map(tuple, xy.round(7).tolist()))
+        """By place."""
+        if isinstance(travel, Network) and self.xy:
+            self.xy = [self.xy[node] for node in travel.node_of.tolist()]
 
     def link(self, step: Step) -> list[Point]:
         """The points of a link, in the direction of the step."""
         assert isinstance(self.travel, Network)
         if self.travel.shapes is None:
             return [self.xy[node] for node in self.travel.ends(step)]
-        return list(self.travel.shapes[step[0]][:: -1 if step[1] else 1].round(7).tolist())
+        if step[0] not in self._shapes:
+            self._shapes[step[0]] = list(map(tuple, self.travel.shapes[step[0]].round(7).tolist()))
+        return self._shapes[step[0]][:: -1 if step[1] else 1]
 
     def way(self, start: int, end: int) -> list[Point]:
         """The points after `start`, along the roads."""
@@ -47,13 +54,23 @@ class Drawing:
         names = (self.travel.names[link] for link, _ in self.travel.path(start, end))
         return " → ".join(name for name, _ in groupby(filter(None, names)))
 
-    def corner(self, node: int, street: str) -> str:
-        """The other streets that meet this one at a node."""
+    def corner(self, place: int, street: str) -> str:
+        """The other streets that meet this one at a place."""
         assert isinstance(self.travel, Network)
+        node = self.travel.node_of.item(place)
         if not self.named:
             return self.travel.nodes[node]
-        links = np.flatnonzero((self.travel.tail == node) | (self.travel.head == node))
-        return " / ".join(sorted({self.travel.names[link] for link in links} - {street, ""}))
+        return " / ".join(sorted(self._meeting[node] - {street, ""}))
+
+    @cached_property
+    def _meeting(self) -> dict[int, set[str]]:
+        """The names of the streets at each node."""
+        assert isinstance(self.travel, Network)
+        meeting = defaultdict(set)
+        for ends in (self.travel.tail, self.travel.head):
+            for node, name in zip(ends.tolist(), self.travel.names):
+                meeting[node].add(name)
+        return meeting
 
     def background(self) -> list[Layer]:
         """Every road, drawn faintly."""
@@ -62,8 +79,9 @@ class Drawing:
         lines = [self.link((link, False)) for link in range(len(self.travel.cost))]
         return [Layer(name="roads", style="faint", lines=lines)]
 
-    def title(self, text: str) -> str:
-        return text + " (schematic: laid out from the costs)" * self.schematic
+    def map(self, title: str, layers: list[Layer]) -> Map:
+        title += " (schematic: laid out from the costs)" * self.schematic
+        return Map(title=title, geographic=self.geographic, layers=layers, schematic=self.schematic)
 
 
 def _laid_out(travel: Travel) -> Floats:

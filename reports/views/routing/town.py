@@ -16,7 +16,7 @@ def _map(data: Routed, drawing: Drawing, title: str, layers: list[Layer]) -> Map
         layers.append(Layer(name="stops", style="route", points=points, labels=list(data.stops)))
     depot, name = [drawing.xy[data.rules.depot]], [data.rules.depot_id]
     layers.append(Layer(name="depot", style="base", colour=1, points=depot, labels=name))
-    return Map(title=drawing.title(title), geographic=drawing.geographic, layers=layers)
+    return drawing.map(title, layers)
 
 
 def roads(data: Routed, drawing: Drawing) -> Map:

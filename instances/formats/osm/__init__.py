@@ -1,0 +1,1 @@
+"""OpenStreetMap extracts, as a refuse truck sees them."""

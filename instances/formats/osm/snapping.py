@@ -1,0 +1,84 @@
+"""Put places on their nearest roads."""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from wasteopt.instances.arrays import Flags, Floats, Ints
+from wasteopt.instances.formats.osm.segments import Pieces
+from wasteopt.instances.geometry import EARTH_KM
+
+SPACING = 20
+CANDIDATES = 16
+"""Roads are found by points so many metres apart along them, of which this many are tried."""
+
+
+class Nearest(NamedTuple):
+    """By place: a segment, the share of the way along it, and the metres to there.
+
+    `bearings` are the segments', and `on_left` is as seen along them.
+    """
+
+    segments: Ints
+    shares: Floats
+    metres: Floats
+    bearings: Floats
+    on_left: Flags
+
+
+def nearest_roads(pieces: Pieces, servable: Flags, places: Floats) -> Nearest:
+    """A truck cannot stop on a motorway, so one is taken only if there is nothing else."""
+    from scipy.spatial import cKDTree
+
+    slow = servable & [not s.road.kind.startswith("motorway") for s in pieces.segments]
+    usable = np.flatnonzero(slow if slow.any() else servable)
+    tails, heads = pieces.ends()
+    to_metres = np.radians(1000 * EARTH_KM) * np.array([np.cos(np.radians(tails[:, 1].mean())), 1])
+    along = (heads - tails) * to_metres
+    lengths = np.hypot(*along[usable].T)
+    counts = 1 + (lengths // max(SPACING, lengths.sum() / 2e6)).astype(int)
+    owners = np.repeat(usable, counts)
+    steps = np.arange(len(owners)) - np.repeat(counts.cumsum() - counts, counts) + 0.5
+    marks = tails[owners] * to_metres + along[owners] * (steps / np.repeat(counts, counts))[:, None]
+    near = cKDTree(marks).query(places * to_metres, range(1, min(CANDIDATES, len(marks)) + 1))[1]
+
+    tried = np.sort(owners[near], axis=1)
+    offsets, lines = (places[:, None] - tails[tried]) * to_metres, along[tried]
+    shares = ((offsets * lines).sum(axis=2) / np.maximum((lines**2).sum(axis=2), 1e-12)).clip(0, 1)
+    gaps = np.linalg.norm(offsets - shares[..., None] * lines, axis=2)
+    best = np.arange(len(places)), gaps.round(6).argmin(axis=1)
+    (east, north), offset = lines[best].T, offsets[best]
+    bearings = np.degrees(np.arctan2(east, north)) % 360
+    on_left = east * offset[:, 1] > north * offset[:, 0]
+    return Nearest(tried[best], shares[best].round(6), gaps[best], bearings, on_left)
+
+
+def cut(pieces: Pieces, nearest: Nearest, is_stop: Flags) -> list[tuple[str, ...]]:
+    """Split the segments at the places, and give each place's nodes.
+
+    A depot or a tip gets one. A stop gets two, with a segment of no length between them.
+    """
+    cuts: dict[int, dict[tuple[float, bool], tuple[str, ...]]] = defaultdict(dict)
+    found: list[tuple[str, ...]] = []
+    places = zip(nearest.segments.tolist(), nearest.shares.tolist(), is_stop.tolist())
+    for number, (at, share, stop) in enumerate(places, 1):
+        tail, head, *_ = pieces.segments[at]
+        if share in (0, 1) and not stop:
+            found.append((head if share else tail,))
+            continue
+        nodes = (f"snap-{number}", f"snap-{number}+")[: 1 + stop]
+        found.append(cuts[at].setdefault((share, stop), nodes))
+        (x, y), (to_x, to_y) = pieces.points[tail], pieces.points[head]
+        pieces.points |= dict.fromkeys(found[-1], (x + share * (to_x - x), y + share * (to_y - y)))
+    segments = []
+    for at, segment in enumerate(pieces.segments):
+        if at not in cuts:
+            segments.append(segment)
+            continue
+        inner = [node for _, own in sorted(cuts[at].items()) for node in own]
+        ends = pairwise([segment.tail, *inner, segment.head])
+        segments += [segment._replace(tail=tail, head=head) for tail, head in ends]
+    pieces.segments = segments
+    return found

@@ -1,0 +1,37 @@
+"""The streets of a map that are to be served."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.errors import listing, warn
+from wasteopt.instances.formats.osm.roads import Roads, servable_passes
+from wasteopt.instances.routing.roadmap import Passes
+
+
+class Streets(NamedTuple):
+    """A row for each street, or for each side of a wide one."""
+
+    passes: Passes
+    demand: Floats
+    km: Floats
+    minutes: Floats
+
+
+def streets_to_serve(roads: Roads) -> Streets:
+    """The links of the kinds in `serve`, each with its demand and the time that serving takes."""
+    network, links, options = roads.network, roads.links, roads.options
+    servable = network.turns.usable[1].reshape(-1, 2)
+    wanted = np.array([road.kind in options.serve for road in links.roads]) & (links.km > 0)
+    if len(stuck := np.flatnonzero(wanted & ~servable.any(axis=1))):
+        names = listing(sorted({network.names[link] or "unnamed" for link in stuck}), 30)
+        warn(f"turn restrictions leave no way on from parts of {names}, which are not served")
+    by_sides = np.array([road.wide for road in links.roads]) & servable.all(axis=1)
+    arcs = np.flatnonzero(np.column_stack([wanted & servable.any(axis=1), wanted & by_sides]))
+    own = arcs // 2
+    either = ~by_sides[own] & (network.tail != network.head)[own]
+    passes = servable_passes(network, arcs, either, np.zeros(len(arcs)))
+    km, driving = links.km[own], links.minutes.reshape(-1, 2).max(axis=1)[own]
+    demand = km * options.demand_per_km / (1 + by_sides[own])
+    return Streets(passes, demand, km, np.maximum(driving, km * 60 / options.service_speed))
