@@ -254,7 +254,7 @@ def _ranks(axes: Any, picture: Ranks) -> None:
 
 
 def line_widths(layer: Layer) -> list[float]:
-    plain = [0.5 if layer.style == "faint" else 1.3] * len(layer.lines)
+    plain = [0.5 if layer.style == "faint" or layer.serving else 1.3] * len(layer.lines)
     return [0.5 + 4 * weight**0.7 for weight in layer.weights] or plain
 
 
@@ -289,6 +289,8 @@ def _map(axes: Any, picture: Map) -> None:
                 )
             )
             (handles[layer.name],) = axes.plot([], [], color=colour)
+        if layer.serving:
+            axes.add_collection(LineCollection(layer.serving, colors=colour, linewidths=1.4))
         if layer.points:
             size, marker = {"base": (70, "s"), "hub": (30, "o")}.get(layer.style, (7, "o"))
             fill = "white" if layer.style == "hub" and layer.colour < 0 else colour

@@ -2,22 +2,20 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from urllib.parse import quote
 
-import numpy as np
-
-from wasteopt.instances.arrays import Floats
 from wasteopt.instances.files.writing import csv_bytes, file_name
 from wasteopt.instances.problem import Instance
-from wasteopt.reports.drawing import colour_of, draw, extent, line_widths
+from wasteopt.reports.canvas import canvas_data, shown_layers
+from wasteopt.reports.drawing import draw
 from wasteopt.reports.outfolder import OutFolder
 from wasteopt.reports.pages import page
 from wasteopt.reports.pictures import view_of
 from wasteopt.reports.shapes import Curves, Map, Series, data_of, pairs_of
 from wasteopt.solving.results import Result
 
-SIZE = 1000
-ARROW_GAP = 90
+ROWS_ON_THE_PAGE = 3000
+"""Past this many rows in all, the page links to the sheets instead of holding them."""
 
 
 def _trade_offs(names: list[str], result: Result) -> list[Curves]:
@@ -55,7 +53,7 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
     for name, content in view.files.items():
         out.write(name, content.encode())
     notes = [note for note in (*view.alerts, instance.note, *instance.warnings) if note]
-    stems: set[str] = set()
+    stems, links = set[str](), {}
     for name, rows in view.sheets.items():
         stem, title = file_name(name.replace(" ", "-")), f"{instance.name}: {name}"
         stem = file_name(name) if stem.casefold() in stems else stem
@@ -63,63 +61,18 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
         out.write(f"sheets/{stem}.csv", csv_bytes(rows))
         sheet = page("sheet.html", title=title, rows=rows, notes=notes, credit=view.credit)
         out.write(f"sheets/{stem}.html", sheet)
+        links[name] = f"sheets/{quote(stem)}.html"
     images, maps = [], []
     for picture in view.pictures:
         svg = draw(picture)["svg"]
         out.write(f"{picture.kind}.svg", svg)
         out.write(f"{picture.kind}.csv", csv_bytes(data_of(picture)))
         if isinstance(picture, Map):
-            maps.append(_projected(picture))
+            maps.append((picture, shown_layers(picture), canvas_data(picture)))
         else:
             images.append((picture.title, svg))
     parts = {"result": result, "view": view, "images": images, "maps": maps, "notes": notes}
+    parts["links"] = links if sum(map(len, view.sheets.values())) > ROWS_ON_THE_PAGE else {}
     return out.write(
         "plan.html", page("plan.html", title=instance.name, unit=instance.unit, **parts)
     )
-
-
-def _arrows(line: Floats) -> list[str]:
-    """Transforms that set a few arrows along a line, each at the middle of one of its legs."""
-    legs = np.diff(line, axis=0)
-    along = np.hypot(*legs.T).cumsum()
-    if not len(legs) or not along[-1]:
-        return []
-    chosen = np.unique(
-        np.searchsorted(along, np.arange(along[-1] / 50, along[-1], max(ARROW_GAP, along[-1] / 60)))
-    )
-    middles, angles = (line[:-1] + legs / 2)[chosen], np.arctan2(legs[:, 1], legs[:, 0])[chosen]
-    return [
-        f"translate({x:.2f}px,{y:.2f}px) rotate({a:.2f}rad)" for (x, y), a in zip(middles, angles)
-    ]
-
-
-def _projected(picture: Map) -> dict[str, Any]:
-    """The map in the page's own coordinates, with y downwards."""
-    low, high, stretch = extent(picture)
-    span = (high - low) * [1, stretch]
-    factor = np.array([1, -stretch]) * SIZE / span.max()
-
-    def moved(points: Any) -> Floats:
-        return np.asarray((np.array(points).reshape(-1, 2) - [low[0], high[1]]) * factor)
-
-    def placed(points: Any) -> list[str]:
-        return [f"{x:.2f},{y:.2f}" for x, y in moved(points).tolist()]
-
-    layers = []
-    for layer in picture.layers:
-        paths: dict[float, str] = {}
-        for line, width in zip(layer.lines, line_widths(layer)):
-            width = round(1.8 * width, 1)
-            paths[width] = paths.get(width, "") + "M" + "L".join(placed(line))
-        colour = "#b9bec4" if layer.style == "faint" else colour_of(layer.colour)
-        marks = list(zip(placed(layer.points), layer.labels))
-        arrows = [a for line in layer.lines if layer.style == "route" for a in _arrows(moved(line))]
-        layers.append(
-            {"layer": layer, "colour": colour, "paths": paths, "marks": marks, "arrows": arrows}
-        )
-    box = "0 0 {:.2f} {:.2f}".format(*span * SIZE / span.max())
-    return {
-        "title": picture.title,
-        "box": box,
-        "layers": [x for x in layers if x["paths"] or x["marks"]],
-    }

@@ -25,6 +25,7 @@ def _environment() -> Environment:
     environment.filters["svg"] = lambda svg: (
         "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
     )
+    environment.policies["json.dumps_kwargs"] = {"sort_keys": True, "separators": (",", ":")}
     environment.tests["numeric"] = is_number
     return environment
 

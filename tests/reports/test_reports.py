@@ -117,15 +117,19 @@ def test_pages_work_offline_in_a_browser(plan, report):
                 "document.images.length && [...document.images].every(i => i.naturalWidth)"
             )
             assert NAME in page.inner_text("body")
-        width = "document.querySelector('svg').viewBox.baseVal.width"
-        before = page.evaluate(width)
+        bar, picture = page.locator(".scale"), "document.querySelector('canvas').toDataURL()"
+
+        def per_pixel():
+            number, _, unit = bar.inner_text().partition(" ")
+            return float(number) * (1000 if unit == "km" else 1) / bar.bounding_box()["width"]
+
+        before = per_pixel()
         page.get_by_label("Zoom in").click()
-        assert page.evaluate(width) < before
+        assert per_pixel() == pytest.approx(0.6 * before, rel=0.01)
+        page.get_by_role("button", name="Fit").click()
+        drawn = page.evaluate(picture)
         page.get_by_label("truck 1").uncheck()
-        assert [g.evaluate("g => g.style.display") for g in page.locator("g.route").all()] == [
-            "none",
-            "",
-        ]
+        page.wait_for_function(f"drawn => {picture} != drawn", arg=drawn)
         browser.close()
     assert not faults
 
