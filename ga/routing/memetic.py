@@ -11,8 +11,11 @@ from wasteopt.exact.routing.partition import Partition
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
 from wasteopt.ga.sga import Size
+from wasteopt.heuristics.routing import ruin_recreate
+from wasteopt.heuristics.routing.distances import tasks_for_search
+from wasteopt.heuristics.routing.first_plans import first_plan
 from wasteopt.heuristics.routing.rounds import Round
-from wasteopt.heuristics.routing.ruin_recreate import first_plan, shortfall, solution_of
+from wasteopt.heuristics.routing.ruin_recreate import shortfall, solution_of
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.routing.misfits import left_out
@@ -124,7 +127,10 @@ class Breeder:
 def solve(data: Routed, params: MemeticParams, budget: Budget) -> Answer:
     """Evolve annealed plans, and now and then combine their trips by set partitioning."""
     budget = params.budget(budget)
-    tasks = Tasks.of(data, np.float32)
+    tasks = tasks_for_search(data, budget)
+    if not tasks.tabled:  # a city has no time for more than one plan
+        alone = ruin_recreate.Params(iterations=params.iterations)
+        return ruin_recreate.solve_tasks(tasks, alone, budget)
     if data.rounds:
         return Round(tasks, budget, params.iterations).solve(partial(_evolve, params))
     if reason := obstacle(tasks):

@@ -13,8 +13,9 @@ from wasteopt.ga.nsga2 import EngineParams, Nsga2
 from wasteopt.ga.population import Genes, seeded, toolbox_of
 from wasteopt.ga.routing.memetic import exchange_days
 from wasteopt.ga.sga import Size
+from wasteopt.heuristics.routing.first_plans import first_plan
 from wasteopt.heuristics.routing.rounds import Round
-from wasteopt.heuristics.routing.ruin_recreate import first_plan, shortfall
+from wasteopt.heuristics.routing.ruin_recreate import shortfall
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.contract import Answer, Budget
@@ -121,7 +122,7 @@ def solve(data: Routed, params: FairParams, budget: Budget) -> Answer:
     if reason := obstacle(tasks):
         return Answer(status="infeasible", message=reason)
     roomy = replace(tasks.rules, shift=min(tasks.rules.shift, 1e300))  # finite, to plan days
-    search = Search(replace(tasks, data=replace(data, rules=roomy)), budget.seed)
+    search = Search(tasks.under(roomy), budget.seed)
     answer = _front(params, tasks.solution, search, first_plan(tasks, budget), budget)
     return answer if answer.front else shortfall(tasks, Budget(budget.seed).at_most(0.2))
 

@@ -25,7 +25,7 @@ def directed(tasks: Tasks) -> Ints:
     that is reversed, or where they run out. A trail unbalances only its two ends.
     """
     visits = 2 * np.arange(len(tasks))
-    surplus = _surplus(tasks, visits[~tasks.two_way]).tolist()
+    surplus = surplus_of(tasks, visits[~tasks.two_way]).tolist()
     start, end = tasks.start.tolist(), tasks.end.tolist()
     free: dict[int, list[int]] = defaultdict(list)
     for visit in tasks.visits().tolist():
@@ -56,14 +56,15 @@ def directed(tasks: Tasks) -> Ints:
     return visits
 
 
-def _surplus(tasks: Tasks, visits: Ints) -> Ints:
+def surplus_of(tasks: Tasks, visits: Ints) -> Ints:
+    """By place, how many more of these visits end there than begin."""
     size = len(tasks.places)
     return np.bincount(tasks.end[visits], None, size) - np.bincount(tasks.start[visits], None, size)
 
 
 def empty_drives(tasks: Tasks, visits: Ints) -> list[tuple[int, int]]:
     """The cheapest drives that balance every vertex, by the transportation model."""
-    surplus = _surplus(tasks, visits)
+    surplus = surplus_of(tasks, visits)
     sources, sinks = np.flatnonzero(surplus > 0), np.flatnonzero(surplus < 0)
     if not len(sources):
         return []

@@ -4,7 +4,10 @@ import numpy as np
 
 from wasteopt.heuristics.jit import compiled
 from wasteopt.instances.arrays import Floats, Ints
+from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Tasks
+
+FIRST_FEW = 10
 
 
 @compiled
@@ -27,20 +30,31 @@ def transposed(cost: Floats) -> Floats:
     return result
 
 
-def nearest_tasks(tasks: Tasks, into: Floats, count: int) -> Ints:
-    """A row for each task: itself, then the others from the nearest, in either direction."""
+def nearest_tasks(tasks: Tasks, into: Floats, count: int) -> tuple[Ints, Floats]:
+    """A row for each task: itself, then the others from the nearest. Also the costs to the first
+    few, which say how far apart near tasks are.
+    """
     count = min(count, len(tasks))
     start, end = tasks.start[::2], tasks.end[::2]
-    streets = bool((start != end).any())
+    has_length = bool((start != end).any())
+    by_middles = has_length and isinstance(tasks.data, ArcRouting) and not tasks.data.passes
     nearest = np.empty((len(tasks), count), dtype=np.uint32)
+    costs = np.empty((len(tasks), min(count, 1 + FIRST_FEW) - 1), dtype=tasks.cost.dtype)
+    join = np.add if by_middles else np.minimum  # so that a long street is not near everything
     for top in range(0, len(tasks), 64):
         rows = np.arange(top, min(top + 64, len(tasks)))
         near = np.minimum(tasks.cost[end[rows]], into[start[rows]])
-        if streets:  # between their middles, so that a long street is not near everything
-            near += np.minimum(tasks.cost[start[rows]], into[end[rows]])
-        gaps = near.take(start, axis=1) + (near.take(end, axis=1) if streets else 0)
+        if has_length:
+            near = join(near, np.minimum(tasks.cost[start[rows]], into[end[rows]]))
+        gaps = near.take(start, axis=1)
+        gaps = join(gaps, near.take(end, axis=1)) if has_length else gaps
         gaps[np.arange(len(rows)), rows] = -1
         chosen = np.argpartition(gaps, count - 1, axis=1)[:, :count]
         order = np.lexsort((chosen, np.take_along_axis(gaps, chosen, axis=1)))
         nearest[rows] = np.take_along_axis(chosen, order, axis=1)
-    return nearest
+        first = nearest[rows, 1 : 1 + FIRST_FEW]
+        if has_length and not by_middles:
+            costs[rows] = np.take_along_axis(gaps, first, axis=1)
+        else:
+            costs[rows] = tasks.cost[end[rows, None], start[first]]
+    return nearest, costs

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
+from wasteopt.heuristics.routing.city.search import search_for
 from wasteopt.heuristics.routing.search import COLD, HOT, Found, Search
 from wasteopt.instances.contract import Answer, Budget
 from wasteopt.instances.routing import lifting, misfits
@@ -14,6 +16,8 @@ FITTING, SHRINKING, EXPLAINING = 0.7, 0.4, 0.3
 """The most of the effort left that goes to fitting every task in, to doing with fewer trucks, and
 to finding out why some tasks do not fit."""
 ITERATIONS_TO_EXPLAIN = 3000
+SUSPECTS = 500
+"""In a city, the most tasks that are each tried alone."""
 
 
 class Round:
@@ -21,7 +25,7 @@ class Round:
 
     def __init__(self, tasks: Tasks, budget: Budget, iterations: int | None) -> None:
         self.tasks, self.budget, self.iterations = tasks, budget, iterations
-        self.search = Search(tasks, budget.seed)
+        self.search = search_for(tasks, budget, iterations)
         self.search.start_from([])
         self.plan = self.search.best.plan
         self.hopeless: dict[str, str] = {}
@@ -30,7 +34,7 @@ class Round:
         if not self.search.complete:
             self._set_hopeless_aside()
 
-    def solve(self, optimise: Callable[[Search, Plan, Budget], Answer | Plan]) -> Answer:
+    def solve(self, optimise: Callable[[Any, Plan, Budget], Answer | Plan]) -> Answer:
         """Fit the tasks in, with the fewest trucks if asked, and let `optimise` lower the cost.
 
         It is given the search and the plan so far, and gives a plan or its own answer.
@@ -64,12 +68,15 @@ class Round:
 
     def _set_hopeless_aside(self) -> None:
         """Only a task that stays out with trucks to spare can be hopeless."""
-        roomy = self._search_of(lifting.without_limits(self.tasks, "count"), self.plan)
-        self.hopeless = misfits.misfits(self.tasks, misfits.left_out(self.tasks, roomy.best.plan))
+        plan = self.plan
+        if self.tasks.tabled:
+            plan = self._search_of(lifting.without_limits(self.tasks, "count"), plan).best.plan
+        suspects = misfits.left_out(self.tasks, plan)[: None if self.tasks.tabled else SUSPECTS]
+        self.hopeless = misfits.misfits(self.tasks, suspects)
         if self.hopeless and self.tasks.rounds.partial:
             self.tasks, self.plan = misfits.without(self.tasks, self.hopeless), []
             if len(self.tasks):
-                self.search = Search(self.tasks, self.budget.seed)
+                self.search = search_for(self.tasks, self.budget, self.iterations)
 
     def _search_of(self, lifted: Tasks, plan: Plan) -> Search:
         search = Search(lifted, self.budget.seed)
@@ -100,6 +107,8 @@ class Round:
 
     def _rules_in_the_way(self, plan: Plan) -> list[str]:
         """Lift each rule in turn, and see whether the tasks that are out then fit."""
+        if not self.tasks.tabled:
+            return []
         budget = self.budget if self.iterations else self.budget.share(EXPLAINING)
         trials, helpful = list(lifting.each_rule_lifted(self.tasks)), []
         for number, (rule, lifted) in enumerate(trials):

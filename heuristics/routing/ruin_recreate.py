@@ -6,12 +6,13 @@ from functools import cache, partial
 
 import numpy as np
 
-from wasteopt.heuristics.routing.giant_tour import giant_tour, split
+from wasteopt.heuristics.routing import distances
+from wasteopt.heuristics.routing.city.search import CitySearch, search_for
+from wasteopt.heuristics.routing.first_plans import first_plan
 from wasteopt.heuristics.routing.rounds import Round
-from wasteopt.heuristics.routing.savings import savings_trips
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.assignment.balance import share_evenly
-from wasteopt.instances.contract import Answer, Budget, Limited
+from wasteopt.instances.contract import DEFAULT_SECONDS, Answer, Budget, Limited
 from wasteopt.instances.errors import figure
 from wasteopt.instances.files.schema import Positive
 from wasteopt.instances.geometry import Positions
@@ -19,11 +20,14 @@ from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing.fleet import Rules
 from wasteopt.instances.routing.obstacles import obstacle
 from wasteopt.instances.routing.stops import Routing
-from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
+from wasteopt.instances.routing.tasks import Plan, Routed, Tasks
 from wasteopt.instances.routing.travel import Straight
 
 FEW_TASKS = 60
-MANY_STREETS = 1500
+TASKS_A_SECOND = 500
+"""With no time limit, a city gets a second for this many."""
+WRITING_TRIPS, WRITING_DAYS = 4e-6, 1e-4
+"""The seconds for each task that a city keeps back, to write its solution."""
 GIVE_UP_AT = 0.8
 """The progress at which a plan that still leaves tasks out turns to asking how many trucks."""
 
@@ -50,17 +54,6 @@ def warm_up(rounds: bool = False) -> None:
     search.current()
 
 
-def first_plan(tasks: Tasks, budget: Budget) -> Plan:
-    """Empty, for the search to fill by insertion, unless a construction does better."""
-    if tasks.rules.days_matter:
-        return []
-    if isinstance(tasks.data, Routing):
-        return [[Trip(tuple(trip))] for trip in savings_trips(tasks, nearest=40)]
-    if len(tasks) > MANY_STREETS and budget.remaining > len(tasks) / 500:
-        return [[Trip(tuple(trip))] for trip in split(tasks, giant_tour(tasks))]
-    return []
-
-
 def _phases(tasks: int, hot: float, cold: float) -> list[tuple[float, float, float]]:
     """Each as two temperatures and a share of the effort.
 
@@ -74,27 +67,35 @@ def _phases(tasks: int, hot: float, cold: float) -> list[tuple[float, float, flo
 
 def solve(data: Routed, params: Params, budget: Budget) -> Answer:
     """Anneal one plan, from a construction or from nothing."""
-    budget = params.budget(budget)
-    tasks = Tasks.of(data, np.float32)
-    if data.rounds:
+    if params.iterations is None and budget.unlimited:
+        budget = budget.at_most(max(DEFAULT_SECONDS, len(data.demand) / TASKS_A_SECOND))
+    return solve_tasks(distances.tasks_for_search(data, budget), params, budget)
+
+
+def solve_tasks(tasks: Tasks, params: Params, budget: Budget) -> Answer:
+    """The same for tasks, which are searched in parts if they have no table."""
+    if not tasks.tabled:
+        writing = len(tasks) * (WRITING_DAYS if tasks.rules.fleet else WRITING_TRIPS)
+        budget = budget.at_most(max(budget.remaining - writing, budget.remaining / 2))
+    if tasks.data.rounds:
         return Round(tasks, budget, params.iterations).solve(partial(_anneal, params))
     if reason := obstacle(tasks):
         return Answer(status="infeasible", message=reason)
-    search = Search(tasks, budget.seed)
+    search = search_for(tasks, budget, params.iterations)
     plan = _anneal(params, search, first_plan(tasks, budget), budget)
     if not search.complete:
         return shortfall(tasks, budget)
     return Answer(solution_of(tasks, plan), evaluations=search.iterations)
 
 
-def _anneal(params: Params, search: Search, plan: Plan, budget: Budget) -> Plan:
+def _anneal(params: Params, search: Search | CitySearch, plan: Plan, budget: Budget) -> Plan:
     """The best plan that annealing finds from this one."""
     search.start_from(plan)
 
     def watch(progress: float) -> bool:
         if search.complete:
             budget.improved(search.best_cost, search.iterations)
-        return not search.complete and not search.rules and progress > GIVE_UP_AT
+        return not search.complete and not search.tasks.data.rounds and progress > GIVE_UP_AT
 
     left = 1.0
     for first, last, share in _phases(len(search.tasks), params.hot or HOT, params.cold or COLD):
@@ -107,7 +108,8 @@ def _anneal(params: Params, search: Search, plan: Plan, budget: Budget) -> Plan:
 
 def solution_of(tasks: Tasks, plan: Plan) -> Solution:
     """Where trucks tip at the depot any truck can drive any trip, so share the trips out anew."""
-    if tasks.rules.fleet and tasks.rules.tips_at_depot:
+    in_days = not tasks.tabled and tasks.rules.days_matter
+    if tasks.rules.fleet and tasks.rules.tips_at_depot and not in_days:
         trips = [trip for day in plan for trip in day]
         lengths = [tasks.length(trip.visits) for trip in trips]
         fewest = tasks.rules.trucks or max(1, math.ceil(sum(lengths) / tasks.rules.shift))
@@ -121,10 +123,10 @@ def solution_of(tasks: Tasks, plan: Plan) -> Solution:
 def shortfall(tasks: Tasks, budget: Budget) -> Answer:
     """Say roughly how far short the fleet is, from a quick plan with no limit on its size."""
     rules = tasks.rules
-    free = replace(
-        tasks, data=replace(tasks.data, rules=replace(rules, trucks=None, max_trips=None))
-    )
-    search = Search(free, budget.seed)
+    if not tasks.tabled and budget.expired:
+        return Answer(message="no plan was found in the time, which may be too short for this size")
+    free = tasks.under(replace(rules, trucks=None, max_trips=None))
+    search = search_for(free, budget, None)
     search.start_from([])
     search.anneal(0.3, 0.02, budget, 200 * len(tasks))
     if not search.complete:

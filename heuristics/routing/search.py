@@ -8,7 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from wasteopt.heuristics.routing.kernel import annealing
-from wasteopt.heuristics.routing.kernel.rules import Rules, cost_unit, new_rules, set_hours
+from wasteopt.heuristics.routing.kernel.rules import (
+    Elsewhere,
+    Rules,
+    cost_unit,
+    new_rules,
+    set_hours,
+)
 from wasteopt.heuristics.routing.kernel.state import TIME_SLACK, Start, decode, encode, new_state
 from wasteopt.heuristics.routing.neighbours import nearest_tasks, transposed
 from wasteopt.instances.contract import Budget
@@ -34,29 +40,34 @@ class Found:
 class Search:
     """`tasks` must hold its costs in single precision. Temperatures are in units of `scale`."""
 
-    def __init__(self, tasks: Tasks, seed: int, starts: Sequence[Start] = ()) -> None:
+    def __init__(
+        self,
+        tasks: Tasks,
+        seed: int,
+        starts: Sequence[Start] = (),
+        elsewhere: Elsewhere | None = None,
+    ) -> None:
         self.tasks, self.iterations = tasks, 0
         into = transposed(tasks.cost)
-        self.neighbours = nearest_tasks(tasks, into, NEIGHBOURS)
+        self.neighbours, gaps = nearest_tasks(tasks, into, NEIGHBOURS)
         self.state = new_state(tasks, into, self.neighbours, seed, starts)
         self.totals = self.state.totals[0]
         self.totals["removed"], self.totals["longest_string"] = 10, 10
         self.totals["near"] = NEAR if len(tasks) > 300 else 0
         self.service = float(tasks.service.sum())
-        visits = 2 * self.neighbours[:, :11].astype(int)
-        gaps = tasks.cost[tasks.end[visits[:, :1]], tasks.start[visits[:, 1:]]]
         reach = float(tasks.cost[tasks.depot].mean())
+        gaps = gaps[gaps < 100 * reach] if len(tasks) > 100 else gaps  # less those not measured
         self.scale = max(float(gaps.mean()) if gaps.size else 0, 1e-3 * reach, 1e-12)
         self.rules: Rules | None = None
         self.unit = 1.0
         if tasks.data.rounds:
-            self._add_rules()
+            self._add_rules(elsewhere)
         self.totals["tolerance"] = 0.05 * self.scale
 
-    def _add_rules(self) -> None:
+    def _add_rules(self, elsewhere: Elsewhere | None) -> None:
         """Bring in the rules of a real round, and its prices."""
         near = self.neighbours[:, 1 : 1 + NEAR_IN_ROUNDS * (len(self.tasks) > FEW_IN_ROUNDS)]
-        self.rules = new_rules(self.tasks, self.state, near.copy())
+        self.rules = new_rules(self.tasks, self.state, near.copy(), elsewhere)
         kinds, self.unit = self.rules.kinds, cost_unit(self.tasks)
         self.scale *= max(1, kinds["rate"].mean())
         longest = 4 * float(self.tasks.cost.max()) + self.tasks.rules.dump_cost
@@ -73,7 +84,7 @@ class Search:
         if self.rules:
             set_hours(self.tasks, self.rules.kinds, shift)
 
-    def limit_trucks(self, most: int) -> None:
+    def limit_trucks(self, most: float) -> None:
         assert self.rules
         self.rules.settings["most_trucks"] = most
 

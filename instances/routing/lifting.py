@@ -53,8 +53,7 @@ def each_rule_lifted(tasks: Tasks) -> Iterator[tuple[str, Tasks]]:
     limits: dict[str, Any] = {"max_trips": None, "trip_limit": math.inf}
     for key, none in limits.items():
         if getattr(rules, key) != none:
-            data = replace(tasks.data, rules=replace(rules, **{key: none}))
-            yield f"without `{key}`", replace(tasks, data=data)
+            yield f"without `{key}`", tasks.under(replace(rules, **{key: none}))
 
 
 def _always_open(bases: dict[str, Base]) -> dict[str, Base]:

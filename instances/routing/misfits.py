@@ -10,8 +10,10 @@ from wasteopt.instances.contract import Answer
 from wasteopt.instances.errors import listing
 from wasteopt.instances.routing.duties import Duty, Fault, Load, task_call
 from wasteopt.instances.routing.lifting import no_room
+from wasteopt.instances.routing.network import Network
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Plan, Tasks
+from wasteopt.instances.routing.travel import Straight
 
 OF_TIME = {"closes", "shift", "lunch", "trip_limit"}
 
@@ -48,20 +50,23 @@ def fault_alone(tasks: Tasks, task: int) -> Fault | None:
 
 def _alone_is_quickest(tasks: Tasks) -> bool:
     """Whether no other call can shorten the way to a task, or from it to a tip and home."""
-    rounds, minutes, visits = tasks.rounds, tasks.minutes, tasks.visits()
+    rounds, visits, travel = tasks.rounds, tasks.visits(), tasks.data.travel
     may_start_nearer = rounds.release.any() or tasks.rules.trip_limit < np.inf
     if may_start_nearer and not rounds.own_tips:
         return False
+    if not tasks.tabled:
+        direct = type(travel) is Network or (isinstance(travel, Straight) and not travel.rounded)
+        return direct and isinstance(tasks.data, Routing) and not rounds.times
+    minutes = tasks.minutes
     crossing = minutes[tasks.start[visits], tasks.end[visits]]
     if (
         not isinstance(tasks.data, Routing)
         and (tasks.time[visits // 2] < crossing * 0.999999).any()
     ):
         return False
-    bases = np.searchsorted(tasks.places, list(rounds.base_places.values()))
     return all(
         ((table[base, :, None] + table).min(axis=0) >= table[base] * 0.999999).all()
-        for base in set(bases.tolist())
+        for base in tasks.bases
         for table in (minutes, minutes.T)
     )
 

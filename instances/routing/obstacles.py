@@ -16,6 +16,8 @@ def obstacle(tasks: Tasks) -> str:
     rules, data = tasks.rules, tasks.data
     if rules.max_trips is not None and tasks.fewest_trips > rules.max_trips:
         return f"the load needs {tasks.fewest_trips} trips, but max_trips is {rules.max_trips}"
+    if not tasks.tabled:
+        return ""
     travel = data.travel
     if isinstance(travel, Matrix) or (isinstance(travel, Straight) and travel.rounded):
         return ""  # a detour through another stop may be shorter than the direct leg

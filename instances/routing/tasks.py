@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from wasteopt.instances import limits
 from wasteopt.instances.arrays import Flags, Floats, Ints
 from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.problem import Solution
@@ -66,20 +67,32 @@ class Tasks:
 
     @classmethod
     def of(cls, data: Routed, dtype: DTypeLike = float, also: Sequence[int] = ()) -> "Tasks":
-        """`also` lists further places to hold in the cost table."""
+        """With the table of all pairs. `also` lists further places to hold in it."""
+        return cls.untabled(data, also).with_table(dtype)
+
+    @classmethod
+    def untabled(cls, data: Routed, also: Sequence[int] = ()) -> "Tasks":
+        """With an empty `cost`, for an instance of any size."""
         rounds = data.all_rules
         origin = np.repeat(np.arange(len(data.demand)), rounds.visits)
         first, last, two_way = data.ends[0][origin], data.ends[1][origin], data.ends[2][origin]
         starts = np.column_stack([first, last]).ravel()
         places = np.unique(np.concatenate([starts, [*rounds.base_places.values(), *also]]))
         start = np.searchsorted(places, starts)
-        end = start.reshape(-1, 2)[:, ::-1].ravel()
+        end = start.reshape(-1, 2)[:, ::-1].flatten()
         depot, *tips = np.searchsorted(places, [data.rules.depot, *data.rules.tips.values()])
-        cost = data.travel.table(places, dtype)
         amounts = data.demand[origin], rounds.service[origin], rounds.work[origin]
         bases = int(depot), np.array(tips)
-        timed = rounds.times.table(places, dtype) if rounds.times else None
-        return cls(data, places, cost, start, end, two_way, *amounts, *bases, origin, timed)
+        return cls(data, places, np.zeros((0, 0)), start, end, two_way, *amounts, *bases, origin)
+
+    def with_table(self, dtype: DTypeLike) -> "Tasks":
+        """With the costs between all its places."""
+        travel, times, places = self.data.travel, self.rounds.times, self.places
+        count = len(np.unique(travel.node_of[places]) if isinstance(travel, RoadMap) else places)
+        advice = "auto, ruin-recreate and memetic need no such table"
+        limits.within(count, limits.TABLED_PLACES, "places in a table of all pairs", advice)
+        timed = times.table(places, dtype) if times else None
+        return replace(self, cost=travel.table(places, dtype), timed=timed)
 
     @classmethod
     def without_turns(cls, data: Routed, dtype: DTypeLike = float) -> "Tasks":
@@ -110,6 +123,10 @@ class Tasks:
         kept = {name: getattr(self, name)[tasks] for name in own}
         return replace(self, start=self.start[visits], end=self.end[visits], **kept)
 
+    def under(self, rules: Rules) -> "Tasks":
+        """The same tasks under other plain rules."""
+        return replace(self, data=replace(self.data, rules=rules))
+
     def __len__(self) -> int:
         return len(self.two_way)
 
@@ -120,6 +137,24 @@ class Tasks:
     @property
     def rounds(self) -> Rounds:
         return self.data.all_rules
+
+    @property
+    def tabled(self) -> bool:
+        return bool(self.cost.size)
+
+    @property
+    def bases(self) -> Ints:
+        """Where the depots and tips are among the places."""
+        return np.unique(np.searchsorted(self.places, list(self.rounds.base_places.values())))
+
+    def legs(self, starts: Any, ends: Any, timed: bool = False) -> Floats:
+        """The costs of some legs, or their times. With no table, they are worked out now."""
+        if self.tabled:
+            return np.asarray((self.minutes if timed else self.cost)[starts, ends])
+        times = self.rounds.times if timed else None
+        pairs = zip(self.places[starts].tolist(), self.places[ends].tolist())
+        found = np.array([(times or self.data.travel).leg(*pair) for pair in pairs])
+        return found * self.rounds.pace if timed and not times else found
 
     @cached_property
     def minutes(self) -> Floats:
@@ -154,7 +189,7 @@ class Tasks:
     def driving(self, visits: Sequence[int]) -> float:
         """The empty driving of a trip from the depot and back to it."""
         route = np.asarray(visits, dtype=int)
-        legs = self.cost[[self.depot, *self.end[route]], [*self.start[route], self.depot]]
+        legs = self.legs([self.depot, *self.end[route]], [*self.start[route], self.depot])
         return float(legs.sum(dtype=float))
 
     def length(self, visits: Sequence[int]) -> float:
@@ -201,15 +236,14 @@ class Tasks:
         for trip in day:
             visits = np.array(trip.visits)
             tip, own = self.tips[trip.tip], self.origin[visits // 2]
-            *legs, last = self.minutes[
-                [place, *self.end[visits]], [*self.start[visits], tip]
-            ].tolist()
+            starts, ends = [place, *self.end[visits]], [*self.start[visits], tip]
+            *legs, last = self.legs(starts, ends, timed=True).tolist()
             if release := rounds.release[own].max():
                 steps.append(Step(0, float(release)))
             hours = (column[own].tolist() for column in (rounds.opens, rounds.closes, rounds.work))
             steps += [*map(Step, legs, *hours), Step(last, *tips[trip.tip][1:])]
             place = tip
-        steps.append(Step(float(self.minutes[place, depot]), closes=rounds.hours(truck)[2]))
+        steps.append(Step(self.legs([place], [depot], True).item(), closes=rounds.hours(truck)[2]))
         return best_timetable(steps, truck, rounds)
 
     def _duties(self, plan: Plan) -> list[dict[str, Any]]:

@@ -140,7 +140,9 @@ def settle(s: State, r: Rules, undone: bool) -> None:
 @inlined
 def _clear(s: State, r: Rules) -> None:
     """Make every day an empty one."""
-    r.used[:], r.settings[0].touched = 0, 0
+    r.settings[0].touched = 0
+    for duty in range(len(r.used)):
+        r.used[duty] = r.used_elsewhere[duty]
     for day in range(s.totals[0].first_day, len(s.nodes)):
         own, trip = r.days[day], r.trips[day]
         own.extra, own.counted, own.touched = 0, -1, False

@@ -46,6 +46,15 @@ MASKED_KINDS = 63
 """A day changes its truck only among the first kinds, which have a bit each."""
 
 
+class Elsewhere(NamedTuple):
+    """What the rest of a city takes: the days of each duty, and by task a bit for each date on
+    which its stop is visited there.
+    """
+
+    duties: Ints
+    dates: Ints
+
+
 class Rules(NamedTuple):
     """`calls` is by task; `past`, `rest`, `trips` and `days` are by node."""
 
@@ -68,6 +77,7 @@ class Rules(NamedTuple):
     near: Ints
     used: Ints
     """By duty, how many days have it."""
+    used_elsewhere: Ints
     touched: Ints
     date_costs: Floats
 
@@ -77,11 +87,13 @@ def cost_unit(tasks: Tasks) -> float:
     return min((k.truck.cost_rate for k in tasks.rounds.kinds if k.truck.cost_rate), default=1)
 
 
-def new_rules(tasks: Tasks, state: State, near: Ints) -> Rules:
+def new_rules(tasks: Tasks, state: State, near: Ints, elsewhere: Elsewhere | None) -> Rules:
     """The rules of these tasks, for a state with no plan yet."""
     rounds, nodes = tasks.rounds, len(state.nodes)
     allowed = np.column_stack([kind.allowed[tasks.origin] for kind in rounds.kinds])
-    calls, patterns = _calls(tasks, allowed)
+    duties = np.zeros(len(rounds.days) * len(rounds.kinds), np.int64)
+    elsewhere = elsewhere or Elsewhere(duties.copy(), np.zeros(len(tasks), np.int64))
+    calls, patterns = _calls(tasks, allowed, elsewhere.dates)
     tips = np.zeros(len(rounds.tips), CALL)
     _, tips["opens"], tips["closes"], tips["work"] = zip(*rounds.tips.values())
     tips["kinds"] = -1
@@ -109,14 +121,15 @@ def new_rules(tasks: Tasks, state: State, near: Ints) -> Rules:
         allowed,
         patterns,
         near,
-        np.zeros(len(rounds.days) * len(kinds), np.int64),
+        duties,
+        elsewhere.duties,
         np.zeros(nodes, np.uint32),
         np.zeros(len(rounds.days)),
     )
 
 
-def _calls(tasks: Tasks, allowed: Flags) -> tuple[Any, Ints]:
-    """Each task's record, and the patterns that they point into."""
+def _calls(tasks: Tasks, allowed: Flags, taken: Ints) -> tuple[Any, Ints]:
+    """Each task's record, and the patterns that they point into, less the dates `taken`."""
     rounds, origin = tasks.rounds, tasks.origin
     calls = np.zeros(len(tasks), CALL)
     for name in ("work", "opens", "closes", "release", "volume", "service"):
@@ -127,10 +140,14 @@ def _calls(tasks: Tasks, allowed: Flags) -> tuple[Any, Ints]:
     calls["last"] = np.searchsorted(origin, origin, side="right")
     patterns: list[int] = []
     spans: dict[tuple[int, ...], tuple[int, int]] = {}
-    for own in dict.fromkeys(rounds.patterns):
+    left = [
+        tuple(pattern ^ dates for pattern in rounds.patterns[at] if pattern & dates == dates)
+        for at, dates in zip(origin.tolist(), taken.tolist())
+    ]
+    for own in dict.fromkeys(left):
         spans[own] = len(patterns), len(patterns) + len(own)
         patterns += own
-    calls["first_way"], calls["last_way"] = zip(*(spans[rounds.patterns[at]] for at in origin))
+    calls["first_way"], calls["last_way"] = zip(*(spans[own] for own in left))
     return calls, np.array(patterns, dtype=np.int64)
 
 

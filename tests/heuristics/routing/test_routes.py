@@ -60,9 +60,9 @@ def test_no_heuristic_fails_the_check_or_beats_the_optimum(seed, limits):
 def test_a_giant_tour_serves_every_street(seed):
     instance = wasteopt.load(random_streets(seed, 15, 5))
     tasks = Tasks.of(instance.data)
-    assert not wasteopt.check(
-        instance, tasks.solution_of_trips(split(tasks, giant_tour(tasks)))
-    ).violations
+    trips, legs = zip(*split(tasks, giant_tour(tasks, Budget())))
+    assert not wasteopt.check(instance, tasks.solution_of_trips(trips)).violations
+    assert list(map(sum, legs)) == pytest.approx(list(map(tasks.driving, trips)))
 
 
 @given(seeds, st.sampled_from([{}, {"trip_limit": 60}]))

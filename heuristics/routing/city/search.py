@@ -1,0 +1,190 @@
+"""The route search for a city: each pass cuts it into regions anew, and anneals one at a time.
+
+A step therefore takes the same time and memory in a city of any size, as in Accorsi and Vigo,
+"Routing one million customers in a handful of minutes".
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from wasteopt.heuristics.routing.city.ledger import OUT, Ledger
+from wasteopt.heuristics.routing.city.part import Part
+from wasteopt.heuristics.routing.clusters import winding_order
+from wasteopt.heuristics.routing.distances import Distances, OutOfTimeError
+from wasteopt.heuristics.routing.first_plans import first_plan, toured
+from wasteopt.heuristics.routing.search import Found, Search
+from wasteopt.instances.arrays import Ints
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.routing.network import Network
+from wasteopt.instances.routing.tasks import Plan, Tasks, Trip
+
+SMALLEST, LARGEST = 150, 1500
+TASKS_PER_SECOND_EACH = 1_000_000
+"""A region has this many tasks for each second that a task may take, so that tables stay cheap."""
+PASSES = 3
+COOLED = 0.6
+"""How far from hot to cold the last pass starts."""
+
+
+class CitySearch:
+    """Like `Search`, for tasks that have no table. `budget` bounds the making of a first plan."""
+
+    def __init__(self, tasks: Tasks, budget: Budget, counted: bool) -> None:
+        """If the effort is `counted` in iterations, nothing depends on the clock."""
+        self.tasks, self.budget, self.iterations = tasks, budget, 0
+        self.rng, self.distances = np.random.default_rng(budget.seed), Distances(tasks)
+        self.ledger, self.most_trucks, self.pressing = Ledger(tasks), math.inf, True
+        each = math.inf if counted else budget.remaining / len(tasks)
+        on_roads = 3 if isinstance(tasks.data.travel, Network) else 1
+        size = min(each * TASKS_PER_SECOND_EACH / on_roads, LARGEST, len(tasks) / 3)
+        self.size = max(size, SMALLEST)
+
+    def limit_trucks(self, most: int) -> None:
+        self.most_trucks = most
+
+    def press(self, pressing: bool) -> None:
+        self.pressing = pressing
+
+    @property
+    def best(self) -> Found:
+        return Found(self.missing, self.best_cost, self.ledger.plan)
+
+    @property
+    def best_cost(self) -> float:
+        return self.ledger.cost
+
+    @property
+    def missing(self) -> int:
+        return self.ledger.missing
+
+    @property
+    def complete(self) -> bool:
+        return not self.missing
+
+    def start_from(self, plan: Plan) -> None:
+        """Make a first plan, or go back to one of its own, less its last days if trucks are few."""
+        if not plan and not self.ledger.days:
+            return self._construct()
+        plan = list(plan)
+        while self.most_trucks < math.inf and self.tasks.trucks_in(plan) > self.most_trucks:
+            plan.pop()
+        return self.ledger.restore(plan)
+
+    def anneal(
+        self,
+        hot: float,
+        cold: float,
+        budget: Budget,
+        iterations: int | None,
+        after_slice: Callable[[float], bool | None] = lambda progress: None,
+    ) -> None:
+        """Later passes start cooler. A region keeps its plan unless it finds a better one."""
+        for done in range(PASSES):
+            first = hot * (cold / hot) ** (COOLED * done / (PASSES - 1))
+            left = len(self.tasks) * (PASSES - done)
+            for region in self._regions():
+                share, left = len(region) / left, left - len(region)
+                own = iterations and math.ceil(iterations * len(region) / len(self.tasks) / PASSES)
+                try:
+                    self._improve(region, (first, cold), budget, share, own)
+                except OutOfTimeError:
+                    return
+                if after_slice(1 - left / PASSES / len(self.tasks)) or budget.expired:
+                    return
+
+    def _regions(self) -> list[Ints]:
+        """The city's tasks in groups. A real round's are whole days, whose rules need all of it."""
+        places, regions = self.tasks.start[::2], self.distances.regions
+        if not self.tasks.data.rounds:
+            return regions(places, np.ones(len(places)), self.size, self.rng)
+        units = [*self.ledger.served.values(), *np.flatnonzero(self.ledger.day_of == OUT)[:, None]]
+        middles = places[[unit[len(unit) // 2] for unit in units]]
+        weights = np.array([len(unit) for unit in units], dtype=float)
+        size = max(self.size, min(3 * weights.max(), 2 * LARGEST))
+        groups = regions(middles, weights, size, self.rng)
+        return [np.concatenate([units[unit] for unit in group]) for group in groups]
+
+    def _search(self, part: Part) -> Search:
+        elsewhere = part.elsewhere() if self.tasks.data.rounds else None
+        search = Search(part.tasks, int(self.rng.integers(2**62)), elsewhere=elsewhere)
+        if elsewhere:
+            search.limit_trucks(self.most_trucks)
+            search.press(self.pressing)
+        return search
+
+    def _improve(
+        self,
+        region: Ints,
+        temperatures: tuple[float, float],
+        budget: Budget,
+        share: float,
+        iterations: int | None,
+    ) -> None:
+        """Anneal a region for a share of the time that is left, or for some iterations."""
+        own = budget if iterations else budget.share(share)
+        part = Part(self.distances, self.ledger, region, budget)
+        if part.has_a_truck:
+            search = self._search(part)
+            search.start_from(part.plan)
+            search.anneal(*temperatures, own, iterations)
+            self.iterations += search.iterations
+            if part.is_bettered_by(best := search.best):
+                part.commit(best.plan)
+
+    def _construct(self) -> None:
+        """A first plan, by the best way that the rules and the time allow."""
+        tasks, rules = self.tasks, self.tasks.rules
+        limited = rules.days_matter or rules.max_trips or math.isfinite(rules.trip_limit)
+        free = not (tasks.data.rounds or limited)
+        for visits, legs in toured(tasks, self.budget) if free else ():
+            own = np.array(visits) // 2
+            self.ledger.legs[own] = legs[:-1]
+            cost = legs.sum() + tasks.service[own].sum() + rules.dump_cost
+            self.ledger.add([Trip(tuple(visits))], float(cost))
+        if self.missing:
+            self._plan_each_region()
+        if self.missing and free:
+            self._fill_trucks_in_turn()
+
+    def _plan_each_region(self) -> None:
+        """Plan each region in turn. Its least busy day is made anew with the next region's."""
+        regions, ledger, last = self._regions(), self.ledger, np.zeros(0, dtype=int)
+        rules, on_roads = self.tasks.rules, isinstance(self.tasks.data.travel, Network)
+        carries = rules.trucks or rules.max_trips or not on_roads  # it widens a table on roads
+        with suppress(OutOfTimeError):
+            for region in regions:
+                if self.budget.expired:
+                    break
+                if carries and 0 < len(last) < self.size:
+                    region = np.append(region, ledger.remove(ledger.day_of[last[0]]))
+                part = Part(self.distances, ledger, region, self.budget)
+                if not part.has_a_truck:
+                    break
+                search = self._search(part)
+                search.start_from(first_plan(part.tasks, self.budget))
+                days = [ledger.served[number] for number in part.commit(search.best.plan)]
+                last = min(days, key=lambda day: self.tasks.demand[day].sum(), default=last[:0])
+
+    def _fill_trucks_in_turn(self) -> None:
+        """With no time left to measure any leg, fill a truck at a time along a winding order."""
+        out = np.flatnonzero(self.ledger.day_of == OUT)
+        order = out[winding_order(self.distances.points[self.tasks.start[2 * out]])]
+        trips: list[list[int]] = []
+        load, room = math.inf, self.tasks.room
+        for task, demand in zip(order.tolist(), self.tasks.demand[order].tolist()):
+            if (load := load + demand) > room:
+                trips.append([])
+                load = demand
+            trips[-1].append(2 * task)
+        for trip in trips:
+            self.ledger.add([Trip(tuple(trip))], math.inf)
+
+
+def search_for(tasks: Tasks, budget: Budget, iterations: int | None) -> Search | CitySearch:
+    """The search that suits these tasks."""
+    if tasks.tabled:
+        return Search(tasks, budget.seed)
+    return CitySearch(tasks, budget, counted=iterations is not None)

@@ -1,0 +1,33 @@
+"""The plan that a search starts from."""
+
+from contextlib import suppress
+
+from wasteopt.heuristics.routing.distances import OutOfTimeError
+from wasteopt.heuristics.routing.giant_tour import giant_tour, split
+from wasteopt.heuristics.routing.savings import savings_trips
+from wasteopt.instances.arrays import Floats
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.streets import ArcRouting
+from wasteopt.instances.routing.tasks import Plan, Tasks, Trip
+
+MANY_STREETS = 1500
+STREETS_A_SECOND = 2000
+
+
+def first_plan(tasks: Tasks, budget: Budget) -> Plan:
+    """Empty, for the search to fill by insertion, unless a construction does better."""
+    if not tasks.tabled or tasks.rules.days_matter or tasks.data.rounds:
+        return []
+    if isinstance(tasks.data, Routing) and not tasks.data.passes:
+        return [[Trip(tuple(trip))] for trip in savings_trips(tasks, nearest=40)]
+    return [[Trip(tuple(trip))] for trip, _ in toured(tasks, budget)]
+
+
+def toured(tasks: Tasks, budget: Budget) -> list[tuple[list[int], Floats]]:
+    """Trips and their legs from a giant tour, if there are many streets and there is time."""
+    many = isinstance(tasks.data, ArcRouting) and len(tasks) > MANY_STREETS
+    if many and budget.remaining > len(tasks) / STREETS_A_SECOND:
+        with suppress(OutOfTimeError):
+            return split(tasks, giant_tour(tasks, budget.share(0.4)))
+    return []
