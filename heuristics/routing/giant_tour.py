@@ -97,7 +97,7 @@ def _in_pairs(cost: Floats, odd: Ints) -> Ints:
         while (after := following.pop(cycle[-1])) != cycle[0]:
             cycle.append(after)
         pairs += zip(cycle[::2], cycle[1::2])
-    return own[np.array(pairs, dtype=int).reshape(-1, 2)]
+    return np.asarray(own[np.array(pairs, dtype=int).reshape(-1, 2)])
 
 
 def _joining(tasks: Tasks, ends: Ints) -> Ints:
