@@ -147,3 +147,31 @@ def test_a_parameter_named_like_a_built_in_column(here):
     found = [(row["param.run"], row["mark"]) for row in rows("out/tables/t.csv")]
     assert found == [("2", ""), ("7", "reproduced")]
     assert "1 of the published rows match none" in report.read_text()
+
+
+def test_gpx_and_geojson_have_the_forms_that_their_standards_ask_for(plan):
+    gpx, space = (
+        ElementTree.parse(plan / "routes.gpx").getroot(),
+        "{http://www.topografix.com/GPX/1/1}",
+    )
+    assert gpx.attrib == {"version": "1.1", "creator": "wasteopt"}
+    assert [part.tag.removeprefix(space) for part in gpx] == ["wpt"] * 3 + ["trk"] * 2
+    assert [part.tag.removeprefix(space) for part in gpx[-1]] == ["name", "trkseg"]
+    assert {tuple(point.attrib) for point in gpx.iter(f"{space}trkpt")} == {("lat", "lon")}
+    collection = json.loads((plan / "routes.geojson").read_bytes().decode("utf-8"))
+    assert list(collection) == ["type", "features"]
+    for feature in collection["features"]:
+        kind, where = feature["geometry"]["type"], np.array(feature["geometry"]["coordinates"])
+        assert (feature["type"], type(feature["properties"])) == ("Feature", dict)
+        assert where.shape == {"Point": (2,), "LineString": (3, 2)}[kind]
+        assert where.reshape(-1, 2).round().tolist()[0] == [137, 35]
+
+
+def test_sites_go_by_their_names(here):
+    sites = [{"id": 1, "name": "North yard", "x": 1, "y": 1}]
+    fields = {"problem": "facility", "sources": [{"id": "a", "supply": 1, "x": 0, "y": 0}]}
+    assert (
+        cli("solve", write("i.yaml", json.dumps(fields | {"sites": sites})), "--out", "o").exit_code
+        == 0
+    )
+    assert rows("o/sites.csv")[0]["name"] == "North yard" in [r["label"] for r in rows("o/map.csv")]
