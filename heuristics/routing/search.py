@@ -24,6 +24,9 @@ NEIGHBOURS = 100
 NEAR = 20
 NEAR_IN_ROUNDS, FEW_IN_ROUNDS = 30, 150
 HOT, COLD = 1.0, 0.06
+REMOVED, REMOVED_IN_ROUNDS = 7, 10
+"""The tasks that a ruin removes on average, and the most from any one trip."""
+CROSSING = 0.5
 SLICE_SECONDS = 0.02
 SLICES = 50
 
@@ -52,7 +55,9 @@ class Search:
         self.neighbours, gaps = nearest_tasks(tasks, into, NEIGHBOURS)
         self.state = new_state(tasks, into, self.neighbours, seed, starts)
         self.totals = self.state.totals[0]
-        self.totals["removed"], self.totals["longest_string"] = 10, 10
+        removed = REMOVED_IN_ROUNDS if tasks.data.rounds else REMOVED
+        self.totals["removed"] = self.totals["longest_string"] = removed
+        self.totals["crossing"] = CROSSING
         self.totals["near"] = NEAR if len(tasks) > 300 else 0
         self.service = float(tasks.service.sum())
         reach = float(tasks.cost[tasks.depot].mean())

@@ -6,6 +6,7 @@ import numpy as np
 
 from wasteopt.heuristics.jit import as_flag, as_int, inlined, kernel
 from wasteopt.heuristics.routing.kernel import rounds
+from wasteopt.heuristics.routing.kernel.crossing import cross_trips
 from wasteopt.heuristics.routing.kernel.links import add, move_to, remove, undo, uniform
 from wasteopt.heuristics.routing.kernel.recreate import recreate, too_long
 from wasteopt.heuristics.routing.kernel.ruin import ruin
@@ -111,6 +112,8 @@ def _rework(s: State, r: Rules | None, threshold: float) -> bool:
     not_retried, give_up_at = max(0, was_out - RETRIED), threshold + totals.tolerance
     if r is None:
         ruin(s, -1)
+        if uniform(totals) < totals.crossing:
+            cross_trips(s)
         done = recreate(s, totals.left_out - not_retried, give_up_at)
     else:
         ruin(s, as_int(s.order[was_out - 1]) if was_out and uniform(totals) < 0.5 else -1)

@@ -61,6 +61,7 @@ TOTALS = np.dtype(
         ("near", "i8"),  # insert only beside this many neighbours; 0 for everywhere
         ("removed", "f8"),
         ("longest_string", "f8"),
+        ("crossing", "f8"),  # the chance of exchanging the ends of two ruined trips
         ("chained", "?"),  # whether a day may hold several trips
         ("limited", "?"),
         (stamp(Path(__file__).parent), "?"),
@@ -138,7 +139,7 @@ def new_state(
         totals[name] = value
     order, tips = np.zeros(len(nodes), np.uint32), tasks.tips.astype(np.uint32)
     scratch = (
-        np.zeros((8 if plain else 16) * count + 1000, CHANGE),
+        np.zeros(16 * count + 1000, CHANGE),
         np.zeros(count, np.uint32),
         np.zeros(count),
     )

@@ -1,0 +1,71 @@
+"""Exchange the ends of two trips at the gaps that a ruin has left in them.
+
+Reinserting a few tasks at a time could make this change only by way of many worse plans.
+"""
+
+from wasteopt.heuristics.jit import as_int, called, inlined
+from wasteopt.heuristics.routing.kernel.links import add, remove, uniform
+from wasteopt.heuristics.routing.kernel.state import State
+
+
+@inlined
+def _load_after(s: State, gap: int) -> float:
+    """The load of the tasks that follow a node, up to their tip."""
+    load, v = 0.0, s.nodes[gap].next
+    while v < s.totals[0].tasks:
+        load, v = load + s.nodes[v].load, s.nodes[v].next
+    return load
+
+
+@inlined
+def _lift_after(s: State, gap: int, last: int, queued: int) -> int:
+    """Move the tasks after a node into the queue, up to `last` or the tip. Gives its length."""
+    v = gap
+    while v != last and s.nodes[gap].next < s.totals[0].tasks:
+        v = as_int(s.nodes[gap].next)
+        s.queue[queued], queued = v, queued + 1
+        remove(s, v)
+    return queued
+
+
+@inlined
+def _lay(s: State, low: int, high: int, after: int, tip: int, backwards: bool) -> None:
+    """Put a stretch of the queue after a node."""
+    for v in s.queue[low:high]:
+        add(s, v, after, s.nodes[v].way ^ (backwards and s.nodes[v].two_way), tip)
+        after = after if backwards else as_int(v)
+
+
+@called
+def cross_trips(s: State) -> None:
+    """Give the first ruined trip the second's tail, or its head backwards, if the loads fit."""
+    totals, nodes = s.totals[0], s.nodes
+    a = b = gap_a = gap_b = as_int(-1)
+    for change in s.journal[: totals.changes]:
+        if change.node >= totals.tasks:
+            return
+        if a < 0 or change.owner == a:
+            a, gap_a = as_int(change.owner), as_int(change.after)
+        elif b < 0 or change.owner == b:
+            b, gap_b = as_int(change.owner), as_int(change.after)
+    if b < 0 or nodes[a].under_way or nodes[b].under_way:
+        return
+    tail_a, tail_b = _load_after(s, gap_a), _load_after(s, gap_b)
+    head_a, head_b = nodes[a].load - tail_a, nodes[b].load - tail_b
+    along = max(head_a + tail_b, head_b + tail_a) <= totals.capacity
+    backwards = max(head_a + head_b, tail_a + tail_b) <= totals.capacity
+    if backwards and along:
+        backwards = uniform(totals) < 0.5
+    elif not (backwards or along):
+        return
+    middle, last = _lift_after(s, gap_a, -1, 0), as_int(-1)
+    if backwards:
+        last = gap_b
+        while gap_b < totals.tasks:
+            gap_b = as_int(nodes[gap_b].prev)
+    end = _lift_after(s, gap_b, last, middle)
+    _lay(s, middle, end, gap_a, a, backwards)
+    _lay(s, 0, middle, gap_b, b, backwards)
+    for tip in (a, b):
+        if nodes[tip].size == 0:
+            remove(s, tip)
