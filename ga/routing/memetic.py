@@ -24,6 +24,8 @@ from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
 
 POOLED_VISITS = 80_000
 PARTITIONED_TRIPS = 1200
+ITERATIONS_EACH, ITERATIONS_A_SECOND = 5000, 600_000
+"""For each task, what one plan can use well; and roughly how fast the search is."""
 
 
 def exchange_days(tasks: Tasks, a: Plan, b: Plan) -> Plan:
@@ -57,14 +59,17 @@ class Breeder:
         self.params, self.search, self.plan, self.budget = params, search, plan, budget
         self.seconds, self.born = budget.remaining, 0
         self.seen: dict[tuple[int, ...], None] = {}
-        # A large instance needs most of the effort to make even one good plan.
-        self.first = min(0.7, max(0.15, len(tasks) / 1200))
-        self.founder = (1 - self.first) * 0.5 / (params.population - 1)
-        self.child = (1 - self.first) * 0.04
+        # A large instance needs most of the effort to make even one good plan. With more time
+        # than that, many plans and their recombination do better than one slow cooling.
+        effort = params.iterations or ITERATIONS_A_SECOND * max(self.seconds, 1e-3)
+        self.first = min(0.7, max(0.04, ITERATIONS_EACH * len(tasks) / effort))
+        self.founders = max(params.population, int(0.5 / self.first))
+        self.founder = (1 - self.first) * 0.5 / (self.founders - 1)
+        self.child = min((1 - self.first) * 0.04, self.first / 3)
 
     def share(self) -> float:
         """The next plan's share of the whole effort."""
-        if self.born >= self.params.population:
+        if self.born >= self.founders:
             return self.child
         return self.founder if self.born else self.first
 
@@ -76,7 +81,7 @@ class Breeder:
         search, share, total = self.search, self.share(), self.params.iterations
         hot = HOT
         if self.born:
-            effort = self.founder / self.first if self.born < self.params.population else 0.15
+            effort = min(self.founder / self.first, 1) if self.born < self.founders else 0.15
             hot = COLD * (HOT / COLD) ** effort**0.3
         self.born += 1
         search.start_from(plan)
@@ -126,7 +131,7 @@ class Breeder:
 
 def solve(data: Routed, params: MemeticParams, budget: Budget) -> Answer:
     """Evolve annealed plans, and now and then combine their trips by set partitioning."""
-    budget = params.budget(budget)
+    budget = ruin_recreate.with_default_time(data, params, budget)
     tasks = tasks_for_search(data, budget)
     if not tasks.tabled:  # a city has no time for more than one plan
         alone = ruin_recreate.Params(iterations=params.iterations)
@@ -151,6 +156,7 @@ def _evolve(params: MemeticParams, search: Search, plan: Plan, budget: Budget) -
         improve=breeder.improve,
         recombine=breeder.recombine,
     )
-    engine = Memetic(toolbox, params.population, period=4)
+    engine = Memetic(toolbox, params.population, period=4, founders=breeder.founders)
     with seeded(budget.seed):
-        return list(engine.run(budget, params.iterations and params.population + 12))
+        children = breeder.founders + round(0.5 * (1 - breeder.first) / breeder.child)
+        return list(engine.run(budget, params.iterations and children))

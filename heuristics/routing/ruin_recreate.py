@@ -65,10 +65,16 @@ def _phases(tasks: int, hot: float, cold: float) -> list[tuple[float, float, flo
     return [(1.6 * warm, warm, 0.21), (warm, cold, 0.04)] * 4
 
 
+def with_default_time(data: Routed, params: Limited, budget: Budget) -> Budget:
+    """If nothing else ends the search, the usual time, or more for a city."""
+    if params.iterations is None and budget.unlimited:
+        return budget.at_most(max(DEFAULT_SECONDS, len(data.demand) / TASKS_A_SECOND))
+    return budget
+
+
 def solve(data: Routed, params: Params, budget: Budget) -> Answer:
     """Anneal one plan, from a construction or from nothing."""
-    if params.iterations is None and budget.unlimited:
-        budget = budget.at_most(max(DEFAULT_SECONDS, len(data.demand) / TASKS_A_SECOND))
+    budget = with_default_time(data, params, budget)
     return solve_tasks(distances.tasks_for_search(data, budget), params, budget)
 
 

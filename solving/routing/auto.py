@@ -11,14 +11,15 @@ from wasteopt.instances.routing.tasks import Routed, Tasks
 from wasteopt.solving.auto import Auto
 from wasteopt.solving.requirements import depot_only
 
-MEMETIC_TASKS = 150
-"""Up to this size a population pays; past it, one long annealing does better."""
+MEMETIC_TASKS, MEMETIC_SECONDS_EACH = 150, 0.03
+"""A population pays up to this size, or with this much time for each task. Else one long annealing
+does better."""
 EXACT_VISITS = 6
 """The most visits of a real round that its model usually proves within seconds."""
 
 
 def solve(data: Routed, params: Limited, budget: Budget) -> Answer:
-    """A proof for a few tasks; then `memetic`, or `ruin-recreate` for many or a fleet."""
+    """A proof for a few tasks; then `memetic`, or `ruin-recreate` for days or little time."""
     size, plain = len(data.demand), not depot_only(data)
 
     def exact(budget: Budget) -> Answer | None:
@@ -27,7 +28,9 @@ def solve(data: Routed, params: Limited, budget: Budget) -> Answer:
         return solve_short_trips(Tasks.of(data), ExactParams(), budget)
 
     def search(budget: Budget) -> Answer:
-        if plain and size <= MEMETIC_TASKS:
+        timed = params.iterations is None and not budget.unlimited
+        ample = timed and budget.remaining >= MEMETIC_SECONDS_EACH * size
+        if plain and (size <= MEMETIC_TASKS or ample):
             return memetic.solve(data, memetic.MemeticParams(iterations=params.iterations), budget)
         return ruin_recreate.solve(data, ruin_recreate.Params(iterations=params.iterations), budget)
 
