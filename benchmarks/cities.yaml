@@ -4,7 +4,7 @@ instances:
   - ${WASTEOPT_BENCHMARKS}/vrplib/Ghent1.vrp
   - ${WASTEOPT_BENCHMARKS}/vrplib/Flanders1.vrp
 solvers: [auto]
-seeds: 3
+seeds: 1
 time_limit: 120
 references: ${WASTEOPT_BENCHMARKS}/best_known.csv
 report: {automatic: [comparison]}

@@ -29,7 +29,7 @@ def read_points(raw: bytes, name: str, encoding: str | None) -> tuple[list[str],
     raw = _unzipped(raw, name) if raw.startswith(b"PK\x03\x04") else raw
     declared = re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", raw)
     text = decode(raw, name, encoding or (declared and declared[1].decode()), of_table=True)[0]
-    is_kml = text.lstrip().startswith("<")
+    is_kml = name.lower().endswith((".kml", ".kmz"))
     features = list(_placemarks(text, name) if is_kml else _features(text, name))
     keys = dict.fromkeys(key for own in features if own.points is not None for key in own[0])
     header = [key for key in keys if cells.heading(key) not in POSITIONS]

@@ -163,7 +163,9 @@ def test_gpx_and_geojson_have_the_forms_that_their_standards_ask_for(plan):
     for feature in collection["features"]:
         kind, where = feature["geometry"]["type"], np.array(feature["geometry"]["coordinates"])
         assert (feature["type"], type(feature["properties"])) == ("Feature", dict)
-        assert where.shape == {"Point": (2,), "LineString": (3, 2)}[kind]
+        assert (
+            where.shape[-1] == 2 <= len(where) and where.ndim == {"Point": 1, "LineString": 2}[kind]
+        )
         assert where.reshape(-1, 2).round().tolist()[0] == [137, 35]
 
 

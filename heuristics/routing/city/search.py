@@ -5,6 +5,7 @@ A step therefore takes the same time and memory in a city of any size, as in Acc
 """
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -22,8 +23,10 @@ from wasteopt.instances.routing.network import Network
 from wasteopt.instances.routing.tasks import Plan, Tasks, Trip
 
 SMALLEST, LARGEST = 150, 1500
-TASKS_PER_SECOND_EACH = 1_000_000
-"""A region has this many tasks for each second that a task may take, so that tables stay cheap."""
+FIRST_PAIR_SECONDS = 1e-7, 1e-6
+"""Until it is measured, what a region's table takes for each pair of tasks: off roads, and on."""
+TABLES_SHARE = 0.35
+"""Regions are as large as they can be while their tables take this much of the time."""
 PASSES = 3
 COOLED = 0.6
 """How far from hot to cold the last pass starts."""
@@ -37,10 +40,9 @@ class CitySearch:
         self.tasks, self.budget, self.iterations = tasks, budget, 0
         self.rng, self.distances = np.random.default_rng(budget.seed), Distances(tasks)
         self.ledger, self.most_trucks, self.pressing = Ledger(tasks), math.inf, True
-        each = math.inf if counted else budget.remaining / len(tasks)
-        on_roads = 3 if isinstance(tasks.data.travel, Network) else 1
-        size = min(each * TASKS_PER_SECOND_EACH / on_roads, LARGEST, len(tasks) / 3)
-        self.size = max(size, SMALLEST)
+        self.counted, self.on_roads = counted, isinstance(tasks.data.travel, Network)
+        self.pairs, self.tabling = SMALLEST**2, SMALLEST**2 * FIRST_PAIR_SECONDS[self.on_roads]
+        """The pairs of tasks in the tables so far, and the seconds that those took."""
 
     def limit_trucks(self, most: int) -> None:
         self.most_trucks = most
@@ -85,7 +87,7 @@ class CitySearch:
         for done in range(PASSES):
             first = hot * (cold / hot) ** (COOLED * done / (PASSES - 1))
             left = len(self.tasks) * (PASSES - done)
-            for region in self._regions():
+            for region in self._regions(budget.remaining / (PASSES - done)):
                 share, left = len(region) / left, left - len(region)
                 own = iterations and math.ceil(iterations * len(region) / len(self.tasks) / PASSES)
                 try:
@@ -95,17 +97,28 @@ class CitySearch:
                 if after_slice(1 - left / PASSES / len(self.tasks)) or budget.expired:
                     return
 
-    def _regions(self) -> list[Ints]:
-        """The city's tasks in groups. A real round's are whole days, whose rules need all of it."""
+    def _regions(self, seconds: float) -> list[Ints]:
+        """The city in groups, for a pass of so long. A real round's are made of whole days."""
+        size = min(LARGEST, len(self.tasks) / 3)
+        if not self.counted:
+            size = min(size, TABLES_SHARE * seconds / len(self.tasks) * self.pairs / self.tabling)
+        size = max(size, SMALLEST)
         places, regions = self.tasks.start[::2], self.distances.regions
         if not self.tasks.data.rounds:
-            return regions(places, np.ones(len(places)), self.size, self.rng)
+            return regions(places, np.ones(len(places)), size, self.rng)
         units = [*self.ledger.served.values(), *np.flatnonzero(self.ledger.day_of == OUT)[:, None]]
         middles = places[[unit[len(unit) // 2] for unit in units]]
         weights = np.array([len(unit) for unit in units], dtype=float)
-        size = max(self.size, min(3 * weights.max(), 2 * LARGEST))
+        size = max(size, min(3 * weights.max(), 2 * LARGEST))
         groups = regions(middles, weights, size, self.rng)
         return [np.concatenate([units[unit] for unit in group]) for group in groups]
+
+    def _part(self, region: Ints, budget: Budget) -> Part:
+        began = time.perf_counter()
+        part = Part(self.distances, self.ledger, region, budget)
+        self.tabling += time.perf_counter() - began
+        self.pairs += len(region) ** 2
+        return part
 
     def _search(self, part: Part) -> Search:
         elsewhere = part.elsewhere() if self.tasks.data.rounds else None
@@ -125,7 +138,7 @@ class CitySearch:
     ) -> None:
         """Anneal a region for a share of the time that is left, or for some iterations."""
         own = budget if iterations else budget.share(share)
-        part = Part(self.distances, self.ledger, region, budget)
+        part = self._part(region, budget)
         if part.has_a_truck:
             search = self._search(part)
             search.start_from(part.plan)
@@ -151,16 +164,16 @@ class CitySearch:
 
     def _plan_each_region(self) -> None:
         """Plan each region in turn. Its least busy day is made anew with the next region's."""
-        regions, ledger, last = self._regions(), self.ledger, np.zeros(0, dtype=int)
-        rules, on_roads = self.tasks.rules, isinstance(self.tasks.data.travel, Network)
-        carries = rules.trucks or rules.max_trips or not on_roads  # it widens a table on roads
+        regions = self._regions(self.budget.remaining / PASSES)
+        rules, ledger, last = self.tasks.rules, self.ledger, np.zeros(0, dtype=int)
+        carries = rules.trucks or rules.max_trips or not self.on_roads  # there it widens a table
         with suppress(OutOfTimeError):
             for region in regions:
                 if self.budget.expired:
                     break
-                if carries and 0 < len(last) < self.size:
+                if carries and 0 < len(last) < len(region):
                     region = np.append(region, ledger.remove(ledger.day_of[last[0]]))
-                part = Part(self.distances, ledger, region, self.budget)
+                part = self._part(region, self.budget)
                 if not part.has_a_truck:
                     break
                 search = self._search(part)

@@ -48,12 +48,11 @@ def read_extract(path: Path, key: str) -> Extract:
     found = Extract()
     try:
         limits.within(path.stat().st_size, limits.MAP_BYTES, f"bytes in {path.name}")
-        is_pbf = path.suffix.lower() == ".pbf"
-        deleted = set() if is_pbf else _deleted(path)
+        form = {".pbf": "pbf", ".gz": "osm.gz", ".bz2": "osm.bz2"}.get(path.suffix.lower(), "osm")
+        deleted = set() if form == "pbf" else _deleted(path)
 
         def objects(kinds: Any) -> Iterator[Any]:
-            source = osmium.io.File(str(path), "pbf") if is_pbf else str(path)
-            for item in osmium.FileProcessor(source, kinds):
+            for item in osmium.FileProcessor(osmium.io.File(str(path), form), kinds):
                 if item.visible and not (deleted and (item.type_str(), item.id) in deleted):
                     yield item
 

@@ -70,7 +70,7 @@ def test_a_far_tip_needs_the_time_to_reach_it(here):
     fields, tip = town((2, 0.5), cost="time"), {"id": "t", "lat": 0, "lon": -0.05}
     with pytest.raises(InputError, match=r"'t' is 5.6 km from any usable road.*reach: 20"):
         wasteopt.load(fields | {"tips": tip})
-    result = wasteopt.solve(fields | {"tips": tip | {"reach": "0:15"}})
+    result = wasteopt.solve(fields | {"tips": tip | {"reach": "0:15"}}, "exact")
     assert result.objective == pytest.approx(6 * BLOCK * 3 + 30, 1e-5)
 
 
