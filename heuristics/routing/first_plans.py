@@ -1,5 +1,6 @@
 """The plan that a search starts from."""
 
+import math
 from contextlib import suppress
 
 from wasteopt.heuristics.routing.distances import OutOfTimeError
@@ -22,6 +23,27 @@ def first_plan(tasks: Tasks, budget: Budget) -> Plan:
     if isinstance(tasks.data, Routing) and not tasks.data.passes:
         return [[Trip(tuple(trip))] for trip in savings_trips(tasks, nearest=40)]
     return [[Trip(tuple(trip))] for trip, _ in toured(tasks, budget)]
+
+
+def first_days(tasks: Tasks, budget: Budget) -> Plan:
+    """For a city's region, which has no time to mend a poor start: savings' trips, in days."""
+    rules, cost = tasks.rules, tasks.cost
+    if tasks.data.rounds or tasks.data.passes or not rules.days_matter:
+        return first_plan(tasks, budget)
+    plan: Plan = []
+    place, length = tasks.depot, math.inf
+    for visits in savings_trips(tasks, nearest=40):
+        first, last = tasks.start[visits[0]], tasks.end[visits[-1]]
+        tip = int((cost[last, tasks.tips] + cost[tasks.tips, first]).argmin())
+        own = tasks.length(visits) - cost[tasks.depot, first] - cost[last, tasks.depot]
+        own += cost[last, tasks.tips[tip]]
+        home = cost[tasks.tips[tip], tasks.depot]
+        if not plan or length + cost[place, first] + own + home > rules.shift:
+            plan.append([])
+            place, length = tasks.depot, 0
+        plan[-1].append(Trip(tuple(visits), tip))
+        place, length = tasks.tips[tip], length + cost[place, first] + own
+    return plan
 
 
 def toured(tasks: Tasks, budget: Budget) -> list[tuple[list[int], Floats]]:

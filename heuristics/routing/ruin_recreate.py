@@ -87,11 +87,26 @@ def solve_tasks(tasks: Tasks, params: Params, budget: Budget) -> Answer:
         return Round(tasks, budget, params.iterations).solve(partial(_anneal, params))
     if reason := obstacle(tasks):
         return Answer(status="infeasible", message=reason)
-    search = search_for(tasks, budget, params.iterations)
+    search = search_for(_as_searched(tasks), budget, params.iterations)
     plan = _anneal(params, search, first_plan(tasks, budget), budget)
     if not search.complete:
         return shortfall(tasks, budget)
+    if search.tasks is not tasks:
+        lengths = [tasks.length(trip.visits) for day in plan for trip in day]
+        if not (plan := _shared_out(tasks, plan, lengths)):
+            return _too_few_trucks(tasks, sum(lengths), math.inf)
+        return Answer(tasks.solution(plan), evaluations=search.iterations)
     return Answer(solution_of(tasks, plan), evaluations=search.iterations)
+
+
+def _as_searched(tasks: Tasks) -> Tasks:
+    """A city's many trips pack well into days afterwards, if any truck can drive any of them."""
+    rules = tasks.rules
+    if tasks.tabled or not rules.tips_at_depot or not rules.days_matter:
+        return tasks
+    return tasks.under(
+        replace(rules, shift=math.inf, trip_limit=min(rules.trip_limit, rules.shift))
+    )
 
 
 def _anneal(params: Params, search: Search | CitySearch, plan: Plan, budget: Budget) -> Plan:
@@ -114,16 +129,22 @@ def _anneal(params: Params, search: Search | CitySearch, plan: Plan, budget: Bud
 
 def solution_of(tasks: Tasks, plan: Plan) -> Solution:
     """Where trucks tip at the depot any truck can drive any trip, so share the trips out anew."""
-    in_days = not tasks.tabled and tasks.rules.days_matter
-    if tasks.rules.fleet and tasks.rules.tips_at_depot and not in_days:
-        trips = [trip for day in plan for trip in day]
-        lengths = [tasks.length(trip.visits) for trip in trips]
-        fewest = tasks.rules.trucks or max(1, math.ceil(sum(lengths) / tasks.rules.shift))
-        for trucks in range(fewest, (tasks.rules.trucks or len(plan)) + 1):
-            shares = share_evenly(lengths, [0] * trucks)
-            if all(sum(lengths[trip] for trip in share) <= tasks.rules.shift for share in shares):
-                return tasks.solution([[trips[trip] for trip in share] for share in shares])
+    if tasks.rules.fleet and tasks.rules.tips_at_depot:
+        lengths = [tasks.length(trip.visits) for day in plan for trip in day]
+        plan = _shared_out(tasks, plan, lengths) or plan
     return tasks.solution(plan)
+
+
+def _shared_out(tasks: Tasks, plan: Plan, lengths: list[float]) -> Plan:
+    """The trips, of these lengths, evenly among the trucks or about the fewest; or nothing."""
+    rules, trips = tasks.rules, [trip for day in plan for trip in day]
+    trucks = rules.trucks or max(1, math.ceil(sum(lengths) / rules.shift))
+    while trucks <= (rules.trucks or len(plan)):
+        shares = share_evenly(lengths, [0] * trucks)
+        if all(sum(lengths[trip] for trip in share) <= rules.shift for share in shares):
+            return [[trips[trip] for trip in share] for share in shares]
+        trucks += max(1, min(trucks // 50, len(plan) - trucks))
+    return []
 
 
 def shortfall(tasks: Tasks, budget: Budget) -> Answer:
@@ -141,14 +162,20 @@ def shortfall(tasks: Tasks, budget: Budget) -> Answer:
     if rules.trucks and math.isfinite(rules.shift):
         work = search.best_cost + float((tasks.time - tasks.service).sum())
         days = len(solution_of(free, plan)["trucks"])
-        needed = max(rules.trucks + 1, min(days, math.ceil(work / (0.95 * rules.shift))))
         if days > rules.trucks or not rules.max_trips:
-            longer = figure(float(f"{max(work / rules.trucks, rules.shift) * 1.03:.3g}"))
-            return Answer(
-                status="infeasible" if tasks.time.sum() > rules.trucks * rules.shift else None,
-                message=f"the fleet is too small: the work takes about {needed} trucks, "
-                f"{needed - rules.trucks} more than the {rules.trucks} given, "
-                f"or a shift of about {longer} in place of {rules.shown(rules.shift)}",
-            )
+            return _too_few_trucks(tasks, work, days)
     trips = sum(map(len, plan))
     return Answer(message=f"no plan was found with {rules.max_trips} trips; about {trips} would do")
+
+
+def _too_few_trucks(tasks: Tasks, work: float, enough: float) -> Answer:
+    """What so much work would need, where `enough` trucks are known to do."""
+    rules, given = tasks.rules, tasks.rules.trucks or 1
+    needed = max(given + 1, int(min(enough, math.ceil(work / (0.95 * rules.shift)))))
+    longer = figure(float(f"{max(work / given, rules.shift) * 1.03:.3g}"))
+    return Answer(
+        status="infeasible" if tasks.time.sum() > given * rules.shift else None,
+        message=f"the fleet is too small: the work takes about {needed} trucks, "
+        f"{needed - given} more than the {given} given, "
+        f"or a shift of about {longer} in place of {rules.shown(rules.shift)}",
+    )

@@ -15,7 +15,7 @@ from wasteopt.heuristics.routing.city.ledger import OUT, Ledger
 from wasteopt.heuristics.routing.city.part import Part
 from wasteopt.heuristics.routing.clusters import winding_order
 from wasteopt.heuristics.routing.distances import Distances, OutOfTimeError
-from wasteopt.heuristics.routing.first_plans import first_plan, toured
+from wasteopt.heuristics.routing.first_plans import first_days, toured
 from wasteopt.heuristics.routing.search import Found, Search
 from wasteopt.instances.arrays import Ints
 from wasteopt.instances.contract import Budget
@@ -166,7 +166,8 @@ class CitySearch:
         """Plan each region in turn. Its least busy day is made anew with the next region's."""
         regions = self._regions(self.budget.remaining / PASSES)
         rules, ledger, last = self.tasks.rules, self.ledger, np.zeros(0, dtype=int)
-        carries = rules.trucks or rules.max_trips or not self.on_roads  # there it widens a table
+        scarce = rules.max_trips or (rules.trucks and (rules.days_matter or self.tasks.data.rounds))
+        carries = scarce or not self.on_roads  # on roads it makes for wide, slow tables
         with suppress(OutOfTimeError):
             for region in regions:
                 if self.budget.expired:
@@ -177,7 +178,7 @@ class CitySearch:
                 if not part.has_a_truck:
                     break
                 search = self._search(part)
-                search.start_from(first_plan(part.tasks, self.budget))
+                search.start_from(first_days(part.tasks, self.budget))
                 days = [ledger.served[number] for number in part.commit(search.best.plan)]
                 last = min(days, key=lambda day: self.tasks.demand[day].sum(), default=last[:0])
 

@@ -64,6 +64,7 @@ def agree(instance, in_parts, within=0.08):
         scattered(capacity=700),
         scattered(trip_limit=260, max_trips=26),
         scattered(trucks=3),
+        scattered(shift=500),
         scattered(trucks=7, shift=700, tips=[{"x": 90, "y": 90}, {"x": 50, "y": 0}], dump_cost=5),
         scattered(lambda d: {"opens": (t := d.randint(420, 700)), "closes": t + 90}, **HOURS),
         scattered(lambda d: {"visits": d.choice((1, 1, 2))}, days=4, trucks=3, **HOURS),
