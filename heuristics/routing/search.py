@@ -23,11 +23,10 @@ from wasteopt.instances.routing.tasks import Plan, Tasks
 NEIGHBOURS = 100
 NEAR = 20
 NEAR_IN_ROUNDS, FEW_IN_ROUNDS = 30, 150
-HOT, COLD = 1.6, 0.08
-COOLER_IN_ROUNDS = 0.7
+HOT, COLD = 1.0, 0.06
 REMOVED, REMOVED_IN_ROUNDS = 7, 10
 """The tasks that a ruin removes on average, and the most from any one trip."""
-CROSSING = 0.9
+CROSSING = 0.5
 SLICE_SECONDS = 0.02
 SLICES = 50
 
@@ -75,7 +74,7 @@ class Search:
         near = self.neighbours[:, 1 : 1 + NEAR_IN_ROUNDS * (len(self.tasks) > FEW_IN_ROUNDS)]
         self.rules = new_rules(self.tasks, self.state, near.copy(), elsewhere)
         kinds, self.unit = self.rules.kinds, cost_unit(self.tasks)
-        self.scale *= COOLER_IN_ROUNDS * max(1, kinds["rate"].mean())
+        self.scale *= max(1, kinds["rate"].mean())
         longest = 4 * float(self.tasks.cost.max()) + self.tasks.rules.dump_cost
         dearest = kinds["fixed"] + kinds["rate"] * (longest + self.tasks.service.max())
         self.totals["penalty"] = dearest.max() + self.scale
