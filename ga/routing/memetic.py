@@ -14,8 +14,8 @@ from wasteopt.ga.sga import Size
 from wasteopt.heuristics.routing import ruin_recreate
 from wasteopt.heuristics.routing.distances import tasks_for_search
 from wasteopt.heuristics.routing.first_plans import first_plan
+from wasteopt.heuristics.routing.fleets import shortfall, solution_of
 from wasteopt.heuristics.routing.rounds import Round
-from wasteopt.heuristics.routing.ruin_recreate import shortfall, solution_of
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.routing.misfits import left_out

@@ -14,8 +14,8 @@ from wasteopt.ga.population import Genes, seeded, toolbox_of
 from wasteopt.ga.routing.memetic import exchange_days
 from wasteopt.ga.sga import Size
 from wasteopt.heuristics.routing.first_plans import first_plan
+from wasteopt.heuristics.routing.fleets import shortfall
 from wasteopt.heuristics.routing.rounds import Round
-from wasteopt.heuristics.routing.ruin_recreate import shortfall
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.contract import Answer, Budget

@@ -9,14 +9,12 @@ import numpy as np
 from wasteopt.heuristics.routing import distances
 from wasteopt.heuristics.routing.city.search import CitySearch, search_for
 from wasteopt.heuristics.routing.first_plans import first_plan
+from wasteopt.heuristics.routing.fleets import shared_out, shortfall, solution_of, too_few_trucks
 from wasteopt.heuristics.routing.rounds import Round
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
-from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.contract import DEFAULT_SECONDS, Answer, Budget, Limited
-from wasteopt.instances.errors import figure
 from wasteopt.instances.files.schema import Positive
 from wasteopt.instances.geometry import Positions
-from wasteopt.instances.problem import Solution
 from wasteopt.instances.routing.fleet import Rules
 from wasteopt.instances.routing.obstacles import obstacle
 from wasteopt.instances.routing.stops import Routing
@@ -93,8 +91,8 @@ def solve_tasks(tasks: Tasks, params: Params, budget: Budget) -> Answer:
         return shortfall(tasks, budget)
     if search.tasks is not tasks:
         lengths = [tasks.length(trip.visits) for day in plan for trip in day]
-        if not (plan := _shared_out(tasks, plan, lengths)):
-            return _too_few_trucks(tasks, sum(lengths), math.inf)
+        if not (plan := shared_out(tasks, plan, lengths)):
+            return too_few_trucks(tasks, sum(lengths), math.inf)
         return Answer(tasks.solution(plan), evaluations=search.iterations)
     return Answer(solution_of(tasks, plan), evaluations=search.iterations)
 
@@ -125,57 +123,3 @@ def _anneal(params: Params, search: Search | CitySearch, plan: Plan, budget: Bud
         search.anneal(first, last, part, iterations, watch)
         left -= share
     return search.best.plan
-
-
-def solution_of(tasks: Tasks, plan: Plan) -> Solution:
-    """Where trucks tip at the depot any truck can drive any trip, so share the trips out anew."""
-    if tasks.rules.fleet and tasks.rules.tips_at_depot:
-        lengths = [tasks.length(trip.visits) for day in plan for trip in day]
-        plan = _shared_out(tasks, plan, lengths) or plan
-    return tasks.solution(plan)
-
-
-def _shared_out(tasks: Tasks, plan: Plan, lengths: list[float]) -> Plan:
-    """The trips, of these lengths, evenly among the trucks or about the fewest; or nothing."""
-    rules, trips = tasks.rules, [trip for day in plan for trip in day]
-    trucks = rules.trucks or max(1, math.ceil(sum(lengths) / rules.shift))
-    while trucks <= (rules.trucks or len(plan)):
-        shares = share_evenly(lengths, [0] * trucks)
-        if all(sum(lengths[trip] for trip in share) <= rules.shift for share in shares):
-            return [[trips[trip] for trip in share] for share in shares]
-        trucks += max(1, min(trucks // 50, len(plan) - trucks))
-    return []
-
-
-def shortfall(tasks: Tasks, budget: Budget) -> Answer:
-    """Say roughly how far short the fleet is, from a quick plan with no limit on its size."""
-    rules = tasks.rules
-    if not tasks.tabled and budget.expired:
-        return Answer(message="no plan was found in the time, which may be too short for this size")
-    free = tasks.under(replace(rules, trucks=None, max_trips=None))
-    search = search_for(free, budget, None)
-    search.start_from([])
-    search.anneal(0.3, 0.02, budget, 200 * len(tasks))
-    if not search.complete:
-        return Answer(message="no plan was found within the trip limit and the shift")
-    plan = search.best.plan
-    if rules.trucks and math.isfinite(rules.shift):
-        work = search.best_cost + float((tasks.time - tasks.service).sum())
-        days = len(solution_of(free, plan)["trucks"])
-        if days > rules.trucks or not rules.max_trips:
-            return _too_few_trucks(tasks, work, days)
-    trips = sum(map(len, plan))
-    return Answer(message=f"no plan was found with {rules.max_trips} trips; about {trips} would do")
-
-
-def _too_few_trucks(tasks: Tasks, work: float, enough: float) -> Answer:
-    """What so much work would need, where `enough` trucks are known to do."""
-    rules, given = tasks.rules, tasks.rules.trucks or 1
-    needed = max(given + 1, int(min(enough, math.ceil(work / (0.95 * rules.shift)))))
-    longer = figure(float(f"{max(work / given, rules.shift) * 1.03:.3g}"))
-    return Answer(
-        status="infeasible" if tasks.time.sum() > given * rules.shift else None,
-        message=f"the fleet is too small: the work takes about {needed} trucks, "
-        f"{needed - given} more than the {given} given, "
-        f"or a shift of about {longer} in place of {rules.shown(rules.shift)}",
-    )
