@@ -4,8 +4,11 @@ Reinserting a few tasks at a time could make this change only by way of many wor
 """
 
 from wasteopt.heuristics.jit import as_int, called, inlined
-from wasteopt.heuristics.routing.kernel.links import add, remove, uniform
+from wasteopt.heuristics.routing.kernel import days
+from wasteopt.heuristics.routing.kernel.links import add, remove, undo, uniform
+from wasteopt.heuristics.routing.kernel.rules import Rules
 from wasteopt.heuristics.routing.kernel.state import State
+from wasteopt.heuristics.routing.kernel.timing import minutes
 
 
 @inlined
@@ -36,18 +39,54 @@ def _lay(s: State, low: int, high: int, after: int, tip: int, backwards: bool) -
         after = after if backwards else as_int(v)
 
 
-@called
-def cross_trips(s: State) -> None:
-    """Give the first ruined trip the second's tail, or its head backwards, if the loads fit."""
-    totals, nodes = s.totals[0], s.nodes
+@inlined
+def _gaps(s: State) -> tuple[int, int, int, int]:
+    """The first two ruined trips, each with the node before its gap. The second may be -1."""
     a = b = gap_a = gap_b = as_int(-1)
-    for change in s.journal[: totals.changes]:
-        if change.node >= totals.tasks:
-            return
+    for change in s.journal[: s.totals[0].changes]:
+        if change.node >= s.totals[0].tasks:
+            return a, gap_a, as_int(-1), gap_b
         if a < 0 or change.owner == a:
             a, gap_a = as_int(change.owner), as_int(change.after)
         elif b < 0 or change.owner == b:
             b, gap_b = as_int(change.owner), as_int(change.after)
+    return a, gap_a, b, gap_b
+
+
+@inlined
+def _may_follow(s: State, r: Rules, gap: int, other: int) -> bool:
+    """Whether a truck at one gap has any hope of being in time for what follows the other."""
+    last, first = s.nodes[gap], s.nodes[s.nodes[other].next]
+    leg = minutes(r, last.end, first.start, s.cost[last.end, first.start] * 1.0)
+    leaves_some = gap < s.totals[0].tasks or s.nodes[other].next < s.totals[0].tasks
+    return bool(leaves_some and r.past[gap].early + leg <= r.rest[s.nodes[other].next].late)
+
+
+@called
+def cross_days(s: State, r: Rules) -> None:
+    """In a real round, exchange two ruined trips' tails if their days are alike and stay sound."""
+    a, gap_a, b, gap_b = _gaps(s)
+    if b < 0:
+        return
+    day_a, day_b, mark = as_int(s.nodes[a].day), as_int(s.nodes[b].day), s.totals[0].changes
+    alike = day_a != day_b and s.nodes[day_a].way == s.nodes[day_b].way
+    if not (alike and _may_follow(s, r, gap_a, gap_b) and _may_follow(s, r, gap_b, gap_a)):
+        return
+    middle = _lift_after(s, gap_a, -1, 0)
+    end = _lift_after(s, gap_b, -1, middle)
+    _lay(s, middle, end, gap_a, a, False)
+    _lay(s, 0, middle, gap_b, b, False)
+    if not (days.refresh(s, r, day_a) & days.refresh(s, r, day_b)):
+        undo(s, mark)
+        days.refresh(s, r, day_a)
+        days.refresh(s, r, day_b)
+
+
+@called
+def cross_trips(s: State) -> None:
+    """Give the first ruined trip the second's tail, or its head backwards, if the loads fit."""
+    totals, nodes = s.totals[0], s.nodes
+    a, gap_a, b, gap_b = _gaps(s)
     if b < 0 or nodes[a].under_way or nodes[b].under_way:
         return
     tail_a, tail_b = _load_after(s, gap_a), _load_after(s, gap_b)

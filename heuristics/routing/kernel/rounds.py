@@ -4,6 +4,7 @@ import math
 
 from wasteopt.heuristics.jit import as_flag, as_int, called, inlined
 from wasteopt.heuristics.routing.kernel import days, reshaping
+from wasteopt.heuristics.routing.kernel.crossing import cross_days
 from wasteopt.heuristics.routing.kernel.days import date_of
 from wasteopt.heuristics.routing.kernel.links import add, remove, uniform
 from wasteopt.heuristics.routing.kernel.placing import best_spot, place
@@ -33,6 +34,8 @@ def loosen(s: State, r: Rules) -> None:
                     days.take_out(s, r, other)
     for at in range(settings.touched):
         days.refresh(s, r, r.touched[at])
+    if totals.changes == strings and uniform(totals) < totals.crossing:
+        cross_days(s, r)
     for at in range(strings):
         tip = s.journal[at].owner
         fresh = at == 0 or tip != s.journal[at - 1].owner
