@@ -24,6 +24,8 @@ NEIGHBOURS = 100
 NEAR = 20
 NEAR_IN_ROUNDS, FEW_IN_ROUNDS = 30, 150
 HOT, COLD = 1.0, 0.06
+HOTTER_IN_ROUNDS = 2.5
+"""Their rules keep near tasks apart, so a plan's legs are longer than the gaps suggest."""
 REMOVED, REMOVED_IN_ROUNDS = 7, 10
 """The tasks that a ruin removes on average, and the most from any one trip."""
 CROSSING = 0.5
@@ -74,7 +76,7 @@ class Search:
         near = self.neighbours[:, 1 : 1 + NEAR_IN_ROUNDS * (len(self.tasks) > FEW_IN_ROUNDS)]
         self.rules = new_rules(self.tasks, self.state, near.copy(), elsewhere)
         kinds, self.unit = self.rules.kinds, cost_unit(self.tasks)
-        self.scale *= max(1, kinds["rate"].mean())
+        self.scale *= HOTTER_IN_ROUNDS * max(1, kinds["rate"].mean())
         longest = 4 * float(self.tasks.cost.max()) + self.tasks.rules.dump_cost
         dearest = kinds["fixed"] + kinds["rate"] * (longest + self.tasks.service.max())
         self.totals["penalty"] = dearest.max() + self.scale
