@@ -59,6 +59,7 @@ class Breeder:
         self.params, self.search, self.plan, self.budget = params, search, plan, budget
         self.seconds, self.born = budget.remaining, 0
         self.seen: dict[tuple[int, ...], None] = {}
+        self.fruitless = self.turns_to_skip = 0
         # A large instance needs most of the effort to make even one good plan. With more time
         # than that, many plans and their recombination do better than one slow cooling.
         effort = params.iterations or ITERATIONS_A_SECOND * max(self.seconds, 1e-3)
@@ -102,14 +103,24 @@ class Breeder:
         self.seen.update((trip.visits, None) for day in plan for trip in day)
 
     def recombine(self, population: Population) -> Genes | None:
-        """The best plan that the trips seen so far can make, by set partitioning."""
-        tasks, best = self.tasks, population[0]
-        if (
-            self.search.chained
-            or best.fitness.values[0]
-            or self.budget.remaining < 0.05 * self.seconds
-        ):
+        """A better plan from the trips seen so far. Each failure puts the next try further off."""
+        best = population[0]
+        too_late = self.budget.remaining < 0.05 * self.seconds
+        if self.search.chained or best.fitness.values[0] or too_late:
             return None
+        if self.turns_to_skip:
+            self.turns_to_skip -= 1
+            return None
+        if plan := self._partition(population):
+            self.fruitless = 0
+        else:
+            self.fruitless += 1
+            self.turns_to_skip = 2**self.fruitless
+        return plan
+
+    def _partition(self, population: Population) -> Genes | None:
+        """The best plan that set partitioning makes of the trips, if it beats the population's."""
+        tasks, best = self.tasks, population[0]
         own = [trip.visits for plan in population for day in plan for trip in day]
         recent = list(self.seen)[-POOLED_VISITS * len(best) // len(tasks) :]
         self.seen = dict.fromkeys(recent)
@@ -126,6 +137,8 @@ class Breeder:
         _, chosen = partition.solve_among(
             cheap, np.arange(len(best)), budget, {"mip_max_nodes": 100}
         )
+        if cost[chosen].sum() >= cost[: len(best)].sum():
+            return None
         return [[Trip(trips[trip])] for trip in chosen]
 
 
