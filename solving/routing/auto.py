@@ -11,9 +11,9 @@ from wasteopt.instances.routing.tasks import Routed, Tasks
 from wasteopt.solving.auto import Auto
 from wasteopt.solving.requirements import depot_only
 
-MEMETIC_TASKS, MEMETIC_SECONDS_EACH = 150, 0.03
-"""A population pays up to this size, or with this much time for each task. Else one long annealing
-does better."""
+MEMETIC_TASKS, MEMETIC_SECONDS_A_PAIR = 150, 1e-4
+"""A population pays up to this size, or with this much time for each pair of tasks: 300 tasks need
+9 s, and 1,000 need 100. Else one long annealing does better."""
 EXACT_VISITS = 6
 """The most visits of a real round that its model usually proves within seconds."""
 
@@ -29,7 +29,7 @@ def solve(data: Routed, params: Limited, budget: Budget) -> Answer:
 
     def search(budget: Budget) -> Answer:
         timed = params.iterations is None and not budget.unlimited
-        ample = timed and budget.remaining >= MEMETIC_SECONDS_EACH * size
+        ample = timed and budget.remaining >= MEMETIC_SECONDS_A_PAIR * size**2
         if plain and (size <= MEMETIC_TASKS or ample):
             return memetic.solve(data, memetic.MemeticParams(iterations=params.iterations), budget)
         return ruin_recreate.solve(data, ruin_recreate.Params(iterations=params.iterations), budget)
