@@ -14,14 +14,14 @@ from wasteopt.instances.routing.tasks import Plan, Tasks
 def solution_of(tasks: Tasks, plan: Plan) -> Solution:
     """Where trucks tip at the depot any truck can drive any trip, so share the trips out anew."""
     if tasks.rules.fleet and tasks.rules.tips_at_depot:
-        lengths = [tasks.length(trip.visits) for day in plan for trip in day]
-        plan = shared_out(tasks, plan, lengths) or plan
+        plan = shared_out(tasks, plan) or plan
     return tasks.solution(plan)
 
 
-def shared_out(tasks: Tasks, plan: Plan, lengths: list[float]) -> Plan:
-    """The trips, of these lengths, evenly among the trucks or about the fewest; or nothing."""
+def shared_out(tasks: Tasks, plan: Plan) -> Plan:
+    """The trips, evenly among the trucks or about the fewest; or nothing if they do not fit."""
     rules, trips = tasks.rules, [trip for day in plan for trip in day]
+    lengths = [tasks.length(trip.visits) for trip in trips]
     trucks = rules.trucks or max(1, math.ceil(sum(lengths) / rules.shift))
     while trucks <= (rules.trucks or len(plan)):
         shares = share_evenly(lengths, [0] * trucks)

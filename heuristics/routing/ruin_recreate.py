@@ -89,12 +89,12 @@ def solve_tasks(tasks: Tasks, params: Params, budget: Budget) -> Answer:
     plan = _anneal(params, search, first_plan(tasks, budget), budget)
     if not search.complete:
         return shortfall(tasks, budget)
-    if search.tasks is not tasks:
-        lengths = [tasks.length(trip.visits) for day in plan for trip in day]
-        if not (plan := shared_out(tasks, plan, lengths)):
-            return too_few_trucks(tasks, sum(lengths), math.inf)
-        return Answer(tasks.solution(plan), evaluations=search.iterations)
-    return Answer(solution_of(tasks, plan), evaluations=search.iterations)
+    if search.tasks is tasks:
+        return Answer(solution_of(tasks, plan), evaluations=search.iterations)
+    if days := shared_out(tasks, plan):  # the search did not know the shift
+        return Answer(tasks.solution(days), evaluations=search.iterations)
+    work = sum(tasks.length(trip.visits) for day in plan for trip in day)
+    return too_few_trucks(tasks, work, math.inf)
 
 
 def _as_searched(tasks: Tasks) -> Tasks:
