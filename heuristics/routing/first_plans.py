@@ -12,6 +12,7 @@ from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Plan, Tasks, Trip
 
+SAVINGS_NEIGHBOURS = 40
 MANY_STREETS = 1500
 STREETS_A_SECOND = 2000
 
@@ -21,7 +22,7 @@ def first_plan(tasks: Tasks, budget: Budget) -> Plan:
     if not tasks.tabled or tasks.rules.days_matter or tasks.data.rounds:
         return []
     if isinstance(tasks.data, Routing) and not tasks.data.passes:
-        return [[Trip(tuple(trip))] for trip in savings_trips(tasks, nearest=40)]
+        return [[Trip(tuple(trip))] for trip in savings_trips(tasks, nearest=SAVINGS_NEIGHBOURS)]
     return [[Trip(tuple(trip))] for trip, _ in toured(tasks, budget)]
 
 
@@ -32,7 +33,7 @@ def first_days(tasks: Tasks, budget: Budget) -> Plan:
         return first_plan(tasks, budget)
     plan: Plan = []
     place, length = tasks.depot, math.inf
-    for visits in savings_trips(tasks, nearest=40):
+    for visits in savings_trips(tasks, nearest=SAVINGS_NEIGHBOURS):
         first, last = tasks.start[visits[0]], tasks.end[visits[-1]]
         tip = int((cost[last, tasks.tips] + cost[tasks.tips, first]).argmin())
         own = tasks.length(visits) - cost[tasks.depot, first] - cost[last, tasks.depot]
