@@ -10,14 +10,22 @@ from wasteopt.ga.population import Genes, Individual, Population, Toolbox, merit
 from wasteopt.instances.contract import Budget
 
 
+def best_distinct(population: Population, child: Individual, k: int) -> Population:
+    """The best k. A child that has a member's fitness is turned away."""
+    if any(merit(child) == merit(other) for other in population):
+        return population
+    return list(tools.selBest([*population, child], k))
+
+
 @dataclass(frozen=True)
 class Memetic:
     """A steady-state GA: tournaments choose the parents, and the best distinct costs survive.
 
     The toolbox has `founder(population)` and `cross(a, b)`, which give new genes, and
     `improve(individual)`, which works in place and gives a `Score`. Its optional
-    `recombine(population)` may make a child from the whole population, and its optional
-    `finished()` may say that there is nothing left to find.
+    `recombine(population)` may make a child from the whole population, its optional
+    `survivors(population, child, k)` may choose them otherwise, with the best first, and its
+    optional `finished()` may say that there is nothing left to find.
     """
 
     toolbox: Toolbox
@@ -40,12 +48,12 @@ class Memetic:
         """
         population: Population = [] if kept is None else kept
         finished = getattr(self.toolbox, "finished", lambda: False)
+        survivors = getattr(self.toolbox, "survivors", best_distinct)
         elders = len(population)
         for born in itertools.count(elders):
             child = Individual(self._conceive(population, born))
             child.fitness.values = self.toolbox.improve(child)
-            if all(merit(child) != merit(other) for other in population):
-                population[:] = tools.selBest([*population, child], self.population)
+            population[:] = survivors(population, child, self.population)
             violation, cost = population[0].fitness.values
             if not violation:
                 budget.improved(cost, None, self.sign)
