@@ -7,7 +7,8 @@ MEMORY = 0.98
 """What is left of the record after each move."""
 HOPE = 0.25
 """The gains that each move is credited with unseen, so that none is given up."""
-LARGEST_REWARD = 6
+LARGEST_FALL = 30
+"""A gain is rated against no more than so many times itself, so that early ones are forgotten."""
 
 
 class Bandit:
@@ -29,5 +30,6 @@ class Bandit:
             self.efforts[other] *= MEMORY
         self.efforts[name] += effort
         if gain > 0:
-            self._usual_gain = gain**0.25 * (self._usual_gain or gain) ** 0.75
-            self.rewards[name] += min(gain / self._usual_gain, LARGEST_REWARD)
+            usual = min(self._usual_gain or gain, LARGEST_FALL * gain)
+            self._usual_gain = 0.25 * gain + 0.75 * usual
+            self.rewards[name] += gain / self._usual_gain
