@@ -19,7 +19,9 @@ class Shares:
         self._uses: Counter[str] = Counter()
 
     def of(self, rule: str) -> float:
-        return float(self._shares.get(rule, self._first))
+        """A rule that has not been used starts at the least of the others."""
+        learnt = [share for own, share in self._shares.items() if own != "release"]
+        return float(self._shares.get(rule, min(learnt, default=self._first)))
 
     def adapt(self, rule: str, spare: float) -> None:
         """`spare` is the time that the last one was meant to take, over what it took."""
