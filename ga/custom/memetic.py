@@ -1,11 +1,12 @@
 """The memetic GA for a linear model, of which it knows only the matrix.
 
-An individual is a value for each column of the presolved form. Founders come from walks and dives,
-a crossover is a small MIP, and each child is improved by the moves of `heuristics.custom.search`.
+An individual is a value for each column of the presolved form. The population is a leader, which
+the moves of `heuristics.custom.search` improve, and its mates, which come from walks and dives. A
+crossover is a small MIP over what they disagree on.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,15 +18,19 @@ from wasteopt.exact.presolve import Presolved
 from wasteopt.ga.hybrid import NONE_FOUND
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.memetic import Memetic
-from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
-from wasteopt.heuristics.custom.pace import BRISK, Pace
+from wasteopt.ga.population import Genes, Individual, Population, Score, merit, seeded, toolbox_of
+from wasteopt.heuristics.custom.pace import Pace
 from wasteopt.heuristics.custom.points import Point, best_of
 from wasteopt.heuristics.custom.search import Search
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Budget
 
-PATIENCE, CHILD_PATIENCE = 10, 4
-"""Moves in a row that may fail, for an individual that leads and for any other."""
+PATIENCE = 10
+"""Moves in a row that may fail before the leader's turn is over."""
+MATINGS = ("crossover", "merge")
+"""With one mate, and with all. They compete with the moves for the time."""
+WALK_MOVES, DIVE_MOVES = 2, 3
+"""A mate is worth the time of so many of the briskest moves. Many rough ones beat a few good."""
 PRESOLVE_SHARE, HIGHS_SHARE = 0.1, 0.6
 """Of the time that is left: for presolve, and for HiGHS while nothing is feasible."""
 QUICK_START = 0.1
@@ -41,14 +46,14 @@ class Breeder:
         self, form: LinearForm, params: MemeticParams, budget: Budget, without: Collection[str] = ()
     ) -> None:
         """`without` names moves or parts to leave out, for measuring what each is worth."""
-        self.form, self.params, self.without = form, params, without
+        self.form, self.params = form, params
         self.pace = Pace(budget, repeatable=params.iterations is not None)
         self.presolved = Presolved(form, self.pace.share(PRESOLVE_SHARE), "presolve" not in without)
         self.search = Search(self.presolved.form, self.pace, without)
         self.search.points.on_record = self._keep
         self.population: Population = []
         self._records: list[Point] = []
-        self._leaders_pace = BRISK
+        self._matings = [name for name in MATINGS if not {name, "population"} & set(without)]
 
     def run(self, budget: Budget, floor: float = -math.inf, guest: Floats | None = None) -> Outcome:
         """The best so far, checked in the original form. `guest` is another solver's solution."""
@@ -59,11 +64,12 @@ class Breeder:
             founder=self.founder,
             cross=self.cross,
             improve=self.improve,
-            recombine=self.leader,
+            recombine=self.recombine,
+            survivors=leader_and_youngest,
             finished=lambda: self.search.exhausted,
         )
         sign = float(self.form.signs[0])
-        engine = Memetic(toolbox, self.params.population, 2, sign, floor, founders=1)
+        engine = Memetic(toolbox, self.params.population, 1, sign, floor, founders=1)
         with seeded(budget.seed):
             engine.run(budget, self.params.iterations, self.population)
         for record in reversed(self._records):
@@ -74,53 +80,78 @@ class Breeder:
     def founder(self, population: Population) -> Genes:
         """The first is the best of a walk and two dives. Later ones are either, with noise."""
         search, form = self.search, self.search.form
-        self.pace.seconds = BRISK
-        if not population:
-            return _genes(search.first())
-        if search.dives and search.rng.random() < 0.5:
-            return _genes(search.dived(5, noise=0.5))
-        rest = np.clip(0, form.lower, form.upper)
-        centre = rest if search.vertex is None else search.vertex.values
-        return _genes(
-            search.walked(centre + form.integer * search.rng.uniform(-0.5, 0.5, len(rest)))
-        )
+        with self.pace.briskly():
+            if not population:
+                return _genes(search.first())
+            if search.dives and search.rng.random() < 0.5:
+                return _genes(search.dived(DIVE_MOVES, noise=0.5))
+            rest = np.clip(0, form.lower, form.upper)
+            centre = rest if search.vertex is None else search.vertex.values
+            noise = form.integer * search.rng.uniform(-0.5, 0.5, len(rest))
+            return _genes(search.walked(centre + noise, WALK_MOVES))
 
     def cross(self, a: Genes, b: Genes) -> Genes:
-        """Parents that have nothing to give each other make room for a new founder."""
-        parents = [self.search.points.at(np.array(genes)) for genes in (a, b)]
-        better, worse = sorted(parents, key=lambda point: point.score)
-        self.pace.seconds = self._leaders_pace
-        child = better if "crossover" in self.without else self.search.crossed(better, worse)
-        return _genes(child) if child.gain_over(better) else self.founder(self.population)
+        """The leader's child by the first of these that is not the leader itself."""
+        return self._mated("crossover", [b if a is self.population[0] else a])
 
-    def leader(self, population: Population) -> Genes:
-        """The best again, to be tried in larger neighbourhoods; or HiGHS's, if none is feasible."""
+    def recombine(self, population: Population) -> Genes | None:
+        """The leader, or its child by all the others; or None if it is the turn of `cross`."""
         if self.search.best.violation:
             self.search.ask_highs(HIGHS_SHARE)
-        return _genes(self.search.best)
+        due = self._mating_due(self._leader)
+        if due is None:
+            return _genes(self._leader)
+        if len(population) == 1:
+            return self._mated(due, [])
+        return self._mated(due, population[1:]) if due == "merge" else None
 
     def improve(self, genes: Genes) -> Score:
-        """Make moves until several in a row have failed. Only a leader's grow slower."""
+        """If it leads, make moves until a mating is due or several in a row have failed."""
         search, pace = self.search, self.pace
         point, failures = search.points.at(np.array(genes)), 0
-        while not (pace.budget.expired or search.exhausted):
-            leading = not best_of(*self._records[-1:], point).gain_over(point)
-            patience = PATIENCE if leading else CHILD_PATIENCE
-            if failures >= patience and "population" not in self.without:
+        leads = not search.best.gain_over(point)
+        while leads and failures < PATIENCE and not (pace.budget.expired or search.exhausted):
+            if not pace.repeatable and self._mating_due(point):  # a counted child gets a full turn
                 break
-            pace.seconds = self._leaders_pace if leading else BRISK
             point, before = search.step(point), point
             failures = 0 if point.gain_over(before) else failures + 1
-            if leading:
-                pace.note(gained=not failures)
-                self._leaders_pace = pace.seconds
+            pace.note(gained=not failures)
         genes[:] = _genes(point)
         return point.violation, self.presolved.cost(point.cost)
+
+    @property
+    def _leader(self) -> Point:
+        """The population's first, unless a guest or HiGHS has since done better."""
+        return best_of(self.search.points.at(np.array(self.population[0])), self.search.best)
+
+    def _mating_due(self, leader: Point) -> str | None:
+        """The mating that the bandit would choose next, if it would rather than any move."""
+        if leader.violation or not self._matings:
+            return None
+        choice = self.search.bandit(leader).choose(self.search.moves_for(leader) + self._matings)
+        return choice if choice in self._matings else None
+
+    def _mated(self, mating: str, mates: Sequence[Genes]) -> Genes:
+        """Mates that have nothing to give the leader make room for a new founder."""
+        search, leader, began = self.search, self._leader, self.pace.budget.elapsed
+        child = search.crossed(mating, leader, np.array(mates)) if mates else leader
+        gained = bool(child.gain_over(leader))
+        self.pace.note(gained)
+        genes = _genes(child) if gained else self.founder(self.population)
+        search.bandit(leader).record(mating, search.best.gain_over(leader), self.pace.spent(began))
+        return genes
 
     def _keep(self, record: Point) -> None:
         if not record.violation:
             self._records = [*self._records, record][-RECORDS:]
             self.pace.budget.improved(self.presolved.cost(record.cost), None, self.form.signs[0])
+
+
+def leader_and_youngest(population: Population, child: Individual, k: int) -> Population:
+    """The survivors. Chosen by cost, they would all be the leader's ancestors, and too like it."""
+    if not population or merit(child) >= merit(population[0]):
+        return [child, *population[1:]]
+    return [population[0], child, *population[1:]][:k]
 
 
 def _genes(point: Point) -> Genes:

@@ -11,6 +11,9 @@ from wasteopt.exact.relaxation import Vertex
 from wasteopt.heuristics.custom.matrix import Matrix
 from wasteopt.instances.arrays import Flags, Floats, Ints
 
+UNUSED_DELAY = 0.7
+"""In a merge, a column that no solution uses waits behind this share of all the columns."""
+
 
 class Neighbourhoods:
     """Continuous columns are always free, except in `region`."""
@@ -59,15 +62,32 @@ class Neighbourhoods:
         """Among the columns that are in use or that the LP rates well, neighbours."""
         assert self.vertex is not None
         idle = (values == self._rest) & (abs(values - self.vertex.values) < 0.01)
-        prices = abs(self.vertex.reduced_costs) * idle + 1e-9 * self.rng.random(len(values))
-        ranks = _places(self._distances(values)) + _places(prices)
-        return self._first(ranks, share)
+        return self._first(self._near_and_cheap(values, idle), share)
 
-    def between(self, values: Floats, other: Floats, share: float) -> Flags:
-        """Where two solutions disagree (Rothberg's crossover), and then neighbours of those."""
-        differs = self.form.integer & (values != other)
+    def between(self, values: Floats, others: Floats, share: float) -> Flags:
+        """Where another solution, or any of several, disagrees (Rothberg's crossover), and then
+        neighbours of those.
+        """
+        differs = self._disputed(values, others)
         distances = self._distances(values, np.flatnonzero(differs))
         return self._first(distances - differs * 1e9, share)
+
+    def merged(self, values: Floats, others: Floats, share: float) -> Flags:
+        """Among the columns that any of these solutions uses, neighbours; then as the LP rates."""
+        if self.vertex is None:
+            return self.between(values, others, share)
+        idle = (values == self._rest) & ~self._disputed(values, others)
+        delays = idle * UNUSED_DELAY * len(values)
+        return self._first(self._near_and_cheap(values, idle) + delays, share)
+
+    def _disputed(self, values: Floats, others: Floats) -> Flags:
+        return np.asarray(self.form.integer & (np.atleast_2d(others) != values).any(axis=0))
+
+    def _near_and_cheap(self, values: Floats, idle: Flags) -> Floats:
+        """Each column's place by its distance from one in use, plus by its reduced cost if idle."""
+        assert self.vertex is not None
+        prices = abs(self.vertex.reduced_costs) * idle + 1e-9 * self.rng.random(len(values))
+        return _places(self._distances(values)) + _places(prices)
 
     def _first(self, ranks: Floats, share: float) -> Flags:
         """The continuous columns, and this share of the integer ones, lowest ranks first."""

@@ -1,5 +1,7 @@
 """How much effort one move may take. It is little while moves pay, and grows while they do not."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from wasteopt.instances.contract import Budget
@@ -26,6 +28,15 @@ class Pace:
         """Grow after a move that failed, and shrink faster after one that gained."""
         seconds = self.seconds / GROWTH**3 if gained else self.seconds * GROWTH
         self.seconds = min(max(seconds, BRISK), SLOWEST_COUNTED if self.repeatable else SLOWEST)
+
+    @contextmanager
+    def briskly(self) -> Iterator[None]:
+        """Go back to the first pace for a while."""
+        seconds, self.seconds = self.seconds, BRISK
+        try:
+            yield
+        finally:
+            self.seconds = seconds
 
     def allowance(self, moves: float) -> Budget:
         """The time of so many moves."""

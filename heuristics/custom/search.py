@@ -22,14 +22,17 @@ from wasteopt.heuristics.custom.walk import Walk
 from wasteopt.instances.arrays import Flags, Floats
 from wasteopt.instances.contract import Budget
 
-MOVES = ("walk", "flip", "relaxed", "relaxed_near", "region", "near")
+MOVES = ("walk", "flip", "relaxed", "relaxed_near", "stray", "region", "near")
 """In the order in which they are first tried. Most are rules of `Neighbourhoods`."""
 NEED_THE_LP = ("relaxed", "relaxed_near")
 LACKING_THE_LP = ("near",)
+NEED_FEASIBLE = ("flip", "stray")
 NEED_FLOWS = ("flip", "region")
 FLOWS = 0.3
 """The share of continuous columns at which the moves that are made for them are used."""
 LP_SHARE = 0.15
+STRAYING = 8
+"""A stray's walk is so many times shorter than a move."""
 
 
 class Search:
@@ -50,7 +53,7 @@ class Search:
         unfit += NEED_FLOWS * bool(form.continuous.mean() < FLOWS)
         self.dives = self.vertex is not None and "dive" not in without
         self.moves = [name for name in MOVES if name not in (*unfit, *without)]
-        self._bandits = {True: Bandit(), False: Bandit()}  # while rows are broken, and after
+        self._bandits = {True: Bandit(), False: Bandit()}
         self._shares = Shares(form)
 
     @property
@@ -70,23 +73,23 @@ class Search:
             self.dived(8, noise=0, threshold=threshold)
         return self.best
 
-    def walked(self, values: Floats) -> Point:
-        """Walk from these values for as long as that keeps paying."""
+    def walked(self, values: Floats, moves: int = 10) -> Point:
+        """Walk from these values while that pays, for the time of so many moves at most."""
         if "walk" not in self.moves:
             return self._settled(values)
         self._walk.start(values)
-        self._walk.go(10 * self.pace.work, self.pace.allowance(10), self.pace.work // 2)
+        self._walk.go(moves * self.pace.work, self.pace.allowance(moves), self.pace.work // 2)
         found = self._settled(self._walk.best)
         self._walked_to = found.score
         return found
 
-    def dived(self, moves: float, noise: float, threshold: float | None = None) -> Point:
+    def dived(self, moves: int, noise: float, threshold: float | None = None) -> Point:
         """Dive from the LP's optimum in the time of so many moves, and mend what is left."""
         assert self.vertex is not None
         threshold = self.rng.choice((0, 0.5)) if threshold is None else threshold
         style = Style(threshold, noise, hurried=not self.pace.repeatable)
         found = self._settled(self._diver.dive(self.vertex, style, self.pace.allowance(moves)))
-        return best_of(found, self.walked(found.values)) if found.violation else found
+        return best_of(found, self.walked(found.values, moves)) if found.violation else found
 
     def ask_highs(self, share: float) -> None:
         """Have HiGHS seek a first solution of the whole form, with all its own heuristics."""
@@ -96,24 +99,43 @@ class Search:
         if outcome.values is not None:
             self._settled(outcome.values)
 
-    def crossed(self, point: Point, other: Point) -> Point:
-        """The best of what two points disagree on, and perhaps of more. The first is the start."""
-        free = self._rules.between(point.values, other.values, self._shares.of("between"))
-        return self._solved("between", point, free)
+    def crossed(self, mating: str, point: Point, mates: Floats) -> Point:
+        """The best of what a point and its mates, one a row, disagree on, and perhaps of more."""
+        rule = self._rules.merged if mating == "merge" else self._rules.between
+        return self._solved(mating, point, rule(point.values, mates, self._shares.of(mating)))
+
+    def bandit(self, point: Point) -> Bandit:
+        """There is one for while rows are broken, and one for after."""
+        return self._bandits[bool(point.violation)]
+
+    def moves_for(self, point: Point) -> list[str]:
+        """The moves that can start from this point."""
+        return [name for name in self.moves if name not in NEED_FEASIBLE or not point.violation]
 
     def step(self, point: Point) -> Point:
         """Make one move. What it gives is no worse, unless the point breaks rows."""
-        bandit, began = self._bandits[bool(point.violation)], self.pace.budget.elapsed
-        name = bandit.choose([n for n in self.moves if n != "flip" or not point.violation])
+        bandit, began = self.bandit(point), self.pace.budget.elapsed
+        name = bandit.choose(self.moves_for(point))
         if name == "walk":
             found = best_of(self._walked_on(point), point)
         elif name == "flip":
             found = best_of(self.points.at(self._flipper.descend(point.values, self.pace)), point)
+        elif name == "stray":
+            free = self._rules.between(point.values, self._strayed(point), self._shares.of(name))
+            found = self._solved(name, point, free)
         else:
             free = getattr(self._rules, name)(point.values, self._shares.of(name))
             found = self._solved(name, point, free)
         bandit.record(name, found.gain_over(point), self.pace.spent(began))
         return found
+
+    def _strayed(self, point: Point) -> Floats:
+        """Where a short walk from this point ends, whatever rows it breaks."""
+        if point.score != self._walked_to:
+            self._walk.start(point.values)
+            self._walked_to = point.score
+        self._walk.go(self.pace.work // STRAYING, self.pace.allowance(1))
+        return self._walk.here
 
     def _walked_on(self, point: Point) -> Point:
         """Keep the walk's place and weights, unless another move has since changed the score."""

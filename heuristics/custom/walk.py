@@ -57,6 +57,11 @@ class Walk:
         return self._substituted.completed(self.state.best)
 
     @property
+    def here(self) -> Floats:
+        """Where it now stands. Past a feasible start, that is cheaper and breaks some rows."""
+        return self._substituted.completed(self.state.values)
+
+    @property
     def feasible(self) -> bool:
         """Whether `best` breaks no row."""
         return not self.totals["best_broken"]

@@ -7,10 +7,15 @@ import pytest
 from scipy.sparse import csr_array
 
 from wasteopt.exact.linear import LinearForm
+from wasteopt.exact.relaxation import Relaxation
 from wasteopt.heuristics.custom.bandit import Bandit
 from wasteopt.heuristics.custom.exchanges import Exchanges
 from wasteopt.heuristics.custom.matrix import Matrix
+from wasteopt.heuristics.custom.neighbourhoods import Neighbourhoods
+from wasteopt.heuristics.custom.pace import Pace
 from wasteopt.heuristics.custom.propagation import Box, narrow
+from wasteopt.heuristics.custom.search import Search
+from wasteopt.heuristics.custom.shares import Shares
 from wasteopt.heuristics.custom.substitution import Substituted
 from wasteopt.heuristics.custom.walk import Walk
 from wasteopt.instances.contract import Budget
@@ -104,3 +109,57 @@ def test_the_bandit_follows_the_move_that_pays_and_gives_none_up():
         bandit.record(chosen[-1], gain=chosen[-1] == ("b" if turn < 300 else "c"), effort=1)
     assert chosen[:300].count("b") > 200 and chosen[400:].count("c") > 150
     assert "a" in chosen[300:]
+
+
+def test_the_bandit_forgets_how_large_the_first_gains_were():
+    bandit, chosen = Bandit(), []
+    bandit.record("a", gain=1e12, effort=1)
+    for _ in range(100):
+        chosen.append(bandit.choose("ab"))
+        bandit.record(chosen[-1], gain=chosen[-1] == "b", effort=1)
+    assert chosen[50:].count("b") > 40
+
+
+def test_a_new_rule_starts_from_what_the_others_have_learnt():
+    shares = Shares(binary_program(0)[0])
+    shares.adapt("slow", spare=0.5)
+    shares.adapt("quick", spare=2)
+    assert shares.of("new") == shares.of("slow") < shares.of("quick")
+
+
+def pairs(count):
+    """One of each pair of columns is chosen, and the second is the cheaper."""
+    rows = np.kron(np.eye(count), [1, 1])
+    return form_of(rows, np.ones(count), np.ones(count), np.tile([2, 1], count), 2 * count)
+
+
+def choosing_cheaply(count, which):
+    values = np.tile([1.0, 0.0], (count, 1))
+    values[which] = 0, 1
+    return values.ravel()
+
+
+def test_a_child_takes_the_best_of_each_parent():
+    search = Search(pairs(200), Pace(Budget(), repeatable=True))
+    leader = search.points.at(choosing_cheaply(200, [3, 20, 90]))
+    child = search.crossed("crossover", leader, choosing_cheaply(200, [20, 50, 170])[None])
+    assert not child.violation and child.values[1::2][[3, 20, 50, 90, 170]].all()
+
+
+def test_a_merge_frees_what_some_parent_uses():
+    rng, rows = np.random.default_rng(1), np.kron(np.eye(50), np.ones(10))
+    form = form_of(rows, np.ones(50), np.ones(50), rng.integers(1, 99, 500), 500)
+    parents = np.eye(10)[rng.integers(0, 10, (4, 50))].reshape(4, 500)
+    vertex = Relaxation(form).solve(form.lower, form.upper, Budget())
+    free = Neighbourhoods(form, Matrix.of(form), vertex, rng).merged(parents[0], parents[1:], 0.2)
+    assert free.sum() == 100 and parents.any(axis=0)[free].all()
+    assert not parents[0, free].all()
+
+
+def test_strays_alone_reach_the_optimum():
+    search = Search(pairs(60), Pace(Budget(), repeatable=True))
+    search.moves = ["stray"]
+    point = search.points.at(choosing_cheaply(60, []))
+    for _ in range(6):
+        point = search.step(point)
+    assert point.score == (0, 60)

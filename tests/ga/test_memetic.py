@@ -1,0 +1,28 @@
+"""Who survives in the memetic engine."""
+
+from wasteopt.ga.custom.memetic import leader_and_youngest
+from wasteopt.ga.memetic import Memetic
+from wasteopt.ga.population import toolbox_of
+from wasteopt.instances.contract import Budget
+
+
+def survivors_of(costs, **operators):
+    """The costs of a population of three, after children that cost these."""
+    children, population = iter(costs), []
+    toolbox = toolbox_of(
+        founder=lambda _: [next(children)],
+        cross=lambda *_: [next(children)],
+        improve=lambda genes: (0, genes[0]),
+        **operators,
+    )
+    Memetic(toolbox, 3).run(Budget(), len(costs), population)
+    return [cost for (cost,) in population]
+
+
+def test_by_default_the_best_distinct_costs_survive():
+    assert survivors_of([5, 7, 5, 4, 6, 9, 8]) == [4, 5, 6]
+
+
+def test_a_leader_gives_way_to_a_better_child_and_a_mate_to_a_younger():
+    assert survivors_of([5, 7, 4, 6, 9, 8], survivors=leader_and_youngest) == [4, 8, 9]
+    assert survivors_of([5, 7, 4], survivors=leader_and_youngest) == [4, 7]
