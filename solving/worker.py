@@ -26,6 +26,8 @@ from wasteopt.solving.reads import Recorder
 from wasteopt.solving.results import Result
 
 ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+PROGRAM = f"import gc; gc.set_threshold(100_000); from {__name__} import serve; serve()"
+"""Imports and models make many objects and little garbage, so it is collected seldom."""
 
 
 class Job(NamedTuple):
@@ -56,7 +58,7 @@ class Worker:
         """In a session of its own, so that all that it starts can be ended with it."""
         paths = os.pathsep.join(filter(None, sys.path))
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-c", PROGRAM],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | dict.fromkeys(ONE_THREAD, "1") | {"PYTHONPATH": paths},
@@ -149,7 +151,7 @@ def _watched(
     return result.to_dict() | {"reads": recorder.reads(solver, method.folder)}
 
 
-def _serve() -> None:
+def serve() -> None:
     """The worker's own loop: perform each job that arrives, and send back its result."""
     # Keep the pipes for messages: whatever a solver prints or reads goes elsewhere.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -179,7 +181,3 @@ def _serve() -> None:
         except (Exception, SystemExit) as error:
             result = methods.failure(job.method, job.seed, described(error)).to_dict()
         send(result)
-
-
-if __name__ == "__main__":
-    _serve()
