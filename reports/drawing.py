@@ -52,12 +52,15 @@ JAPANESE = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGo
 MARKERS = "os^Dv<>ph*"
 STYLE: dict[Any, Any] = {
     "font.size": 9,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "text.parse_math": False,  # users' text stays text
     "svg.fonttype": "none",  # so that the browser finds a font for every script
     "svg.hashsalt": "wasteopt",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlelocation": "left",
+    "axes.titley": 1,  # finding its place would measure every tick again
     "axes.titlesize": 10,
     "axes.titleweight": "bold",
     "axes.axisbelow": True,
@@ -100,16 +103,23 @@ def draw(picture: Picture, formats: tuple[str, ...] = ("svg",)) -> dict[str, byt
     ):
         figure = Figure(figsize=(6.4, 3.9), layout="constrained")
         painters[type(picture)](figure.add_subplot(title=picture.title), picture)
+        _lay_out(figure)
         for kind in formats:
             file, undated = io.BytesIO(), {"Date" if kind == "svg" else "CreationDate": None}
             figure.savefig(file, format=kind, metadata=undated)
-            figure.set_layout_engine("none")
             written = "".join(text.get_text() for text in figure.findobj(Text))
             if kind == "svg":
                 files[kind] = printable(file.getvalue().decode()).encode()
             elif _drawable().issuperset(written):
                 files[kind] = file.getvalue()
     return files
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once for all formats. While a figure has a layout engine, each save draws it twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
 
 
 def _number(value: float, _: Any = None) -> str:
