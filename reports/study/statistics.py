@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import stats
+import scipy  # which loads `stats` when it is first used: that takes half a second
 
 from wasteopt.instances.arrays import Floats
 from wasteopt.instances.contract import Mark
@@ -23,7 +23,7 @@ def paired_interval(differences: Floats) -> tuple[float, float, float]:
     """The mean, and its 95% t interval."""
     if len(differences) < 2:
         return (float(differences[0]) if len(differences) else np.nan), np.nan, np.nan
-    half = stats.t.ppf(0.975, len(differences) - 1) * stats.sem(differences)
+    half = scipy.stats.t.ppf(0.975, len(differences) - 1) * scipy.stats.sem(differences)
     mean = float(differences.mean())
     return mean, float(mean - half), float(mean + half)
 
@@ -33,7 +33,7 @@ def unpaired_interval(a: Floats, b: Floats) -> tuple[float, float, float]:
     mean = float(a.mean() - b.mean())
     if not (np.ptp(a) and np.ptp(b)):
         return paired_interval(a - b[0] if np.ptp(a) else a[0] - b)
-    low, high = stats.ttest_ind(a, b, equal_var=False).confidence_interval()
+    low, high = scipy.stats.ttest_ind(a, b, equal_var=False).confidence_interval()
     return mean, float(low), float(high)
 
 
@@ -42,10 +42,10 @@ def wilcoxon(a: Floats, b: Floats) -> tuple[float, float]:
     differences = (a - b).round(10)
     if not len(unequal := differences[differences != 0]):
         return 1.0, 0.0
-    ranks = stats.rankdata(abs(unequal))
+    ranks = scipy.stats.rankdata(abs(unequal))
     effect = float(ranks @ np.sign(unequal) / ranks.sum())
     if len(unequal) > MOST_EXACT:
-        return float(stats.wilcoxon(unequal, method="approx").pvalue), effect
+        return float(scipy.stats.wilcoxon(unequal, method="approx").pvalue), effect
     return _exact_p(ranks, min(ranks[unequal > 0].sum(), ranks[unequal < 0].sum())), effect
 
 
@@ -63,13 +63,13 @@ def friedman(scores: Floats) -> tuple[float, float, float]:
     """For a row per instance and a column per solver: chi-squared, the p-value and Kendall's W."""
     if not np.ptp(scores, axis=1).any():
         return 0.0, 1.0, 0.0
-    statistic, p = stats.friedmanchisquare(*scores.T)
+    statistic, p = scipy.stats.friedmanchisquare(*scores.T)
     return float(statistic), float(p), float(statistic / (len(scores) * (scores.shape[1] - 1)))
 
 
 def critical_difference(solvers: int, instances: int) -> float:
     """Nemenyi's: mean ranks that are further apart than this differ at the level."""
-    spread = stats.studentized_range.ppf(1 - LEVEL, solvers, np.inf) / math.sqrt(2)
+    spread = scipy.stats.studentized_range.ppf(1 - LEVEL, solvers, np.inf) / math.sqrt(2)
     return float(spread * math.sqrt(solvers * (solvers + 1) / (6 * instances)))
 
 
@@ -82,7 +82,7 @@ def explained(groups: list[Floats]) -> tuple[float, float]:
     if total < 1e-18 or not spare:
         return 0.0, 1.0
     ratio = between / (len(groups) - 1) / max((total - between) / spare, 1e-300)
-    return between / total, float(stats.f.sf(ratio, len(groups) - 1, spare))
+    return between / total, float(scipy.stats.f.sf(ratio, len(groups) - 1, spare))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -1,7 +1,6 @@
 """A routing instance without its plan: its roads, and the area that each stop serves."""
 
 import numpy as np
-from scipy.spatial import Voronoi
 
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Routed
@@ -25,6 +24,8 @@ def roads(data: Routed, drawing: Drawing) -> Map:
 
 def catchments(data: Routing, drawing: Drawing) -> Map:
     """The Voronoi diagram of the stops: within each cell, its stop is the nearest."""
+    from scipy.spatial import Voronoi  # slow to import, and seldom wanted
+
     stops = np.unique(np.array(drawing.xy)[data.places], axis=0)
     stretch = np.array([np.cos(np.radians(stops[:, 1].mean())) if drawing.geographic else 1, 1])
     flat = stops * stretch
