@@ -1,5 +1,7 @@
 """The GAs against the models that they wrap."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -33,10 +35,11 @@ def test_the_compiled_lp_equals_a_persistent_pyomo_solver(seed, genomes):
 
 def test_the_papers_ga_reaches_the_optimum_in_most_seeds():
     instance = wasteopt.load("tokyo-b-extended")
-    found = [
+    found = (
         wasteopt.solve(instance, "sga", {"fitness_ceiling": 6e8}, seed) for seed in range(1, 11)
-    ]
-    assert sum(round(result.objective) == 253879098 for result in found) >= 7
+    )
+    optimal = (result for result in found if round(result.objective) == 253879098)
+    assert len(list(islice(optimal, 7))) == 7
 
 
 def test_nsga2_finds_exact_fronts_of_small_instances():
