@@ -5,10 +5,12 @@ import random
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 from itertools import product
 from operator import mul
 from pathlib import Path
 from textwrap import dedent
+from unittest.mock import patch
 
 import pyomo.environ as pyo
 from typer.testing import CliRunner
@@ -16,7 +18,7 @@ from typer.testing import CliRunner
 import wasteopt
 from wasteopt.cli import app
 from wasteopt.experiments.store import open_store
-from wasteopt.reports.study.build import write_outputs
+from wasteopt.reports.study import build
 
 ROOT = Path(__file__).parents[1]
 STARTERS = ROOT / "experiments" / "starters"
@@ -71,10 +73,11 @@ def knapsack(size=8, seed=1):
     return m, max(sum(map(mul, worth, x)) for x in fitting)
 
 
-def made_up_report(objectives, report=None, seconds=None, sizes=None, traces=None):
+def made_up_report(objectives, report=None, seconds=None, sizes=None, traces=None, drawn=False):
     """The page, written to `out`, for these objectives by solver, instance and seed.
 
     A solver is a name, or a name and the pairs of its varied parameters. None is a failed run.
+    Unless they are `drawn`, which is most of the work, figures have only their data.
     """
     count = len(next(iter(objectives.values())))
     case = {
@@ -107,7 +110,8 @@ def made_up_report(objectives, report=None, seconds=None, sizes=None, traces=Non
         store.put("grid", record)
         for key, result in results.items():
             store.add(key, result)
-        return write_outputs(store, Path("out"))[1].read_text()
+        with nullcontext() if drawn else patch.object(build, "draw", return_value={}):
+            return build.write_outputs(store, Path("out"))[1].read_text()
 
 
 def random_routing(seed, size=5, **fields):

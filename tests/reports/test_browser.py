@@ -1,6 +1,7 @@
 """The report in a real browser."""
 
 import shutil
+from contextlib import chdir
 
 import pytest
 from support import made_up_report, rows
@@ -9,38 +10,47 @@ pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="needs chro
 NAME = "<b>a</b></script>"
 
 
-@pytest.fixture
-def opened(here):
-    """Opens a page. No test may leave an error, or a request to anything but the file."""
+@pytest.fixture(scope="module")
+def race(tmp_path_factory):
+    """The folder of a report on two solvers."""
+    costs = [900, 10_000, 80, 5, 70, 600, 4000, 30, 2, 11]
+    objectives = {"exact": [[cost + n] for n, cost in enumerate(costs)], NAME: [[c] for c in costs]}
+    traces = {name: [(0.1, 1, 99_999), (0.2, 2, 50_000), (0.5, 3, 20_000)] for name in objectives}
+    report = {"automatic": ["comparison", "convergence"]}
+    with chdir(folder := tmp_path_factory.mktemp("race")):
+        made_up_report(objectives, report, sizes=range(1, 11), traces=traces, drawn=True)
+    return folder / "out"
+
+
+@pytest.fixture(scope="module")
+def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page, faults = browser.new_context(offline=True).new_page(), []
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def opened(race, browser):
+    """Opens the page. No test may leave an error, or a request to anything but the file."""
+    with browser.new_context(offline=True) as context:
+        page, faults = context.new_page(), []
         for event in ("console", "pageerror"):
             page.on(event, lambda fault: faults.append(fault))
         page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r))
 
         def open_page(width=1280):
             page.set_viewport_size({"width": width, "height": 800})
-            page.goto((here / "out/report.html").as_uri())
+            page.goto((race / "report.html").as_uri())
             return page
 
         yield open_page
-        browser.close()
     assert not faults
 
 
-def race():
-    costs = [900, 10_000, 80, 5, 70, 600, 4000, 30, 2, 11]
-    objectives = {"exact": [[cost + n] for n, cost in enumerate(costs)], NAME: [[c] for c in costs]}
-    traces = {name: [(0.1, 1, 99_999), (0.2, 2, 50_000), (0.5, 3, 20_000)] for name in objectives}
-    report = {"automatic": ["comparison", "convergence"]}
-    made_up_report(objectives, report, sizes=range(1, 11), traces=traces)
-
-
 def test_tables_sort_by_number_and_filter(opened):
-    race()
     page = opened()
     table = page.locator("table").first
     table.get_by_role("button", name="best", exact=True).click()
@@ -53,7 +63,6 @@ def test_tables_sort_by_number_and_filter(opened):
 
 
 def test_a_curve_shows_values_on_hover_and_switches_series(opened):
-    race()
     plot = opened().locator(".opening .plot")
     plot.locator(".points path").nth(8).hover(force=True)
     plot.locator(".hovertext").get_by_text("9, 400").wait_for()
@@ -62,20 +71,18 @@ def test_a_curve_shows_values_on_hover_and_switches_series(opened):
     plot.locator(".scatterlayer .trace").nth(1).wait_for(state="detached")
 
 
-def test_a_solver_has_one_colour_and_late_figures_open(opened):
-    race()
+def test_a_solver_has_one_colour_and_late_figures_open(opened, race):
     page = opened()
     fold = page.locator("details.fold").last
     fold.locator("summary").click()
     fold.scroll_into_view_if_needed()
     line = fold.locator(".js-line").nth(1)
-    assert fold.locator("h3").inner_text() == "i9" and rows("out/figures/convergence-i9.csv")
+    assert fold.locator("h3").inner_text() == "i9" and rows(race / "figures/convergence-i9.csv")
     swatch = page.locator("td", has_text=NAME).first.locator(".swatch")
     assert line.evaluate("e => e.style.stroke") == swatch.evaluate("e => e.style.background")
 
 
 def test_nothing_overflows_a_laptop_or_a_phone(opened):
-    race()
     for width in (1280, 375):
         page = opened(width)
         for figure in page.locator("figure:has(.plot):visible").all():

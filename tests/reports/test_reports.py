@@ -27,23 +27,22 @@ def test_statistics_on_worked_examples():
     assert statistics.primal_integral([(1, None, 20), (3, None, 10)], 10, 5) == 1 + 2 * 0.5
 
 
-@pytest.fixture
-def report(here):
-    return wasteopt.run(
-        write(
-            "e.yaml",
-            f"""
-        instances:
-          - {{source: fujino, grid: {{capacity: {{from: 1700, to: 2200, step: 100}}}}}}
-        solvers: [exact, {{name: savings, label: "{NAME}"}}]
-        report:
-          tables: [{{name: t, rows: capacity, values: {{best: {{take: best}}}}}}]
-          claims: [{{text: wrong, lower: {{solver: savings}}, than: {{solver: exact}}}}]
-        published:
-          t: {{values: [{{capacity: 1800, best: 2071}}, {{capacity: 2200, best: 1772}}]}}
-    """,
-        )
-    ).report
+STUDY = f"""
+instances:
+  - {{source: fujino, grid: {{capacity: {{from: 1700, to: 2200, step: 100}}}}}}
+solvers: [exact, {{name: savings, label: "{NAME}"}}]
+report:
+  tables: [{{name: t, rows: capacity, values: {{best: {{take: best}}}}}}]
+  claims: [{{text: wrong, lower: {{solver: savings}}, than: {{solver: exact}}}}]
+published:
+  t: {{values: [{{capacity: 1800, best: 2071}}, {{capacity: 2200, best: 1772}}]}}
+"""
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    return wasteopt.run(write(folder / "e.yaml", STUDY), folder / "out", jobs=1).report
 
 
 def test_a_report_marks_compares_and_keeps_text_as_text(report):
