@@ -8,7 +8,9 @@ FOLDERS := experiments reports solving ga heuristics exact models instances
 demo: .venv/.base
 	@$(BIN)/wasteopt run demo --out results/demo
 
+# An editable install has no bytecode, and the tests start a hundred processes.
 test: .venv/.dev
+	@$(BIN)/python -m compileall -q wasteopt $(FOLDERS)
 	$(BIN)/pytest -q -n 2
 
 # The differential and fuzz tests at length.
