@@ -92,7 +92,7 @@ def main(seconds: str, seeds: str, *entrants: str) -> None:
     ]
     with multiprocessing.get_context("spawn").Pool(2) as pool:
         runs = pd.DataFrame(pool.starmap(run, jobs, 1), columns=["case", "entrant", "share"])
-    print(runs.pivot_table("share", "case", "entrant", ["mean", "min"]).round(2).to_string())
+    print(runs.pivot_table("share", "case", "entrant", ["mean", "min"]).round(4).to_string())
 
 
 if __name__ == "__main__":
