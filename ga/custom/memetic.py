@@ -98,9 +98,10 @@ class Breeder:
         """The leader, or its child by all the others; or None if it is the turn of `cross`."""
         if self.search.best.violation:
             self.search.ask_highs(HIGHS_SHARE)
-        due = self._mating_due(self._leader)
+        leader = self._leader
+        due = self._mating_due(leader)
         if due is None:
-            return _genes(self._leader)
+            return _genes(leader)
         if len(population) == 1:
             return self._mated(due, [])
         return self._mated(due, population[1:]) if due == "merge" else None
