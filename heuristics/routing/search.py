@@ -21,7 +21,7 @@ from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Plan, Tasks
 
 NEIGHBOURS = 100
-NEAR = 20
+NEAR = 18
 NEAR_IN_ROUNDS, FEW_IN_ROUNDS = 30, 150
 HOT, COLD = 1.0, 0.06
 HOTTER_IN_ROUNDS = 2.5
@@ -29,6 +29,11 @@ HOTTER_IN_ROUNDS = 2.5
 REMOVED, REMOVED_IN_ROUNDS = 7, 10
 """The tasks that a ruin removes on average, and the most from any one trip."""
 CROSSING = 0.5
+ITERATIONS_A_SECOND = 600_000
+"""Roughly how fast the search is."""
+STAY, STAYS_EACH = 16, 50
+"""The most ruins in a row round one task, whose costs are then in the processor's cache; and the
+fewest such stays that an annealing gives each task."""
 SLICE_SECONDS = 0.02
 SLICES = 50
 
@@ -40,6 +45,11 @@ class Found:
     missing: int
     cost: float
     plan: Plan
+
+
+def effort(budget: Budget, iterations: int | None) -> float:
+    """The iterations if they are given, and else about as many as the time allows."""
+    return ITERATIONS_A_SECOND * budget.remaining if iterations is None else iterations
 
 
 class Search:
@@ -60,7 +70,7 @@ class Search:
         removed = REMOVED_IN_ROUNDS if tasks.data.rounds else REMOVED
         self.totals["removed"] = self.totals["longest_string"] = removed
         self.totals["crossing"] = CROSSING
-        self.totals["near"] = NEAR if len(tasks) > 300 else 0
+        self.totals["near"] = NEAR
         self.service = float(tasks.service.sum())
         reach = float(tasks.cost[tasks.depot].mean())
         gaps = gaps[gaps < 100 * reach] if len(tasks) > 100 else gaps  # less those not measured
@@ -139,6 +149,8 @@ class Search:
         `after_slice` is told the progress from 0 to 1, and may return True to stop.
         """
         span, done, step, progress = budget.remaining, 0, 20, 0.0
+        each = effort(budget, iterations) / max(1, len(self.tasks))
+        self.totals["stay"] = np.clip(each / STAYS_EACH, 1, STAY)
         while progress < 1 and not budget.expired:
             if iterations is not None:  # slices must not depend on the clock, or results would
                 step = min(max(iterations // SLICES, 100), 2000, iterations - done)

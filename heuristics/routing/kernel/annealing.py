@@ -16,6 +16,8 @@ from wasteopt.instances.arrays import Ints
 
 RETRIED = 8
 """How many of the tasks that fitted nowhere an iteration tries again."""
+THOROUGH = 0.1
+"""The chance that an iteration looks everywhere for a task that fits nowhere near."""
 
 
 @kernel
@@ -49,7 +51,7 @@ def _clear(s: State) -> None:
     """Leave every task out, with no trips and no days."""
     totals = s.totals[0]
     totals.cost, totals.missing, totals.trips, totals.days, totals.changes = 0, 0, 0, 0, 0
-    totals.left_out = totals.tasks
+    totals.left_out, totals.gaps = totals.tasks, 0
     for v in range(len(s.nodes)):
         node = s.nodes[v]
         s.order[v] = node.slot = node.next = node.prev = node.trip = node.day = v
@@ -93,7 +95,7 @@ def read_plan(s: State, r: Rules | None, codes: Ints) -> None:
     if r is None:
         _read_days(s, codes)
         totals.changes = 0
-        recreate(s, totals.left_out, np.inf)
+        recreate(s, totals.left_out, np.inf, as_flag(1))
         if too_long(s) >= 0:
             undo(s, 0)
     else:
@@ -105,18 +107,19 @@ def read_plan(s: State, r: Rules | None, codes: Ints) -> None:
 
 
 @inlined
-def _rework(s: State, r: Rules | None, threshold: float) -> bool:
+def _rework(s: State, r: Rules | None, seed: int, threshold: float) -> bool:
     """Ruin and recreate, and say whether the result keeps the rules and is within the threshold."""
     totals = s.totals[0]
     was_out = totals.left_out
     not_retried, give_up_at = max(0, was_out - RETRIED), threshold + totals.tolerance
     if r is None:
-        ruin(s, -1)
+        ruin(s, seed)
         if uniform(totals) < totals.crossing:
             cross_trips(s)
-        done = recreate(s, totals.left_out - not_retried, give_up_at)
+        thorough = was_out > 0 or uniform(totals) < THOROUGH
+        done = recreate(s, totals.left_out - not_retried, give_up_at, thorough)
     else:
-        ruin(s, as_int(s.order[was_out - 1]) if was_out and uniform(totals) < 0.5 else -1)
+        ruin(s, as_int(s.order[was_out - 1]) if was_out and uniform(totals) < 0.5 else seed)
         rounds.loosen(s, r)
         done = rounds.rebuild(s, r, totals.left_out - not_retried, give_up_at)
     return done and totals.cost + totals.penalty * totals.missing <= threshold and too_long(s) < 0
@@ -128,13 +131,17 @@ def anneal(s: State, r: Rules | None, iterations: int, temperature: float, cooli
     totals = s.totals[0]
     # Writing a plan out takes as long as several iterations of a large instance.
     rest, rested = totals.tasks // 200, 0
+    seed = stays = 0
     for _ in range(iterations):
+        if not stays:
+            seed, stays = int(uniform(totals) * totals.tasks), totals.stay
+        stays -= 1
         totals.changes, was_out = 0, totals.left_out
         for at in range(min(was_out, RETRIED)):
             move_to(s, s.order[int(uniform(totals) * (was_out - at))], was_out - 1 - at)
         threshold = totals.cost + totals.penalty * totals.missing
         threshold -= temperature * math.log(1 - uniform(totals))
-        accepted = _rework(s, r, threshold)
+        accepted = _rework(s, r, seed, threshold)
         if not accepted:
             undo(s, 0)
         elif rested >= rest and _keep_if_best(s, r):

@@ -13,8 +13,8 @@ from wasteopt.heuristics.jit import as_int, called, inlined
 from wasteopt.heuristics.routing.kernel import days
 from wasteopt.heuristics.routing.kernel.days import date_of, kind_of, trip_so_far
 from wasteopt.heuristics.routing.kernel.links import add, undo, uniform
-from wasteopt.heuristics.routing.kernel.recreate import BLINK
 from wasteopt.heuristics.routing.kernel.rules import MASKED_KINDS, Rules
+from wasteopt.heuristics.routing.kernel.spots import BLINK
 from wasteopt.heuristics.routing.kernel.state import State
 from wasteopt.heuristics.routing.kernel.timing import (
     SLACK,

@@ -1,73 +1,11 @@
 """Insert the tasks that are left out, each where it adds least, under the plain rules."""
 
-from typing import Any
-
 import numpy as np
 
 from wasteopt.heuristics.jit import called, inlined
 from wasteopt.heuristics.routing.kernel.links import add, remove, uniform
+from wasteopt.heuristics.routing.kernel.spots import best_spot
 from wasteopt.heuristics.routing.kernel.state import State
-
-BLINK = 0.01
-
-
-@inlined
-def _slack(s: State, tip: int, v: int) -> float:
-    """How much more driving this trip can take along with task v; very negative if it is full."""
-    totals, trip, task = s.totals[0], s.nodes[tip], s.nodes[v]
-    if trip.load + task.load > totals.capacity:
-        return -np.inf
-    if not totals.limited:
-        return np.inf
-    spare = min(totals.trip_limit - trip.length, totals.shift - s.nodes[trip.day].length)
-    return float(spare - task.length)
-
-
-Spot = tuple[Any, Any, Any]
-"""What an insertion adds, the node that it comes before, and whether the task is turned round."""
-
-
-@inlined
-def _try_before(s: State, v: int, q: int, slack: float, best: Spot) -> Spot:
-    """The better of `best` and putting task v before node q."""
-    task, following = s.nodes[v], s.nodes[q]
-    last, turn = s.nodes[following.prev].end, 0
-    added = np.float64(s.into[task.start, last]) + s.cost[task.end, following.start]
-    if task.two_way:
-        turned = np.float64(s.into[task.end, last]) + s.cost[task.start, following.start]
-        if turned < added or (turned == added and uniform(s.totals[0]) < 0.5):
-            added, turn = turned, 1
-    added -= following.leg
-    if added < best[0] and added <= slack and uniform(s.totals[0]) > BLINK:
-        return added, np.int64(q), turn
-    return best
-
-
-@inlined
-def _best_spot(s: State, v: int) -> Spot:
-    """The cheapest place for task v in a trip that exists. Its node is -1 if none fits."""
-    totals, nodes = s.totals[0], s.nodes
-    best: Spot = np.inf, np.int64(-1), np.int64(0)
-    for at in range(1, totals.near):
-        u = s.neighbours[v, at]
-        slack = _slack(s, nodes[u].trip, v) if nodes[u].linked else -np.inf
-        if slack > -np.inf:
-            best = _try_before(s, v, u, slack, best)
-            best = _try_before(s, v, nodes[u].next, slack, best)
-    # With a spot among the neighbours, only now and then try the legs to and from the tips.
-    everywhere = best[1] < 0
-    if not everywhere and uniform(totals) * totals.trips > totals.near / 2:
-        return best
-    for slot in range(totals.tasks, totals.tasks + totals.trips):
-        q = s.order[slot]
-        slack = _slack(s, q, v)
-        if slack > -np.inf:
-            for _ in range(nodes[q].size + 1 if everywhere else 1):
-                best = _try_before(s, v, q, slack, best)
-                q = nodes[q].prev
-            if not everywhere and not totals.chained:
-                best = _try_before(s, v, nodes[nodes[s.order[slot]].day].next, slack, best)
-    return best
 
 
 @inlined
@@ -131,13 +69,13 @@ def queue_tasks(s: State, count: int) -> None:
 
 
 @called
-def recreate(s: State, count: int, give_up_at: float) -> bool:
+def recreate(s: State, count: int, give_up_at: float, thorough: bool) -> bool:
     """Insert tasks where each adds least. False once the plan has grown past `give_up_at`."""
     totals = s.totals[0]
     queue_tasks(s, count)
     for at in range(count):
         v = s.queue[at]
-        added, before, turn = _best_spot(s, v)
+        added, before, turn = best_spot(s, v, thorough)
         if not _open_trip(s, v, added) and before >= 0:
             following = s.nodes[before]
             add(s, v, following.prev, s.nodes[v].way ^ turn, following.trip)

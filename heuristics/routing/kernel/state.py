@@ -33,6 +33,7 @@ NODE = np.dtype(
         ("linked", "?"),
         ("two_way", "?"),
         ("under_way", "?"),  # a trip that has begun, which stays first in its day
+        ("ruined", "?"),  # a trip that the ruin under way has visited
         ("weight", "i4"),  # how bad it is to leave a task out
     ],
     align=True,
@@ -48,6 +49,7 @@ TOTALS = np.dtype(
         ("trips", "i8"),  # trips in use,
         ("days", "i8"),  # and days in use
         ("changes", "i8"),
+        ("gaps", "i8"),
         ("random", "u8"),
         ("tasks", "i8"),
         ("first_day", "i8"),
@@ -58,7 +60,8 @@ TOTALS = np.dtype(
         ("penalty", "f8"),
         ("tolerance", "f8"),  # the most that inserting a task is expected to save
         ("depot", "i8"),
-        ("near", "i8"),  # insert only beside this many neighbours; 0 for everywhere
+        ("near", "i8"),  # insert only beside this many neighbours
+        ("stay", "i8"),  # so many ruins in a row are round the same task
         ("removed", "f8"),
         ("longest_string", "f8"),
         ("crossing", "f8"),  # the chance of exchanging the ends of two ruined trips
@@ -71,6 +74,8 @@ TOTALS = np.dtype(
 CHANGE = np.dtype(
     [("node", "u4"), ("after", "u4"), ("way", "u4"), ("owner", "u4"), ("added", "?")], align=True
 )
+GAP = np.dtype([("before", "u4"), ("after", "u4"), ("trip", "u4")])
+"""Where a ruin took tasks out."""
 END_OF_DAY = -1
 """A plan as numbers: visits, -2 - t - duty × tips for tip t, and this."""
 TIME_SLACK = 1 + 1e-7
@@ -88,6 +93,8 @@ class State(NamedTuple):
     neighbours: Ints
     tips: Ints
     journal: Any
+    gaps: Any
+    spots: Ints
     queue: Ints
     keys: Floats
     best: Ints
@@ -100,6 +107,13 @@ class Start(NamedTuple):
     load: float
 
 
+def _blank_nodes(count: int) -> Any:
+    """Records that each fill one line of the processor's cache, and so do not straddle two."""
+    space = np.zeros((count + 1) * NODE.itemsize, np.uint8)
+    skipped = -space.ctypes.data % NODE.itemsize
+    return space[skipped : skipped + count * NODE.itemsize].view(NODE)
+
+
 def new_state(
     tasks: Tasks, into: Floats, neighbours: Ints, seed: int, starts: Sequence[Start] = ()
 ) -> State:
@@ -110,7 +124,7 @@ def new_state(
     trips = min(rules.max_trips or count, count) + len(starts)
     days = min(rules.trucks or trips, trips) if chained and plain else trips
     first_day = count + trips
-    nodes = np.zeros(first_day + days, NODE)
+    nodes = _blank_nodes(first_day + days)
     own, garages = nodes[:count], nodes[first_day:]
     own["start"], own["end"], own["two_way"] = tasks.start[::2], tasks.end[::2], tasks.two_way
     own["load"], own["length"] = tasks.demand, tasks.time
@@ -140,6 +154,8 @@ def new_state(
     order, tips = np.zeros(len(nodes), np.uint32), tasks.tips.astype(np.uint32)
     scratch = (
         np.zeros(16 * count + 1000, CHANGE),
+        np.zeros(gaps := 2 * neighbours.shape[1], GAP),
+        np.zeros(3 * gaps + count + 2 * trips + 2, np.uint32),
         np.zeros(count, np.uint32),
         np.zeros(count),
     )
