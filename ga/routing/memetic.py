@@ -123,8 +123,9 @@ class Breeder:
         tasks, best = self.tasks, population[0]
         own = [trip.visits for plan in population for day in plan for trip in day]
         recent = list(self.seen)[-POOLED_VISITS * len(best) // len(tasks) :]
-        self.seen = dict.fromkeys(recent)
-        trips = list(dict.fromkeys(own + recent))
+        self.seen, demand, room = dict.fromkeys(recent), tasks.demand.tolist(), tasks.room
+        sound = [trip for trip in recent if sum(demand[v // 2] for v in trip) <= room]
+        trips = list(dict.fromkeys(own + sound))
         starts = np.cumsum([0, *map(len, trips)])
         members = np.concatenate(trips) // 2
         cover = csr_array((np.ones(len(members)), members, starts), (len(trips), len(tasks)))

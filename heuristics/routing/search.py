@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wasteopt.heuristics.routing.fines import Fines
 from wasteopt.heuristics.routing.kernel import annealing
 from wasteopt.heuristics.routing.kernel.rules import (
     Elsewhere,
@@ -23,8 +24,8 @@ from wasteopt.instances.routing.tasks import Plan, Tasks
 NEIGHBOURS = 100
 NEAR = 18
 NEAR_IN_ROUNDS, FEW_IN_ROUNDS = 30, 150
-HOT, COLD = 1.0, 0.06
-HOTTER_IN_ROUNDS = 2.5
+HOT, COLD = 0.8, 0.05
+HOTTER_IN_ROUNDS = 3
 """Their rules keep near tasks apart, so a plan's legs are longer than the gaps suggest."""
 REMOVED, REMOVED_IN_ROUNDS = 7, 10
 """The tasks that a ruin removes on average, and the most from any one trip."""
@@ -34,6 +35,8 @@ ITERATIONS_A_SECOND = 600_000
 STAY, STAYS_EACH = 16, 50
 """The most ruins in a row round one task, whose costs are then in the processor's cache; and the
 fewest such stays that an annealing gives each task."""
+OVERLOADING_FROM = 200
+"""The iterations for each task that an annealing needs, to mend its overloads in time."""
 SLICE_SECONDS = 0.02
 SLICES = 50
 
@@ -75,6 +78,7 @@ class Search:
         reach = float(tasks.cost[tasks.depot].mean())
         gaps = gaps[gaps < 100 * reach] if len(tasks) > 100 else gaps  # less those not measured
         self.scale = max(float(gaps.mean()) if gaps.size else 0, 1e-3 * reach, 1e-12)
+        self.fines = None if starts else Fines(tasks, self.scale, reach)
         self.rules: Rules | None = None
         self.unit = 1.0
         if tasks.data.rounds:
@@ -133,6 +137,7 @@ class Search:
         return not self.missing
 
     def current(self) -> Plan:
+        """The plan that the annealing is at, which may overload some trips."""
         codes = np.empty_like(self.state.best)
         return decode(codes[: annealing.write_plan(self.state, codes)], len(self.tasks.tips))
 
@@ -151,12 +156,14 @@ class Search:
         span, done, step, progress = budget.remaining, 0, 20, 0.0
         each = effort(budget, iterations) / max(1, len(self.tasks))
         self.totals["stay"] = np.clip(each / STAYS_EACH, 1, STAY)
+        fines = self._fines_for(each)
         while progress < 1 and not budget.expired:
             if iterations is not None:  # slices must not depend on the clock, or results would
-                step = min(max(iterations // SLICES, 100), 2000, iterations - done)
+                step = min(max(iterations // SLICES, 1000), 2000, iterations - done)
             temperature = self.scale * hot * (cold / hot) ** progress
             cooling = 1.0 if iterations is None else (cold / hot) ** (1 / max(iterations, 1))
-            began = time.perf_counter()
+            self.totals["fine"] = fines.fine if fines else 0
+            began, before = time.perf_counter(), progress
             annealing.anneal(self.state, self.rules, step, temperature, cooling)
             done, self.iterations = done + step, self.iterations + step
             if iterations is None:
@@ -165,5 +172,14 @@ class Search:
                 step = math.ceil(step * min(4, wanted))
             else:
                 progress = done / iterations if iterations else 1
+            if fines:
+                overloaded, trips = self.totals["overloaded"], self.totals["trips"]
+                fines.adapt(overloaded, trips, progress, max(0, progress - before))
             if after_slice(progress):
                 break
+
+    def _fines_for(self, iterations_each: float) -> Fines | None:
+        """The fines, if so long an annealing may overload trips, or if the last one might."""
+        ample = self.complete and iterations_each > OVERLOADING_FROM
+        allowed = ample and self.fines and self.fines.allow_any(self.totals["trips"])
+        return self.fines if allowed or self.totals["fine"] else None

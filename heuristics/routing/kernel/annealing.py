@@ -7,7 +7,7 @@ import numpy as np
 from wasteopt.heuristics.jit import as_flag, as_int, inlined, kernel
 from wasteopt.heuristics.routing.kernel import rounds
 from wasteopt.heuristics.routing.kernel.crossing import cross_trips
-from wasteopt.heuristics.routing.kernel.links import add, move_to, remove, undo, uniform
+from wasteopt.heuristics.routing.kernel.links import add, fined_cost, move_to, remove, undo, uniform
 from wasteopt.heuristics.routing.kernel.recreate import recreate, too_long
 from wasteopt.heuristics.routing.kernel.ruin import ruin
 from wasteopt.heuristics.routing.kernel.rules import Rules
@@ -18,6 +18,9 @@ RETRIED = 8
 """How many of the tasks that fitted nowhere an iteration tries again."""
 THOROUGH = 0.1
 """The chance that an iteration looks everywhere for a task that fits nowhere near."""
+PACKING = 0.7
+"""In temperatures, the reward for moving load into fuller trips. Heat spreads the spare room over
+all the trips, where the best plans gather it in one or two near the depot."""
 
 
 @kernel
@@ -40,6 +43,8 @@ def _keep_if_best(s: State, r: Rules | None) -> bool:
     """Save the plan if it beats the best, and say whether it did."""
     t = s.totals[0]
     missing = t.missing if r is None else t.left_out  # a real round's weights change
+    if r is None and t.overloaded:
+        return False
     if (missing, t.cost + 1e-11 * t.cost) >= (t.best_missing, t.best_cost):
         return False
     t.best_cost, t.best_missing, t.best_length = t.cost, missing, write_plan(s, s.best)
@@ -52,6 +57,7 @@ def _clear(s: State) -> None:
     totals = s.totals[0]
     totals.cost, totals.missing, totals.trips, totals.days, totals.changes = 0, 0, 0, 0, 0
     totals.left_out, totals.gaps = totals.tasks, 0
+    totals.overloaded, totals.overload, totals.squares, totals.fine = 0, 0, 0, 0
     for v in range(len(s.nodes)):
         node = s.nodes[v]
         s.order[v] = node.slot = node.next = node.prev = node.trip = node.day = v
@@ -107,22 +113,27 @@ def read_plan(s: State, r: Rules | None, codes: Ints) -> None:
 
 
 @inlined
-def _rework(s: State, r: Rules | None, seed: int, threshold: float) -> bool:
-    """Ruin and recreate, and say whether the result keeps the rules and is within the threshold."""
+def _rework(s: State, r: Rules | None, seed: int, temperature: float) -> bool:
+    """Ruin and recreate round a task, and say whether the result may stand."""
     totals = s.totals[0]
-    was_out = totals.left_out
-    not_retried, give_up_at = max(0, was_out - RETRIED), threshold + totals.tolerance
+    was_out, squares = totals.left_out, totals.squares
+    not_retried = max(0, was_out - RETRIED)
+    threshold = fined_cost(totals) + totals.penalty * totals.missing
+    threshold -= temperature * math.log(1 - uniform(totals))
     if r is None:
         ruin(s, seed)
         if uniform(totals) < totals.crossing:
             cross_trips(s)
-        thorough = was_out > 0 or uniform(totals) < THOROUGH
+        reward, thorough = PACKING * temperature, was_out > 0 or uniform(totals) < THOROUGH
+        give_up_at = threshold + totals.tolerance + reward
         done = recreate(s, totals.left_out - not_retried, give_up_at, thorough)
+        threshold += reward * (totals.squares - squares) / totals.square
     else:
         ruin(s, as_int(s.order[was_out - 1]) if was_out and uniform(totals) < 0.5 else seed)
         rounds.loosen(s, r)
-        done = rounds.rebuild(s, r, totals.left_out - not_retried, give_up_at)
-    return done and totals.cost + totals.penalty * totals.missing <= threshold and too_long(s) < 0
+        done = rounds.rebuild(s, r, totals.left_out - not_retried, threshold + totals.tolerance)
+    within = fined_cost(totals) + totals.penalty * totals.missing <= threshold
+    return done and within and too_long(s) < 0
 
 
 @kernel
@@ -139,9 +150,7 @@ def anneal(s: State, r: Rules | None, iterations: int, temperature: float, cooli
         totals.changes, was_out = 0, totals.left_out
         for at in range(min(was_out, RETRIED)):
             move_to(s, s.order[int(uniform(totals) * (was_out - at))], was_out - 1 - at)
-        threshold = totals.cost + totals.penalty * totals.missing
-        threshold -= temperature * math.log(1 - uniform(totals))
-        accepted = _rework(s, r, seed, threshold)
+        accepted = _rework(s, r, seed, temperature)
         if not accepted:
             undo(s, 0)
         elif rested >= rest and _keep_if_best(s, r):

@@ -34,6 +34,22 @@ def move_to(s: State, v: int, slot: int) -> None:
 
 
 @inlined
+def _reload(totals: Any, trip: Any, load: float) -> None:
+    """Give a trip another load."""
+    was, full = trip.load, totals.capacity
+    totals.overloaded += np.int64(load > full) - np.int64(was > full)
+    totals.overload += max(load - full, 0.0) - max(was - full, 0.0)
+    totals.squares += min(load, full) ** 2 - min(was, full) ** 2
+    trip.load = load
+
+
+@inlined
+def fined_cost(totals: Any) -> float:
+    """The plan's cost, and the fines for its overloads."""
+    return float(totals.cost + totals.fine * totals.overload)
+
+
+@inlined
 def _account(s: State, v: int, sign: int, into_v: float, into_next: float) -> None:
     """Add node v to the totals, or take it out. `into_next` is the change in the leg after it."""
     totals, node = s.totals[0], s.nodes[v]
@@ -43,7 +59,7 @@ def _account(s: State, v: int, sign: int, into_v: float, into_next: float) -> No
         own = into_v + sign * node.length
         totals.cost += into_v + into_next
         totals.missing -= sign * node.weight
-        trip.load += sign * node.load
+        _reload(totals, trip, trip.load + sign * node.load)
         trip.size += sign
         move_to(s, v, totals.left_out - (sign > 0))
         totals.left_out -= sign

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wasteopt.heuristics.jit import called, inlined
-from wasteopt.heuristics.routing.kernel.links import add, remove, uniform
+from wasteopt.heuristics.routing.kernel.links import add, fined_cost, remove, uniform
 from wasteopt.heuristics.routing.kernel.spots import best_spot
 from wasteopt.heuristics.routing.kernel.state import State
 
@@ -75,11 +75,11 @@ def recreate(s: State, count: int, give_up_at: float, thorough: bool) -> bool:
     queue_tasks(s, count)
     for at in range(count):
         v = s.queue[at]
-        added, before, turn = best_spot(s, v, thorough)
+        added, before, turn = best_spot(s, v, give_up_at - fined_cost(totals), thorough)
         if not _open_trip(s, v, added) and before >= 0:
             following = s.nodes[before]
             add(s, v, following.prev, s.nodes[v].way ^ turn, following.trip)
-        if totals.cost > give_up_at:
+        if fined_cost(totals) > give_up_at:
             return False
     for at in range(totals.changes if len(s.tips) > 1 else 0):
         _choose_tip(s, s.nodes[s.journal[at].node].trip)

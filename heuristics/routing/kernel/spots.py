@@ -1,7 +1,7 @@
 """Find where a task adds least to a trip that exists, under the plain rules.
 
-A spot is the node that the task would come before. Spots are first listed in `s.spots` and then
-costed, in loops whose only branch is their end: the processor cannot guess which trips have room.
+The nodes that it might go beside are first listed in `s.hosts` and then costed, in loops whose
+only branch is their end: the processor cannot guess which trips have room.
 """
 
 from typing import Any
@@ -14,71 +14,72 @@ from wasteopt.heuristics.routing.kernel.state import State
 
 BLINK = 0.01
 """The chance that the cheapest spot is passed over."""
-FAR_ENDS = 0.1
-"""The chance of also trying the legs to and from every tip, which pass many tasks by."""
+ENDS, ENDS_IF_NONE_NEAR = 8, 32
+"""The legs to and from the tips pass many tasks by. A task tries those of so many trips, on
+average; more if no neighbour's trip has room."""
 
-Choice = tuple[Any, Any, Any]
-"""What an insertion adds, its spot or -1, and whether the task is turned round."""
-
-
-@inlined
-def _has_room(s: State, q: Node, most: float) -> Any:
-    """1 if node q is on a trip that holds no more than `most`, and else 0."""
-    return np.uint64(s.nodes[q].linked & (s.nodes[s.nodes[q].trip].load <= most))
+Spot = tuple[Any, Any, Any]
+"""What an insertion adds, the node that it comes before or -1, and whether the task is turned."""
 
 
 @inlined
-def _list(s: State, count: Node, q: Node, most: float) -> Node:
-    """Add a spot to the list if its trip has room, and give the list's length."""
-    s.spots[count] = q
-    return count + _has_room(s, q, most)
+def _list(s: State, count: Node, u: Node, most: float) -> Node:
+    """Add node u to the hosts if its trip holds at most `most`, and give how many there are."""
+    s.hosts[count] = u
+    return count + np.uint64(s.nodes[u].linked & (s.nodes[s.nodes[u].trip].load <= most))
 
 
 @inlined
 def _list_near(s: State, v: Node, most: float) -> Node:
-    """List the spots beside the neighbours of task v, and at both sides of the ruin's gaps."""
-    totals, count = s.totals[0], np.uint64(0)
+    """List the neighbours of task v, the sides of the ruin's gaps, and perhaps all trips' ends."""
+    totals, nodes, count = s.totals[0], s.nodes, np.uint64(0)
     for u in s.neighbours[v, 1 : 1 + totals.near]:
-        s.spots[count], s.spots[count + np.uint64(1)] = u, s.nodes[u].next
-        count += np.uint64(2) * _has_room(s, u, most)
+        count = _list(s, count, u, most)
     for gap in s.gaps[: totals.gaps]:
-        count = _list(s, count, s.nodes[gap.before].next, most)
         count = _list(s, count, gap.after, most)
-    return count
-
-
-@inlined
-def _list_ends(s: State, count: Node, most: float) -> Node:
-    """Add the last leg of every trip to the list, and the first leg of its day."""
-    totals = s.totals[0]
-    for tip in s.order[totals.tasks : totals.tasks + totals.trips]:
-        count = _list(s, count, tip, most)
-        count = _list(s, count, s.nodes[s.nodes[tip].day].next, most)
+        first = nodes[gap.before].next
+        count = _list(s, count, first, most if first != gap.after else -np.inf)
+    if uniform(totals) * totals.trips < (ENDS if count else ENDS_IF_NONE_NEAR):
+        for tip in s.order[totals.tasks : totals.tasks + totals.trips]:
+            count = _list(s, count, tip, most)
+            count = _list(s, count, nodes[nodes[tip].day].next, most)
     return count
 
 
 @inlined
 def _list_trip(s: State, tip: Node) -> Node:
-    """List every spot of one trip."""
-    count, q = np.uint64(s.nodes[tip].size + 1), tip
+    """List every node of one trip."""
+    count, u = np.uint64(s.nodes[tip].size + 1), tip
     for at in range(count):
-        s.spots[at], q = q, s.nodes[q].prev
+        s.hosts[at], u = u, s.nodes[u].prev
     return count
 
 
 @inlined
-def _cheapest(s: State, v: Node, count: Node) -> Choice:
-    """The listed spot where task v adds least. A tie between its directions falls evenly."""
-    task, least, spot, best_turn = s.nodes[v], np.float32(np.inf), as_int(-1), False
-    turn = task.two_way and uniform(s.totals[0]) < 0.5
+def _cheapest(s: State, v: Node, count: Node) -> Spot:
+    """Where task v adds least, with any fine: before a host, or after one that is a task.
+
+    A tie between its two directions falls evenly.
+    """
+    totals, nodes, task = s.totals[0], s.nodes, s.nodes[v]
+    tasks, fine, load = np.uint32(totals.tasks), totals.fine, task.load
+    room = totals.capacity - load
+    least, spot, best_turn = np.float32(np.inf), as_int(-1), False
+    turn = task.two_way and uniform(totals) < 0.5
     for _ in range(1 + task.two_way):
         start, end = (task.end, task.start) if turn else (task.start, task.end)
-        into, out, before = s.into[start], s.cost[end], least
-        for q in s.spots[:count]:
-            node = s.nodes[q]
-            added = into[s.nodes[node.prev].end] + out[node.start] - node.leg
-            spot, least = as_int(q) if added < least else spot, min(least, added)
-        best_turn, turn = turn if least < before else best_turn, not turn
+        into, out, to_beat = s.into[start], s.cost[end], least
+        for at in range(count):
+            u = s.hosts[at]
+            host = nodes[u]
+            w = host.next if u < tasks else u
+            following = nodes[w]
+            fined = np.float32(fine * min(max(nodes[host.trip].load - room, 0.0), load))
+            before = into[nodes[host.prev].end] + out[host.start] - host.leg
+            after = into[nodes[following.prev].end] + out[following.start] - following.leg
+            side, added = w if after < before else u, min(before, after) + fined
+            spot, least = as_int(side) if added < least else spot, min(least, added)
+        best_turn, turn = turn if least < to_beat else best_turn, not turn
     return np.float64(least), spot, as_int(best_turn)
 
 
@@ -91,35 +92,38 @@ def _slack(s: State, v: Node, tip: Node) -> float:
 
 
 @inlined
-def _chosen(s: State, v: Node, count: Node) -> Choice:
-    """The cheapest listed spot that keeps the limits of time, less those that it blinks at."""
-    totals = s.totals[0]
+def _chosen(s: State, v: Node, count: Node) -> Spot:
+    """The cheapest spot beside the hosts that keeps the limits of time, unless it blinks."""
+    totals, nodes = s.totals[0], s.nodes
     while True:
         added, spot, turn = _cheapest(s, v, count)
         if spot < 0:
             return added, spot, turn
-        tip = s.nodes[spot].trip
+        tip = nodes[spot].trip
         too_long = totals.limited and added > _slack(s, v, tip)
         if not too_long and uniform(totals) > BLINK:
             return added, spot, turn
-        listed, count = s.spots[:count], np.uint64(0)
-        for q in listed:
-            s.spots[count] = q
-            count += np.uint64(s.nodes[q].trip != tip if too_long else q != spot)
+        listed, count = s.hosts[:count], np.uint64(0)
+        for u in listed:
+            s.hosts[count] = u
+            dropped = nodes[u].trip == tip if too_long else spot in (u, nodes[u].next)
+            count += np.uint64(not dropped)
 
 
 @inlined
-def best_spot(s: State, v: Node, thorough: bool) -> Choice:
-    """The best spot near task v; or, if there is none and the search is `thorough`, anywhere."""
+def best_spot(s: State, v: Node, to_spend: float, thorough: bool) -> Spot:
+    """The best spot near task v; or, if there is none and the search is `thorough`, anywhere.
+
+    It may overload a trip by as much as `to_spend` would pay the fine for.
+    """
     totals = s.totals[0]
     most = totals.capacity - s.nodes[v].load
-    count = _list_near(s, v, most)
-    if not count or uniform(totals) < FAR_ENDS:
-        count = _list_ends(s, count, most)
-    best = _chosen(s, v, count)
+    if totals.fine:
+        most += max(to_spend, 0.0) / totals.fine
+    best = _chosen(s, v, _list_near(s, v, most))
     if thorough and best[1] < 0:
         for tip in s.order[totals.tasks : totals.tasks + totals.trips]:
-            if _has_room(s, tip, most):
+            if s.nodes[tip].load <= most:
                 own = _chosen(s, v, _list_trip(s, tip))
                 best = own if own[0] < best[0] else best
     return best

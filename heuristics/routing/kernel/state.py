@@ -42,6 +42,9 @@ TOTALS = np.dtype(
     [
         ("cost", "f8"),  # driving and tipping
         ("missing", "i8"),  # the weight of the tasks left out
+        ("overloaded", "i8"),  # the trips that hold more than the capacity,
+        ("overload", "f8"),  # and by how much in all
+        ("squares", "f8"),  # the sum of the squares of the trips' loads, up to the capacity
         ("best_cost", "f8"),
         ("best_missing", "i8"),
         ("best_length", "i8"),
@@ -58,6 +61,8 @@ TOTALS = np.dtype(
         ("shift", "f8"),
         ("dump_cost", "f8"),
         ("penalty", "f8"),
+        ("fine", "f8"),  # for each unit of overload; 0 if none is allowed
+        ("square", "f8"),  # a unit for `squares`: the capacity times the mean demand
         ("tolerance", "f8"),  # the most that inserting a task is expected to save
         ("depot", "i8"),
         ("near", "i8"),  # insert only beside this many neighbours
@@ -94,7 +99,7 @@ class State(NamedTuple):
     tips: Ints
     journal: Any
     gaps: Any
-    spots: Ints
+    hosts: Ints
     queue: Ints
     keys: Floats
     best: Ints
@@ -141,6 +146,7 @@ def new_state(
         "first_day": first_day,
         "random": np.random.SeedSequence(seed).generate_state(1, np.uint64)[0] | np.uint64(1),
         "capacity": tasks.room,
+        "square": tasks.room * (float(tasks.demand.mean()) or 1),
         "trip_limit": rules.trip_limit * TIME_SLACK,
         "shift": rules.shift * TIME_SLACK,
         "dump_cost": rules.dump_cost,
@@ -152,10 +158,11 @@ def new_state(
     for name, value in settings.items():
         totals[name] = value
     order, tips = np.zeros(len(nodes), np.uint32), tasks.tips.astype(np.uint32)
+    gaps = 2 * neighbours.shape[1]  # each neighbour may start a string, which leaves two
     scratch = (
         np.zeros(16 * count + 1000, CHANGE),
-        np.zeros(gaps := 2 * neighbours.shape[1], GAP),
-        np.zeros(3 * gaps + count + 2 * trips + 2, np.uint32),
+        np.zeros(gaps, GAP),
+        np.zeros(2 * gaps + count + 2 * trips + 2, np.uint32),
         np.zeros(count, np.uint32),
         np.zeros(count),
     )
