@@ -9,14 +9,14 @@ from scipy.sparse import csr_array
 
 from wasteopt.exact.routing.partition import Partition
 from wasteopt.ga.memetic import Memetic
-from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
+from wasteopt.ga.population import Genes, Individual, Population, Score, seeded, toolbox_of
 from wasteopt.ga.sga import Size
-from wasteopt.heuristics.routing import ruin_recreate
+from wasteopt.heuristics.routing import districts, ruin_recreate
 from wasteopt.heuristics.routing.distances import tasks_for_search
 from wasteopt.heuristics.routing.first_plans import first_plan
 from wasteopt.heuristics.routing.fleets import shortfall, solution_of
 from wasteopt.heuristics.routing.rounds import Round
-from wasteopt.heuristics.routing.search import COLD, HOT, Search
+from wasteopt.heuristics.routing.search import COLD, HOT, Found, Search, effort
 from wasteopt.instances.contract import Answer, Budget, Limited
 from wasteopt.instances.routing.misfits import left_out
 from wasteopt.instances.routing.obstacles import obstacle
@@ -24,8 +24,10 @@ from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
 
 POOLED_VISITS = 80_000
 PARTITIONED_TRIPS = 1200
-ITERATIONS_EACH, ITERATIONS_A_SECOND = 5000, 600_000
-"""For each task, what one plan can use well; and roughly how fast the search is."""
+ITERATIONS_EACH = 4000
+"""For each task, what one plan can use well."""
+DISTRICTS_SHARE = 0.3
+"""Of the effort, for the districts of the best plan."""
 
 
 def exchange_days(tasks: Tasks, a: Plan, b: Plan) -> Plan:
@@ -62,8 +64,8 @@ class Breeder:
         self.fruitless = self.turns_to_skip = 0
         # A large instance needs most of the effort to make even one good plan. With more time
         # than that, many plans and their recombination do better than one slow cooling.
-        effort = params.iterations or ITERATIONS_A_SECOND * max(self.seconds, 1e-3)
-        self.first = min(0.7, max(0.04, ITERATIONS_EACH * len(tasks) / effort))
+        needed = ITERATIONS_EACH * len(tasks) / max(1, effort(budget, params.iterations))
+        self.first = min(0.7, max(0.04, needed))
         self.founders = max(params.population, int(0.5 / self.first))
         self.founder = (1 - self.first) * 0.5 / (self.founders - 1)
         self.child = min((1 - self.first) * 0.04, self.first / 3)
@@ -162,7 +164,20 @@ def solve(data: Routed, params: MemeticParams, budget: Budget) -> Answer:
 
 
 def _evolve(params: MemeticParams, search: Search, plan: Plan, budget: Budget) -> Plan:
-    """The best plan of a population that starts from this one."""
+    """The best plan of a population that starts from this one, with its districts bettered."""
+    search.start_from(plan)
+    if not districts.suit(search.tasks, search.best):
+        return list(_bred(params, search, plan, budget))
+    total, share = params.iterations, 1 - DISTRICTS_SHARE
+    fewer = params.model_copy(update={"iterations": total and math.ceil(share * total)})
+    best = _bred(fewer, search, plan, budget if total else budget.share(share))
+    missing, cost = best.fitness.values
+    found = Found(int(missing), cost, list(best))
+    return districts.improved(search, found, budget, total and int(DISTRICTS_SHARE * total))
+
+
+def _bred(params: MemeticParams, search: Search, plan: Plan, budget: Budget) -> Individual:
+    """The best of the population, which the engine evolves for the whole effort."""
     breeder = Breeder(params, search, plan, budget)
     toolbox = toolbox_of(
         founder=breeder.create,
@@ -173,4 +188,4 @@ def _evolve(params: MemeticParams, search: Search, plan: Plan, budget: Budget) -
     engine = Memetic(toolbox, params.population, period=4, founders=breeder.founders)
     with seeded(budget.seed):
         children = breeder.founders + round(0.5 * (1 - breeder.first) / breeder.child)
-        return list(engine.run(budget, params.iterations and children))
+        return engine.run(budget, params.iterations and children)

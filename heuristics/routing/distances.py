@@ -141,6 +141,10 @@ class Distances:
         start, end, tips = (np.searchsorted(kept, own) for own in (part.start, part.end, part.tips))
         depot, places = int(np.searchsorted(kept, part.depot)), part.places[kept]
         part = replace(part, places=places, start=start, end=end, depot=depot, tips=tips)
+        if part.tabled:
+            pairs = np.ix_(kept, kept)
+            timed = None if part.timed is None else part.timed[pairs]
+            return replace(part, cost=part.cost[pairs], timed=timed)
         travel = part.data.travel
         if not isinstance(travel, Network) or len(kept) * travel.graph.size < SMALL_WORK / 10:
             return part.with_table(np.float32)

@@ -6,12 +6,12 @@ from functools import cache, partial
 
 import numpy as np
 
-from wasteopt.heuristics.routing import distances
+from wasteopt.heuristics.routing import distances, districts
 from wasteopt.heuristics.routing.city.search import CitySearch, search_for
 from wasteopt.heuristics.routing.first_plans import first_plan
 from wasteopt.heuristics.routing.fleets import shared_out, shortfall, solution_of, too_few_trucks
 from wasteopt.heuristics.routing.rounds import Round
-from wasteopt.heuristics.routing.search import COLD, HOT, Search
+from wasteopt.heuristics.routing.search import COLD, HOT, Search, effort
 from wasteopt.instances.contract import DEFAULT_SECONDS, Answer, Budget, Limited
 from wasteopt.instances.files.schema import Positive
 from wasteopt.instances.geometry import Positions
@@ -26,6 +26,9 @@ TASKS_A_SECOND = 500
 """With no time limit, a city gets a second for this many."""
 WRITING_TRIPS, WRITING_DAYS = 4e-6, 1e-4
 """The seconds for each task that a city keeps back, to write its solution."""
+WHOLE_SHARE, WHOLE_EACH = 0.4, 3000
+"""The annealing of the whole plan has this share of the effort, and at least so many iterations
+for each task. Districts have the rest."""
 GIVE_UP_AT = 0.8
 """The progress at which a plan that still leaves tasks out turns to asking how many trucks."""
 
@@ -116,10 +119,19 @@ def _anneal(params: Params, search: Search | CitySearch, plan: Plan, budget: Bud
             budget.improved(search.best_cost, search.iterations)
         return not search.complete and not search.tasks.data.rounds and progress > GIVE_UP_AT
 
-    left = 1.0
-    for first, last, share in _phases(len(search.tasks), params.hot or HOT, params.cold or COLD):
-        iterations = params.iterations and math.ceil(share * params.iterations)
-        part = budget if iterations else budget.share(share / left)
-        search.anneal(first, last, part, iterations, watch)
+    tasks, total = search.tasks, params.iterations
+    phases = _phases(len(tasks), params.hot or HOT, params.cold or COLD)
+    whole = 1.0
+    if isinstance(search, Search) and districts.suit(tasks, search.best):
+        needed = WHOLE_EACH * len(tasks) / max(1, effort(budget, total))
+        whole = min(1, max(WHOLE_SHARE, needed))
+    left = 1 / whole
+    for first, last, share in phases:
+        iterations = total and math.ceil(whole * share * total)
+        search.anneal(
+            first, last, budget if total else budget.share(share / left), iterations, watch
+        )
         left -= share
+    if isinstance(search, Search) and whole < 1:
+        return districts.improved(search, search.best, budget, total and total - search.iterations)
     return search.best.plan

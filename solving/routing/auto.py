@@ -11,9 +11,9 @@ from wasteopt.instances.routing.tasks import Routed, Tasks
 from wasteopt.solving.auto import Auto
 from wasteopt.solving.requirements import depot_only
 
-MEMETIC_TASKS, MEMETIC_SECONDS_A_PAIR = 150, 1e-4
+MEMETIC_TASKS, MEMETIC_SECONDS_A_PAIR = 150, 3e-4
 """A population pays up to this size, or with this much time for each pair of tasks: 300 tasks need
-9 s, and 1,000 need 100. Else one long annealing does better."""
+27 s, and 1,000 need 300. Else one annealing, and then its districts, does better."""
 EXACT_VISITS = 6
 """The most visits of a real round that its model usually proves within seconds."""
 
