@@ -63,6 +63,13 @@ def called(function: F) -> F:
     return _helper(function)
 
 
+def spliced(function: F) -> F:
+    """For a helper with one caller and much beneath it, all of which would be optimised once more
+    if it were compiled by itself.
+    """
+    return _helper(function, inline="always")
+
+
 def _helper(function: F, **options: Any) -> F:
     """Python cannot call it, and it is cached only as a part of the kernels that do."""
     return cast(F, numba.njit(error_model="numpy", _nrt=False, **NO_WRAPPERS, **options)(function))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wasteopt.heuristics.jit import as_flag, as_int, inlined, kernel
+from wasteopt.heuristics.jit import as_flag, as_int, inlined, kernel, spliced
 from wasteopt.heuristics.routing.kernel import rounds
 from wasteopt.heuristics.routing.kernel.crossing import cross_trips
 from wasteopt.heuristics.routing.kernel.links import add, fined_cost, move_to, remove, undo, uniform
@@ -112,7 +112,7 @@ def read_plan(s: State, r: Rules | None, codes: Ints) -> None:
     _keep_if_best(s, r)
 
 
-@inlined
+@spliced
 def _rework(s: State, r: Rules | None, seed: int, temperature: float) -> bool:
     """Ruin and recreate round a task, and say whether the result may stand."""
     totals = s.totals[0]

@@ -25,7 +25,7 @@ def _nearest_tip(s: State, r: Rules, day: int, last: int, first: int) -> tuple[i
     return best, least
 
 
-@inlined
+@called
 def _put_tip(s: State, r: Rules, v: int, after: int, tip: int) -> None:
     """Move a tip node, or just remove it if `tip` is -1, unless that makes its day unsound."""
     day, mark = s.nodes[v].day, s.totals[0].changes
@@ -42,11 +42,11 @@ def move_tip(s: State, r: Rules, v: int) -> None:
     kind, later = kind_of(r, nodes[day].way), nodes[nodes[v].next].trip
     if later == day:
         if kind.tip < 0 and len(s.tips) > 1:
-            _put_tip(s, r, v, nodes[v].prev, int(uniform(totals) * len(s.tips)))
+            _put_tip(s, r, v, as_int(nodes[v].prev), int(uniform(totals) * len(s.tips)))
         return
     load, volume = r.trips[v].load + r.trips[later].load, r.trips[v].volume + r.trips[later].volume
     if load <= kind.capacity and volume <= kind.volume and uniform(totals) < 0.5:
-        _put_tip(s, r, v, 0, -1)
+        _put_tip(s, r, v, as_int(0), as_int(-1))
         return
     best, best_tip, least, load_after, volume_after = as_int(-1), 0, math.inf, 0.0, 0.0
     q = nodes[later].prev
@@ -79,7 +79,7 @@ def choose_tips(s: State, r: Rules, day: int) -> None:
         node, following = nodes[v], nodes[nodes[v].next]
         tip, cost = _nearest_tip(s, r, day, nodes[node.prev].end, following.start)
         if cost < node.leg * 1.0 + following.leg:
-            _put_tip(s, r, v, node.prev, tip)
+            _put_tip(s, r, as_int(v), as_int(node.prev), tip)
         v = following.trip
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from wasteopt.heuristics.jit import as_flag, as_int, called, inlined
+from wasteopt.heuristics.jit import as_flag, as_int, called, inlined, spliced
 from wasteopt.heuristics.routing.kernel import days, reshaping
 from wasteopt.heuristics.routing.kernel.crossing import cross_days
 from wasteopt.heuristics.routing.kernel.days import date_of
@@ -19,7 +19,7 @@ ruined trip's tip; of changing a truck; of giving the first task a day of its ow
 in the order of the windows."""
 
 
-@called
+@spliced
 def loosen(s: State, r: Rules) -> None:
     """Widen a ruin to other visits, tips and trucks, and bring its days up to date."""
     totals, nodes, settings = s.totals[0], s.nodes, r.settings[0]
@@ -62,7 +62,7 @@ def _open_dates(s: State, r: Rules, v: int) -> int:
     return dates & ~taken
 
 
-@inlined
+@spliced
 def _cheapest_pattern(s: State, r: Rules, v: int) -> int:
     """For a stop with no visit in the plan, the dates on which its visits add least in all."""
     call, dates, totals = r.calls[v], _open_dates(s, r, v), s.totals[0]
