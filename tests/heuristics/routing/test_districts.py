@@ -1,0 +1,89 @@
+"""Overloads at a fine, and annealing district by district."""
+
+import random
+
+import numpy as np
+import pytest
+
+import wasteopt
+from wasteopt.heuristics.routing import districts, ruin_recreate
+from wasteopt.heuristics.routing.search import COLD, HOT, Search
+from wasteopt.instances.contract import Budget
+from wasteopt.instances.routing.tasks import Tasks
+
+
+def scattered(size, demands=range(1, 101), **fields):
+    """About eight stops to a trip."""
+    draw = random.Random(size)
+    stops = [
+        {"id": n, "demand": draw.choice(demands) / 10, "x": draw.random(), "y": draw.random()}
+        for n in range(size)
+    ]
+    plain = {"problem": "routing", "capacity": 40, "depot": {"x": 0, "y": 0}, "stops": stops}
+    return wasteopt.load(plain | fields)
+
+
+def annealed(instance, iterations, after_slice=lambda search: None):
+    search = Search(Tasks.of(instance.data, np.float32), 1)
+    search.start_from([])
+    search.anneal(HOT, COLD, Budget(), iterations, lambda progress: after_slice(search))
+    return search
+
+
+def overloads(tasks, plan):
+    loads = [tasks.demand[np.array(trip.visits) // 2].sum() for day in plan for trip in day]
+    return [load - tasks.room for load in loads if load > tasks.room]
+
+
+def test_trips_are_overloaded_on_the_way_but_never_in_the_best_plan():
+    instance, seen = scattered(100), []
+
+    def look(search):
+        own = overloads(search.tasks, search.current())
+        assert search.totals["overloaded"] == len(own)
+        assert search.totals["overload"] == pytest.approx(sum(own), abs=1e-6)
+        assert not overloads(search.tasks, search.best.plan)
+        seen.append(len(own))
+
+    search = annealed(instance, 50_000, look)
+    verdict = wasteopt.check(instance, search.tasks.solution(search.best.plan))
+    assert max(seen) > 1 and not verdict.violations
+    assert verdict.objectives[0] == pytest.approx(search.best_cost)
+
+
+@pytest.mark.parametrize(
+    ("fields", "iterations"),
+    [({"demands": [50]}, 50_000), ({"max_trips": 14}, 50_000), ({}, 10_000)],
+    ids=["like demands", "few trips", "little time"],
+)
+def test_no_trip_is_overloaded_where_that_would_not_pay_or_might_not_mend(fields, iterations):
+    def look(search):
+        assert not overloads(search.tasks, search.current())
+
+    assert annealed(scattered(100, **fields), iterations, look).complete
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [{}, {"max_trips": 27}, {"trip_limit": 3.6}, {"shift": 6, "trucks": 11}, {"trucks": 3}],
+    ids=str,
+)
+def test_districts_better_a_plan_and_keep_its_rules(fields):
+    instance = scattered(200, **fields)
+    search, budget = annealed(instance, 5000), Budget()
+    found = search.best
+    assert districts.suit(search.tasks, found)
+    plan = districts.improved(search, found, budget, 100_000)
+    trips = [trip.visits for day in plan for trip in day]
+    solution = search.tasks.solution(plan) if search.chained else None
+    verdict = wasteopt.check(instance, solution or search.tasks.solution_of_trips(trips))
+    assert not verdict.violations and search.iterations == 105_000
+    assert verdict.objectives[0] == pytest.approx(budget.trace[-1][2])
+    assert verdict.objectives[0] < found.cost
+
+
+def test_a_counted_run_through_districts_spends_its_iterations_and_repeats(monkeypatch):
+    monkeypatch.setattr(ruin_recreate, "WHOLE_EACH", 50)
+    instance, params = scattered(170), {"iterations": 90_001}
+    first, second = (wasteopt.solve(instance, "ruin-recreate", params) for _ in range(2))
+    assert first.solution == second.solution and first.evaluations == 90_001
