@@ -135,12 +135,14 @@ class PlanMap {
     Object.assign(pen, {font: `12px ${getComputedStyle(this.root).fontFamily}`, strokeStyle: "#fff", lineWidth: 3, fillStyle: "#1d2329"});
     const taken = [], few = this.marks.length <= MOST_LABELS;
     const named = this.marks.filter(({layer}) => layer.style === "base" || layer.style === "hub" || (few && layer.style === "route"));
-    for (const {label, x, y} of named.reverse()) {
-      const end = x + pen.measureText(label).width;
+    for (const {label, ...mark} of named.reverse()) {
+      // A name stands above its mark and to the right, unless the map's edge would cut it.
+      const width = pen.measureText(label).width, fits = mark.x + 9 + width <= this.width;
+      const x = fits ? mark.x + 9 : Math.max(0, mark.x - 9 - width), y = Math.max(12, mark.y - 7), end = x + width;
       if (taken.some(other => Math.abs(other.y - y) < 13 && x < other.end && other.x < end)) continue;
       taken.push({x, y, end});
-      pen.strokeText(label, x + 9, y - 7);
-      pen.fillText(label, x + 9, y - 7);
+      pen.strokeText(label, x, y);
+      pen.fillText(label, x, y);
     }
   }
 
