@@ -9,10 +9,11 @@ from scipy.sparse import csr_array
 
 from wasteopt.exact.routing.partition import Partition
 from wasteopt.ga.memetic import Memetic
-from wasteopt.ga.population import Genes, Individual, Population, Score, seeded, toolbox_of
+from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
 from wasteopt.ga.sga import Size
-from wasteopt.heuristics.routing import districts, ruin_recreate
+from wasteopt.heuristics.routing import ruin_recreate
 from wasteopt.heuristics.routing.distances import tasks_for_search
+from wasteopt.heuristics.routing.districts import Districts
 from wasteopt.heuristics.routing.first_plans import first_plan
 from wasteopt.heuristics.routing.fleets import shortfall, solution_of
 from wasteopt.heuristics.routing.rounds import Round
@@ -26,8 +27,8 @@ POOLED_VISITS = 80_000
 PARTITIONED_TRIPS = 1200
 ITERATIONS_EACH = 4000
 """For each task, what one plan can use well."""
-DISTRICTS_SHARE = 0.3
-"""Of the effort, for the districts of the best plan."""
+POPULATION_SHARE = 0.7
+"""Of the effort. The districts of the best plan have the rest."""
 
 
 def exchange_days(tasks: Tasks, a: Plan, b: Plan) -> Plan:
@@ -166,19 +167,15 @@ def solve(data: Routed, params: MemeticParams, budget: Budget) -> Answer:
 def _evolve(params: MemeticParams, search: Search, plan: Plan, budget: Budget) -> Plan:
     """The best plan of a population that starts from this one, with its districts bettered."""
     search.start_from(plan)
-    if not districts.suit(search.tasks, search.best):
-        return list(_bred(params, search, plan, budget))
-    total, share = params.iterations, 1 - DISTRICTS_SHARE
-    fewer = params.model_copy(update={"iterations": total and math.ceil(share * total)})
-    best = _bred(fewer, search, plan, budget if total else budget.share(share))
-    missing, cost = best.fitness.values
-    found = Found(int(missing), cost, list(best))
-    return districts.improved(search, found, budget, total and int(DISTRICTS_SHARE * total))
+    breed = partial(_breed, params, search, plan)
+    return Districts(search).after(breed, POPULATION_SHARE, budget, params.iterations)
 
 
-def _bred(params: MemeticParams, search: Search, plan: Plan, budget: Budget) -> Individual:
-    """The best of the population, which the engine evolves for the whole effort."""
-    breeder = Breeder(params, search, plan, budget)
+def _breed(
+    params: MemeticParams, search: Search, plan: Plan, budget: Budget, iterations: int | None
+) -> Found:
+    """The best of the population, after this much effort."""
+    breeder = Breeder(params.model_copy(update={"iterations": iterations}), search, plan, budget)
     toolbox = toolbox_of(
         founder=breeder.create,
         cross=lambda a, b: exchange_days(search.tasks, a, b),
@@ -188,4 +185,6 @@ def _bred(params: MemeticParams, search: Search, plan: Plan, budget: Budget) -> 
     engine = Memetic(toolbox, params.population, period=4, founders=breeder.founders)
     with seeded(budget.seed):
         children = breeder.founders + round(0.5 * (1 - breeder.first) / breeder.child)
-        return engine.run(budget, params.iterations and children)
+        best = engine.run(budget, iterations and children)
+    missing, cost = best.fitness.values
+    return Found(int(missing), cost, list(best))

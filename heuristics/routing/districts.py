@@ -5,6 +5,8 @@ and more time changes that little. Here each place has many tries, and keeps its
 """
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -25,32 +27,65 @@ ITERATIONS_EACH, MOST_TRIES = 400, 50
 FEWEST_DAYS = 8
 
 
-def suit(tasks: Tasks, found: Found) -> bool:
-    """Whether a plan under the plain rules is complete, and is more than one district."""
-    large = len(tasks) > MOST_TASKS and len(found.plan) >= FEWEST_DAYS
-    return large and not found.missing and not tasks.data.rounds
+@dataclass(frozen=True)
+class Districts:
+    """`whole` is the search of the whole instance. It counts the districts' iterations too."""
 
+    whole: Search
+    temperatures: tuple[float, float] = HOT, COLD
 
-def improved(whole: Search, found: Found, budget: Budget, iterations: int | None) -> Plan:
-    """A plan of the search's, bettered district by district. The search counts the iterations."""
-    tasks, cost, rng = whole.tasks, found.cost, np.random.default_rng(budget.seed)
-    distances, ledger = Distances(tasks), Ledger(tasks)
-    for day in found.plan:
-        ledger.add(day, math.inf)
-    each = max(ITERATIONS_EACH, effort(budget, iterations) / len(tasks) / MOST_TRIES)
-    left = math.inf if iterations is None else iterations
-    while left > 0 and not (found.missing or budget.expired):
-        part = Part(distances, ledger, _district(tasks, ledger, rng), budget)
-        search = Search(part.tasks, int(rng.integers(2**62)))
+    def after(
+        self,
+        first: Callable[[Budget, int | None], Found],
+        share: float,
+        budget: Budget,
+        iterations: int | None,
+    ) -> Plan:
+        """Give `first` this share of the effort, and the districts of its plan the rest.
+
+        It has all the effort if districts do not suit the plan that the search starts from.
+        """
+        if share >= 1 or not self.suit(self.whole.best):
+            return first(budget, iterations).plan
+        if iterations is None:
+            return self.improved(first(budget.share(share), None), budget, None)
+        spent = math.ceil(share * iterations)
+        return self.improved(first(budget, spent), budget, iterations - spent)
+
+    def suit(self, found: Found) -> bool:
+        """Whether a plan is under the plain rules, complete, and more than one district."""
+        tasks = self.whole.tasks
+        large = len(tasks) > MOST_TASKS and len(found.plan) >= FEWEST_DAYS
+        return large and not found.missing and not tasks.data.rounds
+
+    def improved(self, found: Found, budget: Budget, iterations: int | None) -> Plan:
+        """The plan, bettered over the iterations if they are given, and else over the time."""
+        tasks, cost, rng = self.whole.tasks, found.cost, np.random.default_rng(budget.seed)
+        distances, ledger = Distances(tasks), Ledger(tasks)
+        for day in found.plan:
+            ledger.add(day, math.inf)
+        each = max(ITERATIONS_EACH, effort(budget, iterations) / len(tasks) / MOST_TRIES)
+        left = math.inf if iterations is None else iterations
+        while left > 0 and not (found.missing or budget.expired):
+            part = Part(distances, ledger, _district(tasks, ledger, rng), budget)
+            own = int(min(each * len(part.tasks), left))
+            cost -= self._try(part, int(rng.integers(2**62)), budget, own)
+            budget.improved(cost, self.whole.iterations)
+            left -= own
+        return ledger.plan
+
+    def _try(self, part: Part, seed: int, budget: Budget, iterations: int) -> float:
+        """Anneal one district, keep its plan if that is better, and give what it saves."""
+        search = Search(part.tasks, seed)
         search.start_from(part.plan)
-        before, warmer = search.best_cost, whole.scale / search.scale
-        search.anneal(HOT * warmer, COLD * warmer, budget, int(min(each * len(part.tasks), left)))
-        whole.iterations, left = whole.iterations + search.iterations, left - search.iterations
-        if search.complete and search.best_cost < before:
-            part.commit(search.best.plan)
-            cost += search.best_cost - before
-            budget.improved(cost, whole.iterations)
-    return ledger.plan
+        before = search.best_cost
+        hot, cold = (own * self.whole.scale / search.scale for own in self.temperatures)
+        search.anneal(hot, cold, budget, iterations)
+        self.whole.iterations += search.iterations
+        if not search.complete or search.best_cost >= before:
+            return 0.0
+        part.commit(search.best.plan)
+        return before - search.best_cost
 
 
 def _district(tasks: Tasks, ledger: Ledger, rng: np.random.Generator) -> Ints:

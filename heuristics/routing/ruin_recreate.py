@@ -6,12 +6,13 @@ from functools import cache, partial
 
 import numpy as np
 
-from wasteopt.heuristics.routing import distances, districts
+from wasteopt.heuristics.routing import distances
 from wasteopt.heuristics.routing.city.search import CitySearch, search_for
+from wasteopt.heuristics.routing.districts import Districts
 from wasteopt.heuristics.routing.first_plans import first_plan
 from wasteopt.heuristics.routing.fleets import shared_out, shortfall, solution_of, too_few_trucks
 from wasteopt.heuristics.routing.rounds import Round
-from wasteopt.heuristics.routing.search import COLD, HOT, Search, effort
+from wasteopt.heuristics.routing.search import COLD, HOT, Found, Search, effort
 from wasteopt.instances.contract import DEFAULT_SECONDS, Answer, Budget, Limited
 from wasteopt.instances.files.schema import Positive
 from wasteopt.instances.geometry import Positions
@@ -111,27 +112,33 @@ def _as_searched(tasks: Tasks) -> Tasks:
 
 
 def _anneal(params: Params, search: Search | CitySearch, plan: Plan, budget: Budget) -> Plan:
-    """The best plan that annealing finds from this one."""
+    """The best plan that annealing finds from this one: as a whole, and then by districts."""
     search.start_from(plan)
+    temperatures = params.hot or HOT, params.cold or COLD
+    cool = partial(_cool, search, temperatures)
+    if isinstance(search, CitySearch):
+        return cool(budget, params.iterations).plan
+    needed = WHOLE_EACH * len(search.tasks) / max(1, effort(budget, params.iterations))
+    districts = Districts(search, temperatures)
+    return districts.after(cool, max(WHOLE_SHARE, needed), budget, params.iterations)
+
+
+def _cool(
+    search: Search | CitySearch,
+    temperatures: tuple[float, float],
+    budget: Budget,
+    iterations: int | None,
+) -> Found:
+    """Anneal the whole plan, over the iterations if they are given and else over the time."""
 
     def watch(progress: float) -> bool:
         if search.complete:
             budget.improved(search.best_cost, search.iterations)
         return not search.complete and not search.tasks.data.rounds and progress > GIVE_UP_AT
 
-    tasks, total = search.tasks, params.iterations
-    phases = _phases(len(tasks), params.hot or HOT, params.cold or COLD)
-    whole = 1.0
-    if isinstance(search, Search) and districts.suit(tasks, search.best):
-        needed = WHOLE_EACH * len(tasks) / max(1, effort(budget, total))
-        whole = min(1, max(WHOLE_SHARE, needed))
-    left = 1 / whole
-    for first, last, share in phases:
-        iterations = total and math.ceil(whole * share * total)
-        search.anneal(
-            first, last, budget if total else budget.share(share / left), iterations, watch
-        )
+    left = 1.0
+    for first, last, share in _phases(len(search.tasks), *temperatures):
+        own = iterations and math.ceil(share * iterations)
+        search.anneal(first, last, budget if own else budget.share(share / left), own, watch)
         left -= share
-    if isinstance(search, Search) and whole < 1:
-        return districts.improved(search, search.best, budget, total and total - search.iterations)
-    return search.best.plan
+    return search.best

@@ -4,9 +4,11 @@ import random
 
 import numpy as np
 import pytest
+from support import random_streets
 
 import wasteopt
-from wasteopt.heuristics.routing import districts, ruin_recreate
+from wasteopt.heuristics.routing import ruin_recreate
+from wasteopt.heuristics.routing.districts import Districts
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Tasks
@@ -20,7 +22,7 @@ def scattered(size, demands=range(1, 101), **fields):
         for n in range(size)
     ]
     plain = {"problem": "routing", "capacity": 40, "depot": {"x": 0, "y": 0}, "stops": stops}
-    return wasteopt.load(plain | fields)
+    return plain | fields
 
 
 def annealed(instance, iterations, after_slice=lambda search: None):
@@ -36,7 +38,7 @@ def overloads(tasks, plan):
 
 
 def test_trips_are_overloaded_on_the_way_but_never_in_the_best_plan():
-    instance, seen = scattered(100), []
+    instance, seen = wasteopt.load(scattered(100)), []
 
     def look(search):
         own = overloads(search.tasks, search.current())
@@ -60,20 +62,26 @@ def test_no_trip_is_overloaded_where_that_would_not_pay_or_might_not_mend(fields
     def look(search):
         assert not overloads(search.tasks, search.current())
 
-    assert annealed(scattered(100, **fields), iterations, look).complete
+    assert annealed(wasteopt.load(scattered(100, **fields)), iterations, look).complete
 
 
 @pytest.mark.parametrize(
     "fields",
-    [{}, {"max_trips": 27}, {"trip_limit": 3.6}, {"shift": 6, "trucks": 11}, {"trucks": 3}],
-    ids=str,
+    [
+        scattered(200),
+        scattered(200, max_trips=27),
+        scattered(200, trip_limit=3.6),
+        scattered(200, shift=6, trucks=11),
+        scattered(200, trucks=3),
+        random_streets(1, 90, 150, capacity=30),
+    ],
 )
 def test_districts_better_a_plan_and_keep_its_rules(fields):
-    instance = scattered(200, **fields)
+    instance = wasteopt.load(fields)
     search, budget = annealed(instance, 5000), Budget()
     found = search.best
-    assert districts.suit(search.tasks, found)
-    plan = districts.improved(search, found, budget, 100_000)
+    assert Districts(search).suit(found)
+    plan = Districts(search).improved(found, budget, 100_000)
     trips = [trip.visits for day in plan for trip in day]
     solution = search.tasks.solution(plan) if search.chained else None
     verdict = wasteopt.check(instance, solution or search.tasks.solution_of_trips(trips))
