@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wasteopt.instances.geometry import EARTH_KM
-from wasteopt.reports.drawing import colour_of, extent, line_widths
+from wasteopt.reports.looks import colour_of, extent, line_widths
 from wasteopt.reports.shapes import Layer, Map, Point
 
 STEPS = 100_000

@@ -15,39 +15,17 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from wasteopt.instances.files.writing import printable
+from wasteopt.reports.looks import ACTIVITIES, DASHES, colour_of, dash_of, extent, line_widths
 from wasteopt.reports.shapes import (
-    Activity,
     Bars,
     Curves,
     Heat,
-    Layer,
     Map,
     Picture,
     Ranks,
     Timeline,
 )
 
-PALETTE = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-    "#332288",
-    "#999933",
-    "#882255",
-    "#000000",
-)
-"""Okabe and Ito's colours, and three of Tol's, which were made for colour-blind readers."""
-ACTIVITIES: dict[Activity, str] = {
-    "driving": "#a9d6f2",
-    "serving": "#0072b2",
-    "tipping": "#009e73",
-    "waiting": "#d5d9dd",
-    "lunch": "#e69f00",
-}
-DASHES = ("solid", "dashed", "dotted")
 JAPANESE = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic", "IPAGothic")
 MARKERS = "os^Dv<>ph*"
 STYLE: dict[Any, Any] = {
@@ -67,15 +45,6 @@ STYLE: dict[Any, Any] = {
     "grid.color": "#e6e6e6",
     "legend.frameon": False,
 }
-
-
-def colour_of(number: int) -> str:
-    return "#444444" if number < 0 else PALETTE[number % len(PALETTE)]
-
-
-def dash_of(number: int) -> int:
-    """Past Okabe and Ito's six, colour alone is too little to tell lines apart."""
-    return number // 6 % len(DASHES)
 
 
 @cache
@@ -261,25 +230,6 @@ def _ranks(axes: Any, picture: Ranks) -> None:
     axes.set(xlim=(0.9, count + 0.1), ylim=(foot, -0.6), xticks=range(1, count + 1))
     axes.set_xlabel(f"mean rank (1 is best); the critical difference is {picture.critical:.2f}")
     _legend(axes, bars)
-
-
-def line_widths(layer: Layer) -> list[float]:
-    plain = [0.5 if layer.style == "faint" or layer.serving else 1.3] * len(layer.lines)
-    return [0.5 + 4 * weight**0.7 for weight in layer.weights] or plain
-
-
-def extent(picture: Map) -> tuple[Any, Any, float]:
-    """The corners of what matters, which is not the background roads, and the stretch of y."""
-    shown = [layer for layer in picture.layers if layer.style != "faint" or layer.points]
-    points = np.array(
-        [p for layer in shown for line in (layer.points, *layer.lines) for p in line] or [(0, 0)]
-    )
-    low, high = points.min(axis=0), points.max(axis=0)
-    margin = 0.06 * ((high - low).max() or 1e-3)
-    stretch = (
-        1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))) if picture.geographic else 1
-    )
-    return low - margin, high + margin, stretch
 
 
 def _map(axes: Any, picture: Map) -> None:

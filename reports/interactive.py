@@ -5,7 +5,7 @@ from typing import Any
 
 from plotly.offline import get_plotlyjs
 
-from wasteopt.reports.drawing import ACTIVITIES, colour_of, dash_of, extent
+from wasteopt.reports.looks import ACTIVITIES, colour_of, dash_of, extent
 from wasteopt.reports.shapes import Bars, Curves, Heat, Map, Picture, Timeline
 
 Plot = dict[str, Any]

@@ -110,7 +110,7 @@ def made_up_report(objectives, report=None, seconds=None, sizes=None, traces=Non
         store.put("grid", record)
         for key, result in results.items():
             store.add(key, result)
-        with nullcontext() if drawn else patch.object(build, "draw", return_value={}):
+        with nullcontext() if drawn else patch.object(build, "_drawn", return_value={}):
             return build.write_outputs(store, Path("out"))[1].read_text()
 
 

@@ -10,7 +10,6 @@ import pandas as pd
 
 from wasteopt.instances.errors import InputError
 from wasteopt.instances.files.writing import file_name, write_atomically, write_csv
-from wasteopt.reports.drawing import draw
 from wasteopt.reports.parts import Figure, Section, Table
 from wasteopt.reports.shapes import data_of
 from wasteopt.reports.study import claims, declared, details, plots, tunings
@@ -133,7 +132,7 @@ def _write_parts(parts: list[Table | Figure], folder: Path) -> tuple[list[str], 
             stem, rows, files = "tables/", part.rows, {"tex": latex(part).encode()}
         else:
             stem, rows = "figures/", data_of(part.picture)
-            files = {} if part.folded else draw(part.picture, FORMATS)
+            files = {} if part.folded else _drawn(part)
             images[id(part)] = files.get("svg", b"")
         stem += file_name(part.name)
         while stem.lower() in taken:
@@ -145,6 +144,13 @@ def _write_parts(parts: list[Table | Figure], folder: Path) -> tuple[list[str], 
             (folder / f"{stem}.{suffix}").write_bytes(content)
         written += [f"{stem}.{suffix}" for suffix in ("csv", *files)]
     return written, images
+
+
+def _drawn(figure: Figure) -> dict[str, bytes]:
+    """Its file in each format. matplotlib is loaded only for a report that has a figure."""
+    from wasteopt.reports.drawing import draw
+
+    return draw(figure.picture, FORMATS)
 
 
 def _clear_stale(folder: Path, stale: set[str]) -> None:

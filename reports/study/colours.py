@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from wasteopt.reports.drawing import PALETTE
+from wasteopt.reports.looks import PALETTE
 from wasteopt.reports.parts import Figure, Table
 from wasteopt.reports.shapes import Curves, Ranks
 

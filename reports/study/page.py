@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from wasteopt.reports import interactive
-from wasteopt.reports.drawing import colour_of
+from wasteopt.reports.looks import colour_of
 from wasteopt.reports.pages import page
 from wasteopt.reports.parts import Figure, Section, Table
 from wasteopt.reports.shapes import Curves

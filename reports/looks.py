@@ -1,0 +1,58 @@
+"""The colours, widths and extents that a picture has, whichever library draws it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from wasteopt.reports.shapes import Activity, Layer, Map
+
+PALETTE = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#332288",
+    "#999933",
+    "#882255",
+    "#000000",
+)
+"""Okabe and Ito's colours, and three of Tol's, which were made for colour-blind readers."""
+ACTIVITIES: dict[Activity, str] = {
+    "driving": "#a9d6f2",
+    "serving": "#0072b2",
+    "tipping": "#009e73",
+    "waiting": "#d5d9dd",
+    "lunch": "#e69f00",
+}
+DASHES = ("solid", "dashed", "dotted")
+
+
+def colour_of(number: int) -> str:
+    return "#444444" if number < 0 else PALETTE[number % len(PALETTE)]
+
+
+def dash_of(number: int) -> int:
+    """Past Okabe and Ito's six, colour alone is too little to tell lines apart."""
+    return number // 6 % len(DASHES)
+
+
+def line_widths(layer: Layer) -> list[float]:
+    plain = [0.5 if layer.style == "faint" or layer.serving else 1.3] * len(layer.lines)
+    return [0.5 + 4 * weight**0.7 for weight in layer.weights] or plain
+
+
+def extent(picture: Map) -> tuple[Any, Any, float]:
+    """The corners of what matters, which is not the background roads, and the stretch of y."""
+    shown = [layer for layer in picture.layers if layer.style != "faint" or layer.points]
+    points = np.array(
+        [p for layer in shown for line in (layer.points, *layer.lines) for p in line] or [(0, 0)]
+    )
+    low, high = points.min(axis=0), points.max(axis=0)
+    margin = 0.06 * ((high - low).max() or 1e-3)
+    stretch = (
+        1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))) if picture.geographic else 1
+    )
+    return low - margin, high + margin, stretch
