@@ -11,7 +11,7 @@ demo: .venv/.base
 # An editable install has no bytecode, and the tests start a hundred processes.
 test: .venv/.dev
 	@$(BIN)/python -m compileall -q wasteopt $(FOLDERS)
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 # The differential and fuzz tests at length.
 differential: .venv/.dev

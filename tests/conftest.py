@@ -1,5 +1,7 @@
 import gc
 import os
+import shutil
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -23,6 +25,48 @@ settings.load_profile("seeded")
 def one_worker_unless_asked(monkeypatch):
     """The other cores are running tests, and each worker takes a second to start."""
     monkeypatch.setattr("wasteopt.experiments.runner.cores", lambda: 1)
+
+
+@pytest.fixture(scope="session")
+def lasting_worker():
+    from wasteopt.solving.worker import Worker
+
+    with closing(Worker()) as worker:
+        yield worker
+
+
+@pytest.fixture
+def warm_worker(monkeypatch, lasting_worker):
+    """For tests of what runs lead to, and not of workers: one process does their built-in runs.
+
+    It is never given a user's code, which may depend on the folder that the test is in.
+    """
+
+    class Borrowing(type(lasting_worker)):
+        def perform(self, job):
+            plain = job.method.problem != "custom" and not job.method.users_code
+            return lasting_worker.perform(job) if plain else super().perform(job)
+
+    monkeypatch.setattr("wasteopt.experiments.dispatch.Worker", Borrowing)
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """For tests that look at no figure. Each still has its data, and its place in the page."""
+    monkeypatch.setattr("wasteopt.reports.study.build._drawn", lambda figure: {})
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Not for the session: while it is open, no other event loop can run in this thread."""
+    if not (program := shutil.which("chromium")):
+        pytest.skip("needs chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+        yield browser
+        browser.close()
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if "```sh" in p.read_text()], ids=lambda p: p.name
 )
-def test_examples(here, page):
+def test_examples(here, warm_worker, page):
     """A block that opens with a file's name is that file; the others are run."""
     for language, text in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text()):
         if named := re.match(r"# (\S+\.\w+)\n", text):

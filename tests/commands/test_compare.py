@@ -13,6 +13,8 @@ from support import ROOT, cli, rows
 import wasteopt
 from wasteopt.experiments.store import open_store
 
+pytestmark = pytest.mark.usefixtures("warm_worker", "undrawn")
+
 
 def stored(out, generations, source="fujino", **more):
     solver = {"name": "sga", "params": {"population": 30, "generations": generations}}

@@ -38,7 +38,7 @@ report: {automatic: []}
 
 
 @pytest.fixture
-def study(here):
+def study(here, undrawn):
     for name, jobs in (("small", 20), ("small", 30), ("large", 40)):
         costs = {"cheap": 1, "dear": 2}
         options = [[job, agent, costs[agent], 1] for job in range(jobs) for agent in costs]
@@ -88,7 +88,7 @@ def test_a_tuning_that_is_killed_and_resumed_chooses_the_same(study):
     assert wasteopt.run(study, "cut").performed == 0
 
 
-def test_a_built_in_solver_is_tuned_for_its_fronts(here):
+def test_a_built_in_solver_is_tuned_for_its_fronts(here, warm_worker):
     tune = {"train": "roster-7", "trials": 2, "params": {"team_elite": {"from": 0, "to": 1}}}
     params = {"pairing_population": 4, "pairing_generations": 2, "team_generations": 2}
     solver = {"name": "two-stage", "params": params, "tune": tune}

@@ -34,10 +34,21 @@ def test_the_compiled_lp_equals_a_persistent_pyomo_solver(seed, genomes):
 
 
 def test_the_papers_ga_reaches_the_optimum_in_most_seeds(monkeypatch):
-    """A run that has reached it is stopped, since the generations that are left cannot lose it."""
+    """A run that has reached it is stopped, since the generations that are left cannot lose it.
+
+    The seeds share one record of the genomes that have been evaluated.
+    """
     optimum, instance = 253879098, wasteopt.load("tokyo-b-extended")
     reached = property(lambda budget: optimum in [round(mark[2]) for mark in budget.trace])
     monkeypatch.setattr(Budget, "expired", reached)
+    evaluated = {}
+
+    def remembering(data, budget):
+        model, hybrid = wrapped(data, budget)
+        hybrid.cache = evaluated
+        return model, hybrid
+
+    monkeypatch.setattr("wasteopt.ga.facility.solvers.wrapped", remembering)
     found = (
         wasteopt.solve(instance, "sga", {"fitness_ceiling": 6e8}, seed) for seed in range(1, 11)
     )

@@ -163,7 +163,7 @@ def test_only_a_table_is_told_to_name_its_encoding(here):
         wasteopt.load({"problem": "routing", "depot": "a", "stops": "stops.csv"})
 
 
-def test_an_empty_optional_key_takes_its_default(here):
+def test_an_empty_optional_key_takes_its_default(here, warm_worker, undrawn):
     text = "description:\ninstances:\n- source: fujino\n  with:\nsolvers:\n- name: savings\n"
     (here / "empty.yaml").write_text(text + "  params:\nseeds:\nreport:\n")
     assert len(wasteopt.run("empty.yaml", out="out").runs) == 1

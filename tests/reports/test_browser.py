@@ -1,12 +1,10 @@
 """The report in a real browser."""
 
-import shutil
 from contextlib import chdir
 
 import pytest
 from support import made_up_report, rows
 
-pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH")
 NAME = "<b>a</b></script>"
 
 
@@ -23,35 +21,25 @@ def race(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        yield browser
-        browser.close()
-
-
-@pytest.fixture
 def opened(race, browser):
-    """Opens the page. No test may leave an error, or a request to anything but the file."""
-    with browser.new_context(offline=True) as context:
+    """The page, and its faults so far. It is slow to load, and each test uses its own part."""
+    with browser.new_context(offline=True, viewport={"width": 1280, "height": 800}) as context:
         page, faults = context.new_page(), []
         for event in ("console", "pageerror"):
             page.on(event, lambda fault: faults.append(fault))
         page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r))
-
-        def open_page(width=1280):
-            page.set_viewport_size({"width": width, "height": 800})
-            page.goto((race / "report.html").as_uri())
-            return page
-
-        yield open_page
-    assert not faults
+        page.goto((race / "report.html").as_uri())
+        yield page, faults
 
 
-def test_tables_sort_by_number_and_filter(opened):
-    page = opened()
+@pytest.fixture
+def page(opened):
+    """No test may leave an error, or a request to anything but the file."""
+    yield opened[0]
+    assert not opened[1]
+
+
+def test_tables_sort_by_number_and_filter(page):
     table = page.locator("table").first
     table.get_by_role("button", name="best", exact=True).click()
     column = table.locator("tbody tr:visible td:nth-child(6)")
@@ -62,8 +50,8 @@ def test_tables_sort_by_number_and_filter(opened):
     assert column.all_inner_texts() == ["4,006"]
 
 
-def test_a_curve_shows_values_on_hover_and_switches_series(opened):
-    plot = opened().locator(".opening .plot")
+def test_a_curve_shows_values_on_hover_and_switches_series(page):
+    plot = page.locator(".opening .plot")
     plot.locator(".points path").nth(8).hover(force=True)
     plot.locator(".hovertext").get_by_text("9, 400").wait_for()
     assert plot.locator(".legendtext").all_text_contents() == ["exact", NAME]
@@ -71,8 +59,7 @@ def test_a_curve_shows_values_on_hover_and_switches_series(opened):
     plot.locator(".scatterlayer .trace").nth(1).wait_for(state="detached")
 
 
-def test_a_solver_has_one_colour_and_late_figures_open(opened, race):
-    page = opened()
+def test_a_solver_has_one_colour_and_late_figures_open(page, race):
     fold = page.locator("details.fold").last
     fold.locator("summary").click()
     fold.scroll_into_view_if_needed()
@@ -82,9 +69,11 @@ def test_a_solver_has_one_colour_and_late_figures_open(opened, race):
     assert line.evaluate("e => e.style.stroke") == swatch.evaluate("e => e.style.background")
 
 
-def test_nothing_overflows_a_laptop_or_a_phone(opened):
+def test_nothing_overflows_a_laptop_or_a_phone(page):
     for width in (1280, 375):
-        page = opened(width)
+        if width != page.viewport_size["width"]:
+            page.set_viewport_size({"width": width, "height": 800})
+            page.reload()
         for figure in page.locator("figure:has(.plot):visible").all():
             figure.scroll_into_view_if_needed()
             figure.locator(".main-svg").first.wait_for()

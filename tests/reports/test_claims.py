@@ -111,7 +111,7 @@ published:
 """
 
 
-def test_one_printed_value_that_is_not_ours_makes_an_item_differ(here):
+def test_one_printed_value_that_is_not_ours_makes_an_item_differ(here, warm_worker):
     wasteopt.run(write("e.yaml", STUDY), "out", 1)
     first, second = rows("out/tables/ledger.csv")
     assert (first["mark"], first["reason"]) == ("differs", "1 of 2 printed values are ours.")

@@ -13,6 +13,8 @@ from support import cli, made_up_report, rows
 import wasteopt
 from wasteopt.reports.study import statistics
 
+pytestmark = pytest.mark.usefixtures("warm_worker", "undrawn")
+
 
 def test_wilcoxon_on_five_equal_wins_and_a_draw():
     assert statistics.wilcoxon(np.array([0.0, 1, 1, 1, 1, 1]), np.zeros(6)) == (0.0625, 1)

@@ -1,7 +1,6 @@
 """Statistics, tables and pages."""
 
 import json
-import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -13,6 +12,7 @@ from support import cli, rows, write
 import wasteopt
 from wasteopt.reports.study import statistics
 
+pytestmark = pytest.mark.usefixtures("warm_worker")
 NAME = "=<script>$x_1$&森岡"
 
 
@@ -65,7 +65,7 @@ def test_a_report_marks_compares_and_keeps_text_as_text(report):
     assert figures and all(figure.with_suffix(".csv").exists() for figure in figures)
 
 
-def test_hypervolume_is_measured_against_the_exact_front(here):
+def test_hypervolume_is_measured_against_the_exact_front(here, undrawn):
     runs = wasteopt.run(
         write(
             "e.yaml",
@@ -101,35 +101,29 @@ def test_a_plan_is_handed_out_with_its_names_intact(plan):
     assert not Path("out/sheets/truck-2.html").exists()
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH")
-def test_pages_work_offline_in_a_browser(plan, report):
-    from playwright.sync_api import sync_playwright
+def test_pages_work_offline_in_a_browser(plan, report, browser):
+    page, faults = browser.new_context(offline=True).new_page(), []
+    for event in ("console", "pageerror", "requestfailed"):
+        page.on(event, lambda fault: faults.append(fault))
+    for path in (report, plan / "plan.html"):
+        page.goto(path.absolute().as_uri())
+        assert page.evaluate(
+            "document.images.length && [...document.images].every(i => i.naturalWidth)"
+        )
+        assert NAME in page.inner_text("body")
+    bar, picture = page.locator(".scale"), "document.querySelector('canvas').toDataURL()"
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page, faults = browser.new_context(offline=True).new_page(), []
-        for event in ("console", "pageerror", "requestfailed"):
-            page.on(event, lambda fault: faults.append(fault))
-        for path in (report, plan / "plan.html"):
-            page.goto(path.absolute().as_uri())
-            assert page.evaluate(
-                "document.images.length && [...document.images].every(i => i.naturalWidth)"
-            )
-            assert NAME in page.inner_text("body")
-        bar, picture = page.locator(".scale"), "document.querySelector('canvas').toDataURL()"
+    def per_pixel():
+        number, _, unit = bar.inner_text().partition(" ")
+        return float(number) * (1000 if unit == "km" else 1) / bar.bounding_box()["width"]
 
-        def per_pixel():
-            number, _, unit = bar.inner_text().partition(" ")
-            return float(number) * (1000 if unit == "km" else 1) / bar.bounding_box()["width"]
-
-        before = per_pixel()
-        page.get_by_label("Zoom in").click()
-        assert per_pixel() == pytest.approx(0.6 * before, rel=0.01)
-        page.get_by_role("button", name="Fit").click()
-        drawn = page.evaluate(picture)
-        page.get_by_label("truck 1").uncheck()
-        page.wait_for_function(f"drawn => {picture} != drawn", arg=drawn)
-        browser.close()
+    before = per_pixel()
+    page.get_by_label("Zoom in").click()
+    assert per_pixel() == pytest.approx(0.6 * before, rel=0.01)
+    page.get_by_role("button", name="Fit").click()
+    drawn = page.evaluate(picture)
+    page.get_by_label("truck 1").uncheck()
+    page.wait_for_function(f"drawn => {picture} != drawn", arg=drawn)
     assert not faults
 
 

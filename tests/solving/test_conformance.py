@@ -74,7 +74,6 @@ def test_small_fractional_distances_are_not_rounded(solver):
 
 @pytest.mark.parametrize("order", [("exact", "ortools"), ("ortools", "exact")])
 def test_highs_and_ortools_share_a_process(order):
-    code = (
-        f"import wasteopt as w\nfor s in {order}: assert w.solve('fujino', s, {{}}, 1, 2).metrics"
-    )
+    runs = [(solver, {"iterations": 8} if solver == "ortools" else {}) for solver in order]
+    code = f"import wasteopt as w\nfor run in {runs}: assert w.solve('fujino', *run).metrics"
     subprocess.run([sys.executable, "-P", "-c", code], check=True)
