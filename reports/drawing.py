@@ -76,10 +76,9 @@ def draw(picture: Picture, formats: tuple[str, ...] = ("svg",)) -> dict[str, byt
         for kind in formats:
             file, undated = io.BytesIO(), {"Date" if kind == "svg" else "CreationDate": None}
             figure.savefig(file, format=kind, metadata=undated)
-            written = "".join(text.get_text() for text in figure.findobj(Text))
             if kind == "svg":
                 files[kind] = printable(file.getvalue().decode()).encode()
-            elif _drawable().issuperset(written):
+            elif all(_drawable().issuperset(text.get_text()) for text in figure.findobj(Text)):
                 files[kind] = file.getvalue()
     return files
 
