@@ -141,7 +141,7 @@ class Distances:
         start, end, tips = (np.searchsorted(kept, own) for own in (part.start, part.end, part.tips))
         depot, places = int(np.searchsorted(kept, part.depot)), part.places[kept]
         part = replace(part, places=places, start=start, end=end, depot=depot, tips=tips)
-        if part.tabled:
+        if part.tabled:  # it still holds the whole instance's table
             pairs = np.ix_(kept, kept)
             timed = None if part.timed is None else part.timed[pairs]
             return replace(part, cost=part.cost[pairs], timed=timed)

@@ -123,6 +123,7 @@ class CitySearch:
     def _search(self, part: Part) -> Search:
         elsewhere = part.elsewhere() if self.tasks.data.rounds else None
         search = Search(part.tasks, int(self.rng.integers(2**62)), elsewhere=elsewhere)
+        search.fines = None  # most of a trip may be one task here, so overloads are slow to mend
         if elsewhere:
             search.limit_trucks(self.most_trucks)
             search.press(self.pressing)
