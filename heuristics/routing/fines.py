@@ -11,8 +11,8 @@ from wasteopt.instances.routing.tasks import Tasks
 MOST_OVERLOADED, BY_SPREAD = 0.2, 0.6
 """The share of trips that may be overloaded at first: at most, and as a multiple of the demands'
 relative variance. Like demands can always be swapped, so overloads would buy them nothing."""
-NONE_AFTER = 0.7
-"""The progress by which that share has fallen to nothing."""
+NONE_AFTER, MENDED_BY = 0.7, 0.85
+"""The progress by which that share has fallen to nothing, and by which the fine must have won."""
 FIRST_FINE = 6
 """For an overload of one mean demand, in gaps between near tasks."""
 STEP = 0.6
@@ -26,6 +26,8 @@ class Fines:
         rules, mean = tasks.rules, float(tasks.demand.mean())
         scarce = rules.max_trips or (rules.trucks and rules.days_matter)
         self.share = self.fine = 0.0
+        self._was_sound = False
+        """Whether the plan has been free of overloads since none were allowed."""
         if mean and not (scarce or tasks.data.rounds):  # one more trip can always mend an overload
             self.share = min(MOST_OVERLOADED, BY_SPREAD * float(tasks.demand.var()) / mean**2)
             self.fine = FIRST_FINE * scale / mean + 2 * reach / tasks.room
@@ -39,8 +41,16 @@ class Fines:
 
         `advance` is the progress since the last call.
         """
-        step = STEP * math.sqrt(advance)
-        if overloaded <= self.share * trips * max(0, 1 - progress / NONE_AFTER):
-            self.fine *= math.exp(-step)
+        allowed = self.share * trips * max(0, 1 - progress / NONE_AFTER)
+        if overloaded <= allowed:
+            steps = -1
+        elif overloaded > 2 * allowed + 2:
+            steps = 5
         else:
-            self.fine *= math.exp(step if progress < NONE_AFTER else 2 * step)
+            steps = 1 if allowed else 2
+        self.fine *= math.exp(steps * STEP * math.sqrt(advance))
+        self._was_sound = not allowed and (self._was_sound or not overloaded)
+
+    def have_failed(self, progress: float) -> bool:
+        """Whether the annealing is about to end with no cool plan that is free of overloads."""
+        return progress >= MENDED_BY and not self._was_sound

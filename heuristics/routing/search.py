@@ -35,7 +35,7 @@ ITERATIONS_A_SECOND = 600_000
 STAY, STAYS_EACH = 16, 50
 """The most ruins in a row round one task, whose costs are then in the processor's cache; and the
 fewest such stays that an annealing gives each task."""
-OVERLOADING_FROM = 200
+OVERLOADING_FROM = 350
 """The iterations for each task that an annealing needs, to mend its overloads in time."""
 SLICE_SECONDS = 0.02
 SLICES = 50
@@ -175,8 +175,18 @@ class Search:
             if fines:
                 overloaded, trips = self.totals["overloaded"], self.totals["trips"]
                 fines.adapt(overloaded, trips, progress, max(0, progress - before))
+                if fines.have_failed(progress):
+                    self._shed_overloads()
+                    fines = None
             if after_slice(progress):
                 break
+
+    def _shed_overloads(self) -> None:
+        """Go on from the current plan, with what does not fit inserted anew, or from the best."""
+        best = self.best
+        self.start_from(self.current())
+        if (best.missing, best.cost) < (self.missing, self.best_cost):
+            self.start_from(best.plan)
 
     def _fines_for(self, iterations_each: float) -> Fines | None:
         """The fines, if so long an annealing may overload trips, or if the last one might."""

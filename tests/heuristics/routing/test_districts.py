@@ -7,7 +7,7 @@ import pytest
 from support import random_streets
 
 import wasteopt
-from wasteopt.heuristics.routing import ruin_recreate
+from wasteopt.heuristics.routing import fines, ruin_recreate
 from wasteopt.heuristics.routing.districts import Districts
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.contract import Budget
@@ -51,6 +51,16 @@ def test_trips_are_overloaded_on_the_way_but_never_in_the_best_plan():
     verdict = wasteopt.check(instance, search.tasks.solution(search.best.plan))
     assert max(seen) > 1 and not verdict.violations
     assert verdict.objectives[0] == pytest.approx(search.best_cost)
+
+
+def test_an_annealing_whose_fine_is_far_too_low_still_ends_with_a_good_plan(monkeypatch):
+    instance = wasteopt.load(scattered(100))
+    usual = annealed(instance, 50_000)
+    monkeypatch.setattr(fines, "STEP", 0)
+    monkeypatch.setattr(fines, "FIRST_FINE", 0.1)
+    search = annealed(instance, 50_000)
+    assert not overloads(search.tasks, search.current())
+    assert search.best_cost < 1.08 * usual.best_cost < annealed(instance, 0).best_cost
 
 
 @pytest.mark.parametrize(
