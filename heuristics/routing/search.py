@@ -35,8 +35,9 @@ ITERATIONS_A_SECOND = 600_000
 STAY, STAYS_EACH = 16, 50
 """The most ruins in a row round one task, whose costs are then in the processor's cache; and the
 fewest such stays that an annealing gives each task."""
-OVERLOADING_FROM = 350
-"""The iterations for each task that an annealing needs, to mend its overloads in time."""
+OVERLOADING_FROM, OVERLOADING_A_TRIP = 350, 10
+"""The iterations for each task that an annealing needs, to mend its overloads in time: at least,
+and for each trip of the plan."""
 SLICE_SECONDS = 0.02
 SLICES = 50
 
@@ -190,6 +191,7 @@ class Search:
 
     def _fines_for(self, iterations_each: float) -> Fines | None:
         """The fines, if so long an annealing may overload trips, or if the last one might."""
-        ample = self.complete and iterations_each > OVERLOADING_FROM
-        allowed = ample and self.fines and self.fines.allow_any(self.totals["trips"])
+        trips = self.totals["trips"]
+        ample = iterations_each > max(OVERLOADING_FROM, OVERLOADING_A_TRIP * trips)
+        allowed = ample and self.complete and self.fines and self.fines.allow_any(trips)
         return self.fines if allowed or self.totals["fine"] else None
