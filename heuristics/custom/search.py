@@ -43,7 +43,9 @@ class Search:
         self.rng = np.random.default_rng(pace.budget.seed)
         self.matrix, self.points = Matrix.of(self.form), Points(self.form, self.rng)
         relaxation = Relaxation(form)
-        self.vertex = relaxation.solve(form.lower, form.upper, pace.share(LP_SHARE))
+        self.vertex = None
+        if "lp" not in without:
+            self.vertex = relaxation.solve(form.lower, form.upper, pace.share(LP_SHARE))
         self.exhausted = False
         """Whether a neighbourhood that was the whole model has been solved."""
         self._diver = Diver(self.matrix, relaxation, self.rng)
