@@ -1,4 +1,6 @@
-"""Each task's nearest tasks."""
+"""Each task's nearest tasks, and tables laid out so that their costs are quick to reach."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +10,29 @@ from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Tasks
 
 FIRST_FEW = 10
+CACHED_PLACES, PLACES_A_LINE = 300, 16
+"""A processor's cache holds the table of about so many places, in lines of so many costs."""
+
+
+def near_places_together(tasks: Tasks) -> Tasks:
+    """The same tasks, with a large table reordered so that near places share a line of the cache.
+
+    Its places are no longer in order, so it is only for the kernel under the plain rules.
+    """
+    if len(tasks.cost) <= CACHED_PLACES:
+        return tasks
+    nearest_centre = tasks.cost[::PLACES_A_LINE].argmin(axis=0)
+    order = np.argsort(nearest_centre, kind="stable")
+    moved_to = np.argsort(order)
+    return replace(
+        tasks,
+        places=tasks.places[order],
+        cost=tasks.cost[np.ix_(order, order)],
+        start=moved_to[tasks.start],
+        end=moved_to[tasks.end],
+        depot=int(moved_to[tasks.depot]),
+        tips=moved_to[tasks.tips],
+    )
 
 
 @compiled

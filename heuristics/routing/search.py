@@ -17,7 +17,7 @@ from wasteopt.heuristics.routing.kernel.rules import (
     set_hours,
 )
 from wasteopt.heuristics.routing.kernel.state import TIME_SLACK, Start, decode, encode, new_state
-from wasteopt.heuristics.routing.neighbours import nearest_tasks, transposed
+from wasteopt.heuristics.routing.neighbours import near_places_together, nearest_tasks, transposed
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Plan, Tasks
 
@@ -67,9 +67,10 @@ class Search:
         elsewhere: Elsewhere | None = None,
     ) -> None:
         self.tasks, self.iterations = tasks, 0
-        into = transposed(tasks.cost)
-        self.neighbours, gaps = nearest_tasks(tasks, into, NEIGHBOURS)
-        self.state = new_state(tasks, into, self.neighbours, seed, starts)
+        laid_out = tasks if starts or tasks.data.rounds else near_places_together(tasks)
+        into = transposed(laid_out.cost)
+        self.neighbours, gaps = nearest_tasks(laid_out, into, NEIGHBOURS)
+        self.state = new_state(laid_out, into, self.neighbours, seed, starts)
         self.totals = self.state.totals[0]
         removed = REMOVED_IN_ROUNDS if tasks.data.rounds else REMOVED
         self.totals["removed"] = self.totals["longest_string"] = removed

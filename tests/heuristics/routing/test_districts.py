@@ -7,7 +7,7 @@ import pytest
 from support import random_streets
 
 import wasteopt
-from wasteopt.heuristics.routing import fines, ruin_recreate
+from wasteopt.heuristics.routing import fines, neighbours, ruin_recreate
 from wasteopt.heuristics.routing.districts import Districts
 from wasteopt.heuristics.routing.search import COLD, HOT, Search
 from wasteopt.instances.contract import Budget
@@ -35,6 +35,16 @@ def annealed(instance, iterations, after_slice=lambda search: None):
 def overloads(tasks, plan):
     loads = [tasks.demand[np.array(trip.visits) // 2].sum() for day in plan for trip in day]
     return [load - tasks.room for load in loads if load > tasks.room]
+
+
+@pytest.mark.parametrize("fleet", [{}, {"tips": [3, 5], "trucks": 2}])
+def test_reordering_a_large_table_changes_no_plan(monkeypatch, fleet):
+    instance = wasteopt.load(random_streets(1, 40, 60, **fleet))
+    as_given = annealed(instance, 2000)
+    monkeypatch.setattr(neighbours, "CACHED_PLACES", 0)
+    reordered = annealed(instance, 2000)
+    assert not np.array_equal(reordered.state.cost, as_given.state.cost)
+    assert reordered.best == as_given.best
 
 
 def test_trips_are_overloaded_on_the_way_but_never_in_the_best_plan():
