@@ -72,10 +72,11 @@ def _account(s: State, v: int, sign: int, into_v: float, into_next: float) -> No
             move_to(s, trip.day, totals.first_day + totals.days - (sign < 0))
             totals.days += sign
         day.size += sign
-    trip.length += own
-    day.length += own + into_next
-    if node.next < totals.first_day:
-        s.nodes[s.nodes[node.next].trip].length += into_next
+    if totals.limited:
+        trip.length += own
+        day.length += own + into_next
+        if node.next < totals.first_day:
+            s.nodes[s.nodes[node.next].trip].length += into_next
     node.linked = sign > 0
 
 

@@ -29,7 +29,7 @@ NODE = np.dtype(
         ("day", "u4"),  # a tip node's garage node
         ("size", "i4"),  # a trip's tasks, or a day's trips
         ("load", "f8"),  # a task's demand, or a trip's load
-        ("length", "f8"),  # a task's own time, or a trip's or a day's length
+        ("length", "f8"),  # a task's own time, or if `limited` a trip's or a day's length
         ("linked", "?"),
         ("two_way", "?"),
         ("under_way", "?"),  # a trip that has begun, which stays first in its day
