@@ -12,7 +12,9 @@ from wasteopt.heuristics.routing.kernel.state import State
 def _open_trip(s: State, v: int, to_beat: float) -> bool:
     """Give task v a trip of its own, at the start of a day or after a tip, if that is cheaper."""
     totals, nodes, task = s.totals[0], s.nodes, s.nodes[v]
-    if totals.tasks + totals.trips == totals.first_day:
+    away = min(s.cost[totals.depot, task.start], s.cost[totals.depot, task.end])
+    too_far = away >= to_beat and not totals.chained  # a trip then has to start at the depot
+    if too_far or totals.tasks + totals.trips == totals.first_day:
         return False
     days = min(totals.days + 1, len(nodes) - totals.first_day)
     found, found_turn, found_tip = -1, 0, 0
