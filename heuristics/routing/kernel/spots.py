@@ -17,6 +17,8 @@ BLINK = 0.01
 ENDS, ENDS_IF_NONE_NEAR = 8, 32
 """The legs to and from the tips pass many tasks by. A task tries those of so many trips, on
 average; more if no neighbour's trip has room."""
+LEAST_AFTER = np.array([np.inf, -np.inf], np.float32)
+"""A floor on what the leg after a tip, and after a task, adds: the first is another trip's."""
 
 Spot = tuple[Any, Any, Any]
 """What an insertion adds, the node that it comes before or -1, and whether the task is turned."""
@@ -38,7 +40,7 @@ def _list_near(s: State, v: Node, most: float) -> Node:
     for gap in s.gaps[: totals.gaps]:
         count = _list(s, count, gap.after, most)
         first = nodes[gap.before].next
-        count = _list(s, count, first, most if first != gap.after else -np.inf)
+        count += (_list(s, count, first, most) - count) * np.uint64(first != gap.after)
     if uniform(totals) * totals.trips < (ENDS if count else ENDS_IF_NONE_NEAR):
         for tip in s.order[totals.tasks : totals.tasks + totals.trips]:
             count = _list(s, count, tip, most)
@@ -72,12 +74,12 @@ def _cheapest(s: State, v: Node, count: Node) -> Spot:
         for at in range(count):
             u = s.hosts[at]
             host = nodes[u]
-            w = host.next if u < tasks else u
-            following = nodes[w]
+            following = nodes[host.next]
             fined = np.float32(fine * min(max(nodes[host.trip].load - room, 0.0), load))
             before = into[nodes[host.prev].end] + out[host.start] - host.leg
-            after = into[nodes[following.prev].end] + out[following.start] - following.leg
-            side, added = w if after < before else u, min(before, after) + fined
+            after = into[host.end] + out[following.start] - following.leg
+            after = max(after, LEAST_AFTER[np.uint32(u < tasks)])
+            side, added = host.next if after < before else u, min(before, after) + fined
             spot, least = as_int(side) if added < least else spot, min(least, added)
         best_turn, turn = turn if least < to_beat else best_turn, not turn
     return np.float64(least), spot, as_int(best_turn)
