@@ -16,7 +16,7 @@ from wasteopt.heuristics.routing.city.part import Part
 from wasteopt.heuristics.routing.clusters import winding_order
 from wasteopt.heuristics.routing.distances import Distances, OutOfTimeError
 from wasteopt.heuristics.routing.first_plans import first_days, toured
-from wasteopt.heuristics.routing.search import Found, Search
+from wasteopt.heuristics.routing.search import COLD, HOT, Found, Search
 from wasteopt.instances.arrays import Ints
 from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.network import Network
@@ -27,6 +27,8 @@ FIRST_PAIR_SECONDS = 1e-7, 1e-6
 """Until it is measured, what a region's table takes for each pair of tasks: off roads, and on."""
 TABLES_SHARE = 0.35
 """Regions are as large as they can be while their tables take this much of the time."""
+TIDYING_EACH, TIDYING_SHARE = 20, 0.15
+"""For a first plan, the iterations for each task, and the most of the time that they may take."""
 PASSES = 3
 COOLED = 0.6
 """How far from hot to cold the last pass starts."""
@@ -178,10 +180,21 @@ class CitySearch:
                 part = self._part(region, self.budget)
                 if not part.has_a_truck:
                     break
-                search = self._search(part)
-                search.start_from(first_days(part.tasks, self.budget))
-                days = [ledger.served[number] for number in part.commit(search.best.plan)]
+                days = [ledger.served[number] for number in part.commit(self._first_plan(part))]
                 last = min(days, key=lambda day: self.tasks.demand[day].sum(), default=last[:0])
+
+    def _first_plan(self, part: Part) -> Plan:
+        """A region's plan. One that is made by insertion alone is tidied at once.
+
+        Its trips zigzag, and later regions, which see only stretches of them, could not mend that.
+        """
+        search, built = self._search(part), first_days(part.tasks, self.budget)
+        search.start_from(built)
+        if not built:
+            share = TIDYING_SHARE * len(part.tasks) / len(self.tasks)
+            budget = self.budget if self.counted else self.budget.share(share)
+            search.anneal(HOT, COLD, budget, TIDYING_EACH * len(part.tasks))
+        return search.best.plan
 
     def _fill_trucks_in_turn(self) -> None:
         """With no time left to measure any leg, fill a truck at a time along a winding order."""
