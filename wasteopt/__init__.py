@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from wasteopt.api import check, load, model, run, solve, toolbox
     from wasteopt.instances.errors import InputError, InputWarning
 
-__version__ = "0.2.1"
+__version__ = "0.2.2"
 __all__ = ["InputError", "InputWarning", "check", "load", "model", "run", "solve", "toolbox"]
 
 

@@ -22,17 +22,18 @@ from wasteopt.instances.contract import Budget
 from wasteopt.instances.routing.tasks import Plan, Tasks
 
 NEIGHBOURS = 100
-NEAR = 18
 NEAR_IN_ROUNDS, FEW_IN_ROUNDS = 30, 150
 HOT, COLD = 0.8, 0.05
 HOTTER_IN_ROUNDS = 3
 """Their rules keep near tasks apart, so a plan's legs are longer than the gaps suggest."""
-REMOVED, REMOVED_IN_ROUNDS = 7, 10
-"""The tasks that a ruin removes on average, and the most from any one trip."""
-CROSSING = 0.5
+RUINS = {"removed": 7, "fewest_strings": 2, "split": 0.25, "crossing": 0.3}
+RUINS_IN_ROUNDS = {"removed": 10, "fewest_strings": 1, "split": 0.5, "crossing": 0.5}
+"""The shape of a ruin, as fields of the kernel's `TOTALS`."""
+DEAR = 3
+"""The kernel's `dear`, in costs between near tasks."""
 ITERATIONS_A_SECOND = 600_000
 """Roughly how fast the search is."""
-STAY, STAYS_EACH = 16, 50
+STAY, STAY_IN_ROUNDS, STAYS_EACH = 2, 16, 50
 """The most ruins in a row round one task, whose costs are then in the processor's cache; and the
 fewest such stays that an annealing gives each task."""
 OVERLOADING_FROM, OVERLOADING_A_TRIP = 350, 10
@@ -72,15 +73,14 @@ class Search:
         self.neighbours, gaps = nearest_tasks(laid_out, into, NEIGHBOURS)
         self.state = new_state(laid_out, into, self.neighbours, seed, starts)
         self.totals = self.state.totals[0]
-        removed = REMOVED_IN_ROUNDS if tasks.data.rounds else REMOVED
-        self.totals["removed"] = self.totals["longest_string"] = removed
-        self.totals["crossing"] = CROSSING
-        self.totals["near"] = NEAR
+        for name, value in (RUINS_IN_ROUNDS if tasks.data.rounds else RUINS).items():
+            self.totals[name] = value
         self.service = float(tasks.service.sum())
         reach = float(tasks.cost[tasks.depot].mean())
         gaps = gaps[gaps < 100 * reach] if len(tasks) > 100 else gaps  # less those not measured
         self.scale = max(float(gaps.mean()) if gaps.size else 0, 1e-3 * reach, 1e-12)
         self.fines = None if starts else Fines(tasks, self.scale, reach)
+        self.totals["dear"] = DEAR * self.scale
         self.rules: Rules | None = None
         self.unit = 1.0
         if tasks.data.rounds:
@@ -157,7 +157,7 @@ class Search:
         """
         span, done, step, progress = budget.remaining, 0, 20, 0.0
         each = effort(budget, iterations) / max(1, len(self.tasks))
-        self.totals["stay"] = np.clip(each / STAYS_EACH, 1, STAY)
+        self.totals["stay"] = np.clip(each / STAYS_EACH, 1, STAY_IN_ROUNDS if self.rules else STAY)
         fines = self._fines_for(each)
         while progress < 1 and not budget.expired:
             if iterations is not None:  # slices must not depend on the clock, or results would

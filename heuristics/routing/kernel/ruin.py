@@ -6,8 +6,6 @@ from wasteopt.heuristics.jit import inlined
 from wasteopt.heuristics.routing.kernel.links import Node, remove, uniform
 from wasteopt.heuristics.routing.kernel.state import State
 
-SPLIT = 0.5
-
 
 @inlined
 def _remove_run(s: State, v: Node, length: int) -> Node:
@@ -44,7 +42,7 @@ def _remove_string(s: State, seed: Node, longest: float) -> None:
     size = nodes[tip].size
     length = min(int(uniform(totals) * min(size, longest)) + 1, size)
     spared = 0
-    if 1 < length < size and uniform(totals) < SPLIT:
+    if 1 < length < size and uniform(totals) < totals.split:
         spared = min(size - length, 1 + int(math.log(1 - uniform(totals)) / math.log(0.99)))
     v = _first_of_span(s, seed, length + spared)
     if spared:
@@ -61,8 +59,9 @@ def _remove_string(s: State, seed: Node, longest: float) -> None:
 def ruin(s: State, seed: int) -> None:
     """Remove strings from several trips near a task."""
     totals, nodes = s.totals[0], s.nodes
-    longest = max(1.0, min(totals.longest_string, totals.tasks / max(1, totals.trips)))
+    longest = max(1.0, min(totals.removed, totals.tasks / max(1, totals.trips)))
     strings = int(uniform(totals) * (4 * totals.removed / (1 + longest) - 1)) + 1
+    strings = max(strings, totals.fewest_strings)
     totals.gaps = 0
     for v in s.neighbours[seed]:
         trip = nodes[nodes[v].trip]

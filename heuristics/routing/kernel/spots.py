@@ -14,9 +14,12 @@ from wasteopt.heuristics.routing.kernel.state import State
 
 BLINK = 0.01
 """The chance that the cheapest spot is passed over."""
-ENDS, ENDS_IF_NONE_NEAR = 8, 32
-"""The legs to and from the tips pass many tasks by. A task tries those of so many trips, on
-average; more if no neighbour's trip has room."""
+CLOSE, NEAR = 5, 30
+"""A task tries the ruin's gaps and its closest neighbours, which hold 19 in 20 of the best spots.
+The more that those would add, the likelier it is to look farther, among the near ones."""
+ENDS, ENDS_IF_NONE_CLOSE = 4, 32
+"""The legs to and from the tips pass many tasks by. A task that looks farther tries those of so
+many trips, on average; more if no close trip has room."""
 LEAST_AFTER = np.array([np.inf, -np.inf], np.float32)
 """A floor on what the leg after a tip, and after a task, adds: the first is another trip's."""
 
@@ -32,19 +35,37 @@ def _list(s: State, count: Node, u: Node, most: float) -> Node:
 
 
 @inlined
-def _list_near(s: State, v: Node, most: float) -> Node:
-    """List the neighbours of task v, the sides of the ruin's gaps, and perhaps all trips' ends."""
-    totals, nodes, count = s.totals[0], s.nodes, np.uint64(0)
-    for u in s.neighbours[v, 1 : 1 + totals.near]:
+def _list_ends(s: State, count: Node, tip: Node, most: float) -> Node:
+    """Add the hosts of the leg to a tip, and of the first leg of its day."""
+    count = _list(s, count, tip, most)
+    return _list(s, count, s.nodes[s.nodes[tip].day].next, most)
+
+
+@inlined
+def _list_close(s: State, v: Node, most: float) -> Node:
+    """List the closest neighbours of task v, and the sides of the ruin's gaps."""
+    count = np.uint64(0)
+    for u in s.neighbours[v, 1 : 1 + CLOSE]:
         count = _list(s, count, u, most)
-    for gap in s.gaps[: totals.gaps]:
+    for gap in s.gaps[: s.totals[0].gaps]:
         count = _list(s, count, gap.after, most)
-        first = nodes[gap.before].next
+        first = s.nodes[gap.before].next
         count += (_list(s, count, first, most) - count) * np.uint64(first != gap.after)
-    if uniform(totals) * totals.trips < (ENDS if count else ENDS_IF_NONE_NEAR):
+    return count
+
+
+@inlined
+def _list_farther(s: State, v: Node, most: float, all_ends: bool) -> Node:
+    """List the next neighbours of task v, and the ends of the ruined trips or of all."""
+    totals, count = s.totals[0], np.uint64(0)
+    for u in s.neighbours[v, 1 + CLOSE : 1 + NEAR]:
+        count = _list(s, count, u, most)
+    if all_ends:
         for tip in s.order[totals.tasks : totals.tasks + totals.trips]:
-            count = _list(s, count, tip, most)
-            count = _list(s, count, nodes[nodes[tip].day].next, most)
+            count = _list_ends(s, count, tip, most)
+    else:
+        for gap in s.gaps[: totals.gaps]:
+            count = _list_ends(s, count, gap.trip, most)
     return count
 
 
@@ -122,7 +143,11 @@ def best_spot(s: State, v: Node, to_spend: float, thorough: bool) -> Spot:
     most = totals.capacity - s.nodes[v].load
     if totals.fine:
         most += max(to_spend, 0.0) / totals.fine
-    best = _chosen(s, v, _list_near(s, v, most))
+    best = _chosen(s, v, _list_close(s, v, most))
+    if best[0] > uniform(totals) * totals.dear:
+        all_ends = uniform(totals) * totals.trips < (ENDS_IF_NONE_CLOSE if best[1] < 0 else ENDS)
+        own = _chosen(s, v, _list_farther(s, v, most, all_ends))
+        best = own if own[0] < best[0] else best
     if thorough and best[1] < 0:
         for tip in s.order[totals.tasks : totals.tasks + totals.trips]:
             if s.nodes[tip].load <= most:

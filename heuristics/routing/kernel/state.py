@@ -65,10 +65,11 @@ TOTALS = np.dtype(
         ("square", "f8"),  # a unit for `squares`: the capacity times the mean demand
         ("tolerance", "f8"),  # the most that inserting a task is expected to save
         ("depot", "i8"),
-        ("near", "i8"),  # insert only beside this many neighbours
+        ("dear", "f8"),  # a task whose close spots add this much always looks farther
         ("stay", "i8"),  # so many ruins in a row are round the same task
-        ("removed", "f8"),
-        ("longest_string", "f8"),
+        ("removed", "f8"),  # about so many tasks by a ruin, and at most so many by a string
+        ("fewest_strings", "i8"),
+        ("split", "f8"),  # the chance that a string spares a stretch within it
         ("crossing", "f8"),  # the chance of exchanging the ends of two ruined trips
         ("chained", "?"),  # whether a day may hold several trips
         ("limited", "?"),
@@ -162,7 +163,7 @@ def new_state(
     scratch = (
         np.zeros(16 * count + 1000, CHANGE),
         np.zeros(gaps, GAP),
-        np.zeros(2 * gaps + count + 2 * trips + 2, np.uint32),
+        np.zeros(3 * gaps + count + 2 * trips + 2, np.uint32),
         np.zeros(count, np.uint32),
         np.zeros(count),
     )
