@@ -19,6 +19,7 @@ from wasteopt.heuristics.routing.kernel.rules import (
 from wasteopt.heuristics.routing.kernel.state import TIME_SLACK, Start, decode, encode, new_state
 from wasteopt.heuristics.routing.neighbours import near_places_together, nearest_tasks, transposed
 from wasteopt.instances.contract import Budget
+from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Plan, Tasks
 
 NEIGHBOURS = 100
@@ -26,6 +27,8 @@ NEAR_IN_ROUNDS, FEW_IN_ROUNDS = 30, 150
 HOT, COLD = 0.8, 0.05
 HOTTER_IN_ROUNDS = 3
 """Their rules keep near tasks apart, so a plan's legs are longer than the gaps suggest."""
+HOTTER_ON_STREETS = 1.6
+"""By trial: for the same gaps between tasks, a plan of streets freezes at a higher temperature."""
 RUINS = {"removed": 7, "fewest_strings": 2, "split": 0.25, "crossing": 0.3}
 RUINS_IN_ROUNDS = {"removed": 10, "fewest_strings": 1, "split": 0.5, "crossing": 0.5}
 """The shape of a ruin, as fields of the kernel's `TOTALS`."""
@@ -85,6 +88,8 @@ class Search:
         self.unit = 1.0
         if tasks.data.rounds:
             self._add_rules(elsewhere)
+        elif isinstance(tasks.data, ArcRouting):
+            self.scale *= HOTTER_ON_STREETS
         self.totals["tolerance"] = 0.05 * self.scale
 
     def _add_rules(self, elsewhere: Elsewhere | None) -> None:
