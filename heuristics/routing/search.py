@@ -29,6 +29,8 @@ HOTTER_IN_ROUNDS = 3
 """Their rules keep near tasks apart, so a plan's legs are longer than the gaps suggest."""
 HOTTER_ON_STREETS = 1.6
 """By trial: for the same gaps between tasks, a plan of streets freezes at a higher temperature."""
+FEW_STREETS = 150
+"""So few always look beyond their close spots, which costs a fifth of the speed and is worth it."""
 RUINS = {"removed": 7, "fewest_strings": 2, "split": 0.25, "crossing": 0.3}
 RUINS_IN_ROUNDS = {"removed": 10, "fewest_strings": 1, "split": 0.5, "crossing": 0.5}
 """The shape of a ruin, as fields of the kernel's `TOTALS`."""
@@ -89,8 +91,13 @@ class Search:
         if tasks.data.rounds:
             self._add_rules(elsewhere)
         elif isinstance(tasks.data, ArcRouting):
-            self.scale *= HOTTER_ON_STREETS
+            self._suit_streets()
         self.totals["tolerance"] = 0.05 * self.scale
+
+    def _suit_streets(self) -> None:
+        self.scale *= HOTTER_ON_STREETS
+        if len(self.tasks) <= FEW_STREETS:
+            self.totals["dear"] = -math.inf
 
     def _add_rules(self, elsewhere: Elsewhere | None) -> None:
         """Bring in the rules of a real round, and its prices."""
