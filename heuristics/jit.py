@@ -73,3 +73,10 @@ def spliced(function: F) -> F:
 def _helper(function: F, **options: Any) -> F:
     """Python cannot call it, and it is cached only as a part of the kernels that do."""
     return cast(F, numba.njit(error_model="numpy", _nrt=False, **NO_WRAPPERS, **options)(function))
+
+
+@inlined
+def copy_into(target: Any, source: Any) -> None:
+    """`target[:] = source`, whose message about unequal shapes takes seconds to compile."""
+    for at in range(len(source)):
+        target[at] = source[at]

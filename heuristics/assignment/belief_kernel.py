@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wasteopt.heuristics.jit import vectorised
+from wasteopt.heuristics.jit import copy_into, vectorised
 from wasteopt.instances.arrays import Floats, Ints
 
 SURE = 1e-4
@@ -80,7 +80,8 @@ def _answer(g: Graph, agent: int, weight: Floats, reply: Floats, largest: int) -
     base = min(use[chances == IN].sum(), g.reach[agent])
     span, fill = min(use[undecided].sum(), g.reach[agent] - base) + 1, g.fill[agent]
     ahead = np.empty((len(undecided) + 1, span + largest))
-    ahead[-1], ahead[:-1, span:] = fill[base : base + span + largest], 0
+    copy_into(ahead[-1], fill[base : base + span + largest])
+    ahead[:-1, span:] = 0
     for k in range(len(undecided) - 1, 0, -1):
         at = undecided[k]
         _mix(ahead[k, :span], ahead[k + 1], ahead[k + 1, use[at] :], chances[at])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wasteopt.heuristics.jit import compiled, inlined
+from wasteopt.heuristics.jit import compiled, copy_into, inlined
 from wasteopt.instances.arrays import Floats, Ints
 
 LONGEST_CHAIN = 5
@@ -122,8 +122,9 @@ def _chain(s: State, job: int, to: int, allowance: float, jobs: Ints, homes: Int
 @compiled
 def place(s: State, agent_of: Ints) -> None:
     """Start from this assignment."""
-    s.agent_of[:], s.best[:], s.best_cost[0] = agent_of, agent_of, np.inf
-    s.load[:], s.holding[:] = 0, 0
+    copy_into(s.agent_of, agent_of)
+    copy_into(s.best, agent_of)
+    s.load[:], s.holding[:], s.best_cost[0] = 0, 0, np.inf
     for job, agent in enumerate(agent_of):
         s.load[agent] += s.use[job, agent]
         if s.choices[job] > 1:
@@ -145,7 +146,8 @@ def anneal(
         for agent in range(len(s.load)):
             feasible &= s.load[agent] <= s.capacity[agent]
         if feasible and cost < s.best_cost[0] - 1e-9:
-            s.best[:], s.best_cost[0] = s.agent_of, cost
+            copy_into(s.best, s.agent_of)
+            s.best_cost[0] = cost
         if step == chains or not len(s.movable):
             break
         if step % 64 == 0:
