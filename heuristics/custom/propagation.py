@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wasteopt.heuristics.custom.matrix import Matrix
-from wasteopt.heuristics.jit import compiled
+from wasteopt.heuristics.jit import as_flag, called, compiled
 from wasteopt.instances.arrays import Flags, Floats, Ints
 
 FAR = 1e9
@@ -51,7 +51,7 @@ class Box(NamedTuple):
         return Box._make(part.copy() for part in self)
 
 
-@compiled
+@called
 def _set(m: Matrix, box: Box, column: int, lower: float, upper: float, forwards: bool) -> None:
     """Give a column new bounds. Going forwards, this is noted, and its rows are queued."""
     rise, fall = lower - box.lower[column], upper - box.upper[column]
@@ -70,7 +70,7 @@ def _set(m: Matrix, box: Box, column: int, lower: float, upper: float, forwards:
             box.sizes[0] += 1
 
 
-@compiled
+@called
 def _tighten(m: Matrix, box: Box, row: int, above: float, below: float) -> None:
     """Bound each column by the room that the row has above its least, and below its most."""
     for entry in range(m.row_starts[row], m.row_starts[row + 1]):
@@ -85,7 +85,7 @@ def _tighten(m: Matrix, box: Box, row: int, above: float, below: float) -> None:
             low, high = np.ceil(low - 1e-6), np.floor(high + 1e-6)
         worthwhile = m.variables[column].integer or high - low < 0.8 * (upper - lower) - 1e-5
         if worthwhile and 0 <= high - low < upper - lower and box.sizes[1] < len(box.trail):
-            _set(m, box, column, low, high, True)
+            _set(m, box, column, low, high, as_flag(1))
 
 
 @compiled
@@ -94,7 +94,7 @@ def narrow(m: Matrix, box: Box, column: int, lower: float, upper: float, forced:
     undo it all; unless it is `forced`, when such rows are passed over.
     """
     box.sizes[1], holds, visits = 0, True, 0
-    _set(m, box, column, lower, upper, True)
+    _set(m, box, column, lower, upper, as_flag(1))
     while box.sizes[0]:
         box.sizes[0] -= 1
         row = box.waiting[box.sizes[0]]
@@ -108,7 +108,7 @@ def narrow(m: Matrix, box: Box, column: int, lower: float, upper: float, forced:
             _tighten(m, box, row, above, below)
     for step in range(0 if holds else box.sizes[1], 0, -1):
         changed, low, high = box.trail[step - 1]
-        _set(m, box, int(changed), low, high, False)
+        _set(m, box, int(changed), low, high, as_flag(0))
     return holds
 
 
@@ -118,9 +118,9 @@ def fix_in_turn(m: Matrix, box: Box, order: Ints, wishes: Floats) -> None:
     for column in order:
         lower, upper = box.lower[column], box.upper[column]
         value = min(max(np.rint(wishes[column]), lower), upper)
-        if lower == upper or narrow(m, box, column, value, value, False):
+        if lower == upper or narrow(m, box, column, value, value, as_flag(0)):
             continue
         upwards = value == lower or (value < upper and wishes[column] > value)
         other = value + 1 if upwards else value - 1
-        if not narrow(m, box, column, other, other, False):
-            narrow(m, box, column, value, value, True)
+        if not narrow(m, box, column, other, other, as_flag(0)):
+            narrow(m, box, column, value, value, as_flag(1))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wasteopt.heuristics.custom.matrix import Matrix
-from wasteopt.heuristics.jit import inlined, kernel
+from wasteopt.heuristics.jit import called, inlined, kernel
 from wasteopt.instances.arrays import Floats, Ints
 
 ROW = np.dtype(
@@ -127,7 +127,7 @@ def _shift_levels(m: Matrix, s: State, column: int, shift: float) -> None:
         s.rows[m.rows[entry]].level += m.down[entry] * shift
 
 
-@kernel
+@called
 def _try(m: Matrix, s: State, column: int, shift: float, draw: float) -> bool:
     """Rate a move, and keep it if it is the step's best. Says whether it is allowed.
 
@@ -166,7 +166,7 @@ def _reachable(m: Matrix, s: State, column: int, wanted: float) -> float:
     return float(min(max(wanted, own.lower - value), own.upper - value))
 
 
-@kernel
+@called
 def _try_row(m: Matrix, s: State, rng: np.random.Generator) -> None:
     """Try the moves that would just mend one broken row."""
     number = s.broken.members[int(rng.random() * s.broken.size[0])]
@@ -185,7 +185,7 @@ def _try_row(m: Matrix, s: State, rng: np.random.Generator) -> None:
                 break
 
 
-@kernel
+@called
 def _try_cost(m: Matrix, s: State, rng: np.random.Generator) -> None:
     """Try the moves that would bring the cost down to its target."""
     totals, count = s.totals[0], s.dear.size[0]
@@ -195,7 +195,7 @@ def _try_cost(m: Matrix, s: State, rng: np.random.Generator) -> None:
         _try(m, s, column, shift, rng.random())
 
 
-@kernel
+@called
 def _cheapen(m: Matrix, s: State) -> None:
     """Move each dear column as far as its rows allow."""
     for place in range(s.dear.size[0] - 1, -1, -1):
@@ -214,7 +214,7 @@ def _cheapen(m: Matrix, s: State) -> None:
             _move(m, s, column, way * room)
 
 
-@kernel
+@called
 def _keep_if_best(m: Matrix, s: State) -> None:
     """Fewer broken rows are better, and with none, a lower cost, which sets the next target."""
     totals = s.totals[0]
