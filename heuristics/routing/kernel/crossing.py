@@ -3,7 +3,7 @@
 Reinserting a few tasks at a time could make this change only by way of many worse plans.
 """
 
-from wasteopt.heuristics.jit import as_int, called, inlined
+from wasteopt.heuristics.jit import as_flag, as_int, called, inlined
 from wasteopt.heuristics.routing.kernel import days
 from wasteopt.heuristics.routing.kernel.links import add, remove, undo, uniform
 from wasteopt.heuristics.routing.kernel.rules import Rules
@@ -39,6 +39,20 @@ def _lay(s: State, low: int, high: int, after: int, tip: int, backwards: bool) -
         after = after if backwards else as_int(v)
 
 
+@called
+def _exchange(s: State, a: int, gap_a: int, b: int, gap_b: int, backwards: bool) -> None:
+    """Swap trip a's tail with trip b's, or with b's head, in which case both are turned round."""
+    begin, last = as_int(0), as_int(-1)
+    middle = _lift_after(s, gap_a, last, begin)
+    if backwards:
+        last = gap_b
+        while gap_b < s.totals[0].tasks:
+            gap_b = as_int(s.nodes[gap_b].prev)
+    end = _lift_after(s, gap_b, last, middle)
+    _lay(s, middle, end, gap_a, a, backwards)
+    _lay(s, begin, middle, gap_b, b, backwards)
+
+
 @inlined
 def _gaps(s: State) -> tuple[int, int, int, int]:
     """The first two ruined trips, each with the node before its gap. The second may be -1."""
@@ -72,10 +86,7 @@ def cross_days(s: State, r: Rules) -> None:
     alike = day_a != day_b and s.nodes[day_a].way == s.nodes[day_b].way
     if not (alike and _may_follow(s, r, gap_a, gap_b) and _may_follow(s, r, gap_b, gap_a)):
         return
-    middle = _lift_after(s, gap_a, -1, 0)
-    end = _lift_after(s, gap_b, -1, middle)
-    _lay(s, middle, end, gap_a, a, False)
-    _lay(s, 0, middle, gap_b, b, False)
+    _exchange(s, a, gap_a, b, gap_b, as_flag(0))
     if not (days.refresh(s, r, day_a) & days.refresh(s, r, day_b)):
         undo(s, mark)
         days.refresh(s, r, day_a)
@@ -97,14 +108,7 @@ def cross_trips(s: State) -> None:
         backwards = uniform(totals) < 0.5
     elif not (backwards or along):
         return
-    middle, last = _lift_after(s, gap_a, -1, 0), as_int(-1)
-    if backwards:
-        last = gap_b
-        while gap_b < totals.tasks:
-            gap_b = as_int(nodes[gap_b].prev)
-    end = _lift_after(s, gap_b, last, middle)
-    _lay(s, middle, end, gap_a, a, backwards)
-    _lay(s, 0, middle, gap_b, b, backwards)
+    _exchange(s, a, gap_a, b, gap_b, backwards)
     for tip in (a, b):
         if nodes[tip].size == 0:
             remove(s, tip)

@@ -213,7 +213,7 @@ def _charge(s: State, r: Rules, day: int) -> None:
 @called
 def _refresh(s: State, r: Rules, day: int, p: int, q: int) -> bool:
     if p == day:
-        station(s, r, day, s.nodes[day].way)
+        station(s, r, day, as_int(s.nodes[day].way))
     whole, kind = _backwards(s, r, day, q), kind_of(r, s.nodes[day].way)
     _forwards(s, r, day, p)
     sound = _sum_up(s, r, day) and is_timely(r, whole, kind)

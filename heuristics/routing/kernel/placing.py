@@ -203,7 +203,7 @@ def _try_new_days(s: State, r: Rules, v: int, dates: int, best: Spot) -> Spot:
     if slot == len(s.nodes) or totals.tasks + totals.trips == totals.first_day:
         return best
     day = as_int(s.order[slot])
-    was, first = s.nodes[day].way, int(uniform(totals) * len(r.used))
+    was, first = as_int(s.nodes[day].way), int(uniform(totals) * len(r.used))
     for step in range(len(r.used)):
         duty = (first + step) % len(r.used)  # from anywhere, so that ties fall evenly
         kind = kind_of(r, duty)
@@ -213,7 +213,7 @@ def _try_new_days(s: State, r: Rules, v: int, dates: int, best: Spot) -> Spot:
             if (
                 kind.fixed + kind.rate * least + (kind.rate - 1) * call.service < best[0]
                 and _takes_more(s, r, v, day, duty)
-                and days.is_spare(r, duty, -1)
+                and days.is_spare(r, duty, as_int(-1))
             ):
                 days.station(s, r, day, duty)
                 best = _try_tipping(s, r, as_int(v), day, turn, kind.fixed, best)

@@ -48,7 +48,8 @@ def move_tip(s: State, r: Rules, v: int) -> None:
     if load <= kind.capacity and volume <= kind.volume and uniform(totals) < 0.5:
         _put_tip(s, r, v, as_int(0), as_int(-1))
         return
-    best, best_tip, least, load_after, volume_after = as_int(-1), 0, math.inf, 0.0, 0.0
+    best, best_tip, least = as_int(-1), as_int(0), math.inf
+    load_after = volume_after = 0.0
     q = nodes[later].prev
     for _ in range(nodes[v].size + nodes[later].size - 1):
         p = nodes[q].prev if nodes[q].prev != v else nodes[v].prev
@@ -104,7 +105,7 @@ def cheapen_truck(s: State, r: Rules, day: int) -> None:
         days.refresh(s, r, day)
 
 
-@inlined
+@called
 def _hand_over(s: State, r: Rules, day: int, duty: int) -> None:
     """Give a day another truck, and take out what that truck may not or cannot do."""
     days.refit(s, r, day, duty)
@@ -127,7 +128,7 @@ def change_truck(s: State, r: Rules, day: int) -> None:
     if kind_of(r, wanted).tip != kind_of(r, duty).tip or not s.nodes[day].size:
         return
     if not days.is_spare(r, wanted, duty):
-        other, seen = -1, 0
+        other, seen = as_int(-1), 0
         for slot in range(totals.first_day, totals.first_day + totals.days):
             if s.nodes[s.order[slot]].way == wanted:
                 seen += 1

@@ -150,7 +150,7 @@ def _clear(s: State, r: Rules) -> None:
         own, trip = r.days[day], r.trips[day]
         own.extra, own.counted, own.touched = 0, -1, False
         trip.leave_by, trip.kinds = math.inf, -1
-        days.station(s, r, day, 0)
+        days.station(s, r, day, as_int(0))
         days.refresh(s, r, day)
 
 
@@ -184,7 +184,7 @@ def read_days(s: State, r: Rules, codes: Ints) -> None:
             duty, tip = divmod(-2 - codes[at], len(s.tips))
             if day < 0:
                 slot = totals.first_day + totals.days
-                refused = slot == len(s.nodes) or not days.is_spare(r, duty, -1)
+                refused = slot == len(s.nodes) or not days.is_spare(r, duty, as_int(-1))
             if day < 0 and not refused:
                 day = as_int(s.order[totals.first_day + totals.days])
                 days.refit(s, r, day, duty)
