@@ -1,5 +1,6 @@
 import gc
 import os
+import re
 import shutil
 from contextlib import closing
 from pathlib import Path
@@ -19,6 +20,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Routing comes first, and so falls to one process. Two would each compile the search."""
+    items.sort(key=lambda item: not re.search("routing|rounds|roads|planning", item.location[0]))
 
 
 @pytest.fixture(autouse=True)
