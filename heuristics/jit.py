@@ -77,6 +77,11 @@ def _helper(function: F, **options: Any) -> F:
 
 @inlined
 def copy_into(target: Any, source: Any) -> None:
-    """`target[:] = source`, whose message about unequal shapes takes seconds to compile."""
+    """`target[:] = source`, whose message about unequal shapes takes seconds to compile.
+
+    The kernels' caches do not notice an edit here: delete them after one.
+    """
+    if len(target) != len(source):
+        raise ValueError("cannot copy between arrays of unequal length")
     for at in range(len(source)):
         target[at] = source[at]
