@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wasteopt.heuristics.custom.matrix import Matrix
-from wasteopt.heuristics.jit import called, inlined, kernel
+from wasteopt.heuristics.jit import called, copy_into, inlined, kernel
 from wasteopt.instances.arrays import Floats, Ints
 
 ROW = np.dtype(
@@ -223,8 +223,7 @@ def _keep_if_best(m: Matrix, s: State) -> None:
     broken = s.broken.size[0]
     cheaper = not broken and totals.cost < totals.best_cost - 0.5 * totals.cost_unit
     if broken < totals.best_broken or cheaper:
-        for column in range(len(s.values)):
-            s.best[column] = s.values[column]
+        copy_into(s.best, s.values)
         totals.work += len(s.values) // 8
         totals.best_broken, totals.best_work = broken, totals.work
         if not broken:

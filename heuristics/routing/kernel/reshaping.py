@@ -115,7 +115,7 @@ def _hand_over(s: State, r: Rules, day: int, duty: int) -> None:
             days.take_out(s, r, v)
             v = s.nodes[v].prev
         v = s.nodes[v].next
-    days.shed(s, r, as_int(day))
+    days.shed(s, r, day)
 
 
 @called

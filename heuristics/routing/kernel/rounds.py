@@ -2,7 +2,7 @@
 
 import math
 
-from wasteopt.heuristics.jit import as_flag, as_int, called, inlined, spliced
+from wasteopt.heuristics.jit import as_flag, as_int, called, copy_into, inlined, spliced
 from wasteopt.heuristics.routing.kernel import days, reshaping
 from wasteopt.heuristics.routing.kernel.crossing import cross_days
 from wasteopt.heuristics.routing.kernel.days import date_of
@@ -144,8 +144,7 @@ def settle(s: State, r: Rules, undone: bool) -> None:
 def _clear(s: State, r: Rules) -> None:
     """Make every day an empty one."""
     r.settings[0].touched = 0
-    for duty in range(len(r.used)):
-        r.used[duty] = r.used_elsewhere[duty]
+    copy_into(r.used, r.used_elsewhere)
     for day in range(s.totals[0].first_day, len(s.nodes)):
         own, trip = r.days[day], r.trips[day]
         own.extra, own.counted, own.touched = 0, -1, False
