@@ -96,6 +96,14 @@ class Operation(NamedTuple):
 Formula = tuple[Polynomial | Operation, ...]
 
 
+def collected(terms: list[tuple[Monomial, float]]) -> dict[Monomial, float]:
+    """Add up the coefficients of equal monomials, and leave out those that cancel."""
+    total: dict[Monomial, float] = defaultdict(float)
+    for monomial, coefficient in terms:
+        total[monomial] += coefficient
+    return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
+
+
 def applied(name: str, *operands: Formula) -> Formula:
     """Return the formula that applies a function to these operands."""
     return (*(step for operand in operands for step in operand), Operation(name, len(operands)))

@@ -1,6 +1,5 @@
 """Recognise a convex quadratic program, solve it with HiGHS, and check the verdict."""
 
-from collections import defaultdict
 from dataclasses import replace
 from functools import lru_cache, reduce
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, tril
 
-from wasteopt.core.algebra.formulas import Formula, Monomial, Polynomial, fold
+from wasteopt.core.algebra.formulas import Formula, Monomial, Polynomial, collected, fold
 from wasteopt.core.arrays import Floats
 from wasteopt.exact.backends import highs
 from wasteopt.exact.forms.linear_form import LinearForm
@@ -68,24 +67,17 @@ def _expand_operation(name: str, *operands: Expansion) -> Expansion:
     if len(parts) < len(operands):
         return None
     if name == "sum":
-        return _collected([term for part in parts for term in part.items()])
+        return collected([term for part in parts for term in part.items()])
     if name == "power" and parts[1] == {(): 2}:
         name, parts = "times", [parts[0], parts[0]]
     if name != "times" or sum(max(map(len, part), default=0) for part in parts) > 2:
         return None
     return reduce(
-        lambda left, right: _collected(
+        lambda left, right: collected(
             [(tuple(sorted(a + b)), u * v) for a, u in left.items() for b, v in right.items()]
         ),
         parts,
     )
-
-
-def _collected(terms: list[tuple[Monomial, float]]) -> dict[Monomial, float]:
-    total: dict[Monomial, float] = defaultdict(float)
-    for monomial, coefficient in terms:
-        total[monomial] += coefficient
-    return total
 
 
 def _is_convex(hessian: Any) -> bool:
