@@ -1,7 +1,7 @@
 """A form's LP relaxation, kept in HiGHS and solved again as its bounds change."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from highspy import HighsModelStatus as Ended
@@ -20,6 +20,23 @@ class LpSolution(NamedTuple):
     reduced_costs: Floats
 
 
+class Resolvable(Protocol):
+    """A continuous problem that can be solved again and again, within changing bounds."""
+
+    def solve(
+        self,
+        lower: Floats,
+        upper: Floats,
+        budget: Budget,
+        cutoff: float = np.inf,
+        start: Floats | None = None,
+    ) -> LpSolution | None:
+        """Return an optimum, or None if there is none up to the cutoff, or no time.
+
+        `start` is a solution within similar bounds, from which a local method sets out.
+        """
+
+
 class Relaxation:
     """This is HiGHS's own word, for a search to steer by. It proves nothing."""
 
@@ -28,9 +45,14 @@ class Relaxation:
         self._lower, self._upper = form.lower.copy(), form.upper.copy()
 
     def solve(
-        self, lower: Floats, upper: Floats, budget: Budget, cutoff: float = np.inf
+        self,
+        lower: Floats,
+        upper: Floats,
+        budget: Budget,
+        cutoff: float = np.inf,
+        start: Floats | None = None,
     ) -> LpSolution | None:
-        """From the last basis. None if there is no optimum up to the cutoff, or no time."""
+        """Solve as `Resolvable` says. The simplex method starts from its last basis."""
         if self._session.is_lost or budget.expired:
             return None
         solver = self._session.highs
