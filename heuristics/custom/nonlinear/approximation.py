@@ -1,0 +1,32 @@
+"""The linear form that stands for a nonlinear one wherever only a matrix is understood."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wasteopt.exact.forms.linear_form import LinearForm
+from wasteopt.heuristics.custom.nonlinear.cuts import CutPool
+
+TRACE = 1e-9
+"""The coefficient that keeps a column in a row although its slope there is zero."""
+
+
+def outer_approximation(pool: CutPool) -> LinearForm:
+    """Return the linear rows and the pool's cuts, with each nonconvex term's tangent at the centre.
+
+    Those tangents could cut off solutions, so their rows lose their bounds, unless they only define
+    a cost. They still make a term's columns neighbours in the constraint graph.
+    """
+    lifted = pool.cuts.lifted
+    form, terms, placement = lifted.linear, lifted.nonconvex, lifted.nonconvex_placement
+    intercepts, slopes = terms.tangents(lifted.centre, lifted.centre)
+    entries = placement @ terms.jacobian(np.where(slopes == 0, TRACE, slopes), len(form.lower))
+    is_dropped = (np.diff(placement.indptr) > 0) & ~lifted.defining_rows
+    shifts = placement @ np.nan_to_num(intercepts)
+    linearised = replace(
+        form,
+        matrix=form.matrix + entries,
+        row_lower=np.where(is_dropped, -np.inf, form.row_lower - shifts),
+        row_upper=np.where(is_dropped, np.inf, form.row_upper - shifts),
+    )
+    return pool.added_to(linearised)
