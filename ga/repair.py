@@ -8,6 +8,7 @@ from wasteopt.heuristics.custom.feasibility_jump import FeasibilityJump
 from wasteopt.heuristics.custom.lns import Lns
 from wasteopt.heuristics.custom.move_budget import MoveBudget
 from wasteopt.heuristics.custom.params import DEFAULTS, JumpParams
+from wasteopt.heuristics.custom.points import Points
 
 CONSTRUCTION_SHARE, CONSTRUCTION_MOVES = 0.6, 200
 """The most time that is spent on a feasible individual, as a share of the rest, and in moves."""
@@ -45,7 +46,8 @@ def feasible_genes(hybrid: Hybrid) -> Genes | None:
     Feasibility Jump, dives and sub-MIPs are given no costs, so that any quality is the GA's own.
     """
     form, budget = hybrid.form, hybrid.budget.share(CONSTRUCTION_SHARE).untraced()
-    search = Lns(form.minimising(np.zeros(len(form.lower))), MoveBudget(budget, budget.unlimited))
+    points = Points(form.minimising(np.zeros(len(form.lower))), budget.seed)
+    search = Lns(points, MoveBudget(budget, budget.unlimited))
     point = search.construct()
     for _ in range(CONSTRUCTION_MOVES):
         if not point.violation or budget.expired or search.exhausted:

@@ -59,6 +59,18 @@ def solve(form: LinearForm, request: Request) -> Outcome:
     return search.outcome()
 
 
+def unproved_solution(
+    form: LinearForm, start: Floats | None, budget: Budget
+) -> tuple[Floats | None, bool]:
+    """Return SCIP's best values, unchecked, and whether it finished. This is for a search."""
+    try:
+        client.translate(form, False, budget)
+    except UntranslatedError:
+        return None, False
+    verdict = client.solve(Settings(relative_gap=PROOF_GAP, start=start), budget, lambda _: None)
+    return next(iter(verdict.solutions), None), verdict.status in FINISHED
+
+
 class _Search:
     """Gathers the solutions and the bounds of SCIP's runs on one form."""
 

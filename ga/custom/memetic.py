@@ -1,7 +1,8 @@
-"""The memetic algorithm for a linear model, of which it knows only the matrix.
+"""The memetic algorithm on a model's matrix, and on its nonlinear terms if it has any.
 
-An individual is a value for each column of the presolved form. The population is the incumbent and
-a pool of other solutions, as in Rothberg's "An evolutionary algorithm for polishing mixed integer
+An individual is a value for each column of the presolved form, or of the lifted one if the model is
+nonlinear (`heuristics.custom.nonlinear`). The population is the incumbent and a pool of other
+solutions, as in Rothberg's "An evolutionary algorithm for polishing mixed integer
 programming solutions":
 
 1. Pool solutions are built quickly, by Feasibility Jump or by an LP dive.
@@ -36,14 +37,16 @@ from wasteopt.ga.population import (
 )
 from wasteopt.heuristics.custom.lns import Lns
 from wasteopt.heuristics.custom.move_budget import MoveBudget
+from wasteopt.heuristics.custom.nonlinear.lifting import Lifted
+from wasteopt.heuristics.custom.nonlinear.points import NonlinearPoints
 from wasteopt.heuristics.custom.params import DEFAULTS, LnsParams
-from wasteopt.heuristics.custom.points import Point, best_of
+from wasteopt.heuristics.custom.points import Point, Points, best_of
 
 INCUMBENTS_KEPT = 5
 """So many of the last incumbents are kept, in case the best fails once presolve is undone."""
 
 
-class LinearMemetic:
+class MatrixMemetic:
     """The memetic engine's operators on one form. `run` may be called again, and then goes on."""
 
     def __init__(
@@ -51,9 +54,16 @@ class LinearMemetic:
     ) -> None:
         self.form, self.params, self.tuning = form, params, tuning
         self.move_budget = MoveBudget(budget, params.iterations is not None, tuning.budget)
-        allowed = self.move_budget.share(tuning.presolve_share)
-        self.presolved = Presolved(form, allowed, tuning.presolve)
-        self.search = Lns(self.presolved.form, self.move_budget, tuning)
+        self.presolved: Presolved | Lifted
+        points: Points
+        if form.nonlinear:
+            self.presolved = Lifted(form)
+            points = NonlinearPoints(self.presolved, self.move_budget, tuning.nonlinear)
+        else:
+            allowed = self.move_budget.share(tuning.presolve_share)
+            self.presolved = Presolved(form, allowed, tuning.presolve)
+            points = Points(self.presolved.form, budget.seed)
+        self.search = Lns(points, self.move_budget, tuning)
         self.search.points.on_incumbent = self._keep
         self.population: Population = []
         self._incumbents: list[Point] = []

@@ -13,7 +13,7 @@ from wasteopt.core.contract import Budget
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.optimum import completed_start, solve_form
 from wasteopt.exact.outcome import Outcome, better_of
-from wasteopt.ga.custom.memetic import LinearMemetic
+from wasteopt.ga.custom.memetic import MatrixMemetic
 from wasteopt.ga.custom.structured_memetic import StructuredMemetic
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.heuristics.custom.params import DEFAULTS, LnsParams
@@ -37,10 +37,10 @@ def memetic_for(
     params: MemeticParams,
     budget: Budget,
     tuning: LnsParams = DEFAULTS,
-) -> LinearMemetic | StructuredMemetic:
+) -> MatrixMemetic | StructuredMemetic:
     """Return the algorithm on the form's structure, or on its matrix if it has none."""
     if structure is None:
-        return LinearMemetic(form, params, budget, tuning)
+        return MatrixMemetic(form, params, budget, tuning)
     return StructuredMemetic(form, structure, params, budget, tuning)
 
 
@@ -58,7 +58,7 @@ def solve(
     memetic, lower_bound = memetic_for(form, structure, params, budget, tuning), -math.inf
     if form.nonlinear:
         return Searched(memetic.run(budget, start=start), *memetic.evaluations)
-    is_decided = isinstance(memetic, LinearMemetic) and memetic.presolved.decided
+    is_decided = isinstance(memetic, MatrixMemetic) and memetic.presolved.decided
     if is_decided and (exact := solve_form(form, budget)).status != "unknown":
         return Searched(exact)
     share = SEQUENCING_BOUND_SHARE if structure and structure.is_sequencing else tuning.bound_share

@@ -23,7 +23,7 @@ from wasteopt.core.arrays import Floats
 from wasteopt.core.contract import DEFAULT_SECONDS, Budget
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.outcome import Outcome
-from wasteopt.ga.custom.memetic import LinearMemetic
+from wasteopt.ga.custom.memetic import MatrixMemetic
 from wasteopt.ga.custom.specialists import specialist_for
 from wasteopt.ga.custom.structured import checked_values, genome_of
 from wasteopt.ga.hybrid import NONE_FOUND
@@ -63,7 +63,7 @@ class StructuredMemetic:
         self.best = Outcome("unknown", message=NONE_FOUND)
         self._is_weak_for_lns = structure.is_sequencing and structure.derivation.is_optimal
         self._lns_tuning = replace(lns_tuning, constructs=not self._is_weak_for_lns)
-        self._lns: LinearMemetic | None = None
+        self._lns: MatrixMemetic | None = None
         self._lns_objective = math.inf
         self._specialist = specialist_for(self.decoder)
         self._tightening = Tightening.of(self.search)
@@ -213,7 +213,7 @@ class StructuredMemetic:
                 else budget.share(scale * tuning.lns_setup_share)
             )
             params = self.params.model_copy(update={"iterations": 1 if self._is_counted else None})
-            self._lns = LinearMemetic(self.form, params, allowed, self._lns_tuning)
+            self._lns = MatrixMemetic(self.form, params, allowed, self._lns_tuning)
         if self.exhausted:
             return None
         if not self._is_counted:

@@ -11,7 +11,7 @@ import numpy as np
 
 from wasteopt.core.arrays import Flags, Floats, Ints
 from wasteopt.core.contract import Budget
-from wasteopt.exact.subproblems.relaxation import LpSolution, Relaxation
+from wasteopt.exact.subproblems.relaxation import LpSolution, Resolvable
 from wasteopt.heuristics.custom.matrix import Matrix
 from wasteopt.heuristics.custom.propagation import Domains, fix_in_turn, narrow
 
@@ -36,7 +36,7 @@ class DiveRule:
 class Diver:
     """Dives in one form."""
 
-    def __init__(self, matrix: Matrix, relaxation: Relaxation, rng: np.random.Generator) -> None:
+    def __init__(self, matrix: Matrix, relaxation: Resolvable, rng: np.random.Generator) -> None:
         self.matrix, self.relaxation, self.rng = matrix, relaxation, rng
         self.integers = np.flatnonzero(matrix.variables["integer"])
         self._root = Domains.of(matrix)
@@ -49,11 +49,11 @@ class Diver:
             chosen, upwards = self._least_fractional_first(fractional, values, rule)
             chosen, upwards = chosen[:batch], upwards[:batch]
             narrowed = self._bounded(domains, chosen, upwards, values)
-            solved = self._solved(narrowed, budget)
+            solved = self._solved(narrowed, values, budget)
             if solved is None and not budget.expired:  # try the first alone, or the other way
                 dead_ends += 1
                 narrowed = self._bounded(domains, chosen[:1], upwards ^ (len(chosen) == 1), values)
-                solved = self._solved(narrowed, budget)
+                solved = self._solved(narrowed, values, budget)
             if solved is None or dead_ends > MOST_DEAD_ENDS * batch:
                 break
             domains, values = narrowed, solved.values
@@ -97,7 +97,7 @@ class Diver:
                     narrow(self.matrix, domains, column, *branches[not up], True)
         return domains
 
-    def _solved(self, domains: Domains, budget: Budget) -> LpSolution | None:
+    def _solved(self, domains: Domains, last: Floats, budget: Budget) -> LpSolution | None:
         """Solve the LP within the integer columns' domains."""
         variables = self.matrix.variables
         lower = np.where(
@@ -110,4 +110,4 @@ class Diver:
             domains.upper,
             variables["upper"],
         )
-        return self.relaxation.solve(lower, upper, budget)
+        return self.relaxation.solve(lower, upper, budget, start=last)

@@ -10,7 +10,7 @@ import numpy as np
 
 from wasteopt.core.arrays import Floats
 from wasteopt.exact.forms.linear_form import LinearForm
-from wasteopt.exact.subproblems.relaxation import LpSolution, Relaxation
+from wasteopt.exact.subproblems.relaxation import LpSolution, Resolvable
 from wasteopt.heuristics.custom.matrix import Matrix
 from wasteopt.heuristics.custom.move_budget import MoveBudget
 
@@ -18,24 +18,22 @@ Change = frozenset[tuple[int, int]]
 """One column or two, each with its step of +1 or −1."""
 MOST_HOPS = 20
 """The longest random walk in the constraint graph that looks for a column to swap with."""
-DEVEX = {"simplex_dual_edge_weight_strategy": 1}
-"""Steepest-edge pricing costs more to set up than these few pivots can repay."""
 
 
 class FlipSearch:
     """The search on one form. It remembers the changes that have failed, for a while."""
 
-    def __init__(self, form: LinearForm, matrix: Matrix, seed: int) -> None:
+    def __init__(self, form: LinearForm, matrix: Matrix, lp: Resolvable, seed: int) -> None:
         self.form, self.matrix, self.random = form, matrix, random.Random(seed)
         self.integers = np.flatnonzero(form.integer)
-        self._lp = Relaxation(form, DEVEX)
+        self._lp = lp
         self._tabu: set[Change] = set()
 
     def descend(self, values: Floats, move_budget: MoveBudget) -> Floats:
         """Starting from feasible values, keep each random change that costs no more."""
         form, budget = self.form, move_budget.for_sub_mip()
         lower, upper = (np.where(form.integer, values, side) for side in (form.lower, form.upper))
-        lp_solution = self._lp.solve(lower, upper, move_budget.share(0.1))
+        lp_solution = self._lp.solve(lower, upper, move_budget.share(0.1), start=values)
         if lp_solution is None:
             return values
         for _ in range(move_budget.flips):
@@ -46,9 +44,8 @@ class FlipSearch:
                 continue
             columns, steps = map(list, zip(*change))
             lower[columns] = upper[columns] = lower[columns] + steps
-            if found := self._lp.solve(
-                lower, upper, budget, lp_solution.cost + 1e-9 * abs(lp_solution.cost)
-            ):
+            cutoff = lp_solution.cost + 1e-9 * abs(lp_solution.cost)
+            if found := self._lp.solve(lower, upper, budget, cutoff, lp_solution.values):
                 lp_solution = found
             else:
                 lower[columns] = upper[columns] = lower[columns] - steps

@@ -23,6 +23,7 @@ from wasteopt.heuristics.custom.lns import Lns
 from wasteopt.heuristics.custom.move_budget import MoveBudget
 from wasteopt.heuristics.custom.params import DEFAULTS, LnsParams
 from wasteopt.heuristics.custom.pareto_local_search import ParetoLocalSearch
+from wasteopt.heuristics.custom.points import Points
 
 SAMPLED_GAPS = 60
 END_WIDTH = 0.3
@@ -95,7 +96,8 @@ class FrontSearch:
         if not form.integer.any():
             optimum = solve_form(form, move_budget.budget.untraced()).values
             return [] if optimum is None else [optimum]
-        search, patience = Lns(form, move_budget, self.params), self.params.weighted_sum_patience
+        search = Lns(Points(form, move_budget.budget.seed), move_budget, self.params)
+        patience = self.params.weighted_sum_patience
         for values in known:
             search.points.rate(values)
         point, failures = search.construct(), 0

@@ -1,4 +1,4 @@
-"""Adaptive large neighbourhood search (LNS) for a mixed-integer linear program.
+"""Adaptive large neighbourhood search (LNS) for a mixed-integer program.
 
 First solutions come from Feasibility Jump and from LP diving. Each later step makes one move, which
 a bandit chooses by what each move has lately gained:
@@ -8,11 +8,13 @@ a bandit chooses by what each move has lately gained:
 - The others fix most variables, and solve the sub-MIP that remains. `neighbourhoods` says which
   variables each leaves free. `jump_guided` frees those that a short Feasibility Jump changes.
 
-While a solution violates rows, the sub-MIPs minimise the violation instead of the cost.
+While a solution violates rows, the sub-MIPs minimise the violation instead of the cost. On a
+nonlinear model, `nonlinear.points` puts local solves in the place of the LPs.
 """
 
 import math
-from functools import cache, cached_property
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -21,7 +23,7 @@ from wasteopt.core.arrays import Flags, Floats
 from wasteopt.core.contract import Budget
 from wasteopt.exact.backends import highs
 from wasteopt.exact.forms.linear_form import LinearForm
-from wasteopt.exact.subproblems.relaxation import LpSolution, Relaxation
+from wasteopt.exact.subproblems.relaxation import LpSolution, Relaxation, Resolvable
 from wasteopt.heuristics.custom.bandit import Bandit
 from wasteopt.heuristics.custom.diving import Diver, DiveRule
 from wasteopt.heuristics.custom.feasibility_jump import FeasibilityJump
@@ -44,12 +46,12 @@ class Lns:
     """The moves on one form, with what has been learnt about them."""
 
     def __init__(
-        self, form: LinearForm, move_budget: MoveBudget, params: LnsParams = DEFAULTS
+        self, points: Points, move_budget: MoveBudget, params: LnsParams = DEFAULTS
     ) -> None:
-        self.form, self.move_budget, self.params = form.sized(), move_budget, params
-        self.rng = np.random.default_rng(move_budget.budget.seed)
-        self.matrix, self.points = Matrix.of(self.form), Points(self.form, self.rng)
-        relaxation = Relaxation(form)
+        self.points, self.move_budget, self.params = points, move_budget, params
+        form = self.form = points.form
+        self.rng, self.matrix = points.rng, Matrix.of(form)
+        relaxation = points.root_relaxation()
         self.can_dive = params.dives
         self.lp_solution = self._root_solution(relaxation) if params.use_lp else None
         self.exhausted = False
@@ -60,16 +62,16 @@ class Lns:
         """The score of the point that Feasibility Jump last started from, or reached."""
         self._neighbourhoods = Neighbourhoods(self.form, self.matrix, self.lp_solution, self.rng)
         unfit: tuple[str, ...] = NEED_THE_LP if self.lp_solution is None else ONLY_WITHOUT_THE_LP
-        if form.continuous.mean() < params.continuous_share:
+        if form.continuous.mean() < params.continuous_share and not points.is_nonlinear:
             unfit += NEED_CONTINUOUS_COLUMNS
         if self._neighbourhoods.disjunctive_rows.sum() < form.integer.sum() / 2:
             unfit += NEED_DISJUNCTIONS
         self.can_dive &= self.lp_solution is not None
-        self.moves = [name for name in params.moves if name not in unfit]
+        self.moves = [name for name in params.moves if name not in unfit] + [*points.own_moves]
         self._bandits = {True: Bandit(params.bandit), False: Bandit(params.bandit)}
         self._sizes = NeighbourhoodSizes(form, params)
 
-    def _root_solution(self, relaxation: Relaxation) -> LpSolution | None:
+    def _root_solution(self, relaxation: Resolvable) -> LpSolution | None:
         """Solve the LP relaxation by the simplex method, or failing that by interior points.
 
         The second is several times faster on degenerate models, such as set partitioning. A dive
@@ -77,7 +79,7 @@ class Lns:
         """
         form, allowed = self.form, self.move_budget.share(self.params.simplex_share)
         solution = relaxation.solve(form.lower, form.upper, allowed)
-        if solution is None and allowed.expired:
+        if solution is None and allowed.expired and isinstance(relaxation, Relaxation):
             self.can_dive = False
             allowed = self.move_budget.share(self.params.interior_point_share)
             return relaxation.solve_by_interior_points(allowed)
@@ -91,7 +93,8 @@ class Lns:
 
     @cached_property
     def _flip_search(self) -> FlipSearch:
-        return FlipSearch(self.form, self.matrix, self.move_budget.budget.seed)
+        seed = self.move_budget.budget.seed
+        return FlipSearch(self.form, self.matrix, self.points.fixed_relaxation(), seed)
 
     @property
     def _jump_work(self) -> int:
@@ -110,6 +113,8 @@ class Lns:
         """Run Feasibility Jump while it makes progress, for the time of so many moves at most."""
         if "jump" not in self.moves:
             return self._completed(values)
+        if self.points.is_nonlinear:  # it would go on gaining in what is only an approximation
+            moves = 1
         self._jump.start(values)
         work = self._jump_work
         self._jump.run(moves * work, self.move_budget.for_moves(moves), patience=work // 2)
@@ -123,26 +128,25 @@ class Lns:
         threshold = self.rng.choice((0, 0.5)) if threshold is None else threshold
         rule = DiveRule(threshold, noise, timed=not self.move_budget.counted)
         allowed = self.move_budget.for_moves(moves)
-        found = self._completed(self._diver.dive(self.lp_solution, rule, allowed))
+        root = self.points.pool_start(self.lp_solution, allowed) if noise else self.lp_solution
+        found = self._completed(self._diver.dive(root, rule, allowed))
         return best_of(found, self.jump_from(found.values, moves)) if found.violation else found
 
     def ask_highs(self, share: float) -> None:
         """Have HiGHS seek a first solution of the whole form, with all its own heuristics."""
         options = {"mip_max_improving_sols": 1} | self.move_budget.highs_options
-        outcome = highs.run(self.form, self.move_budget.share(share), options)
-        self.exhausted |= outcome.status == "infeasible"
+        outcome = highs.run(self.points.whole_mip(), self.move_budget.share(share), options)
+        self.exhausted |= outcome.status == "infeasible" and self.points.is_exact
         if outcome.values is not None:
-            self._completed(outcome.values)
+            self._completed(outcome.values[: len(self.form.lower)])
 
     def cross(self, crossover: str, point: Point, others: Floats) -> Point:
         """Cross a point with other parents, one in each row, by solving a sub-MIP.
 
         The variables on which the parents agree are fixed, as far as the sub-MIP's size requires.
         """
-        free = getattr(self._neighbourhoods, crossover)(
-            point.values, others, self._sizes.of(crossover)
-        )
-        return self._solve_neighbourhood(crossover, point, free)
+        neighbourhood = partial(getattr(self._neighbourhoods, crossover), point.values, others)
+        return self._solve_neighbourhood(crossover, point, neighbourhood)
 
     def bandit(self, point: Point) -> Bandit:
         """Return the bandit that selects moves from this point.
@@ -167,11 +171,13 @@ class Lns:
             found = best_of(self.points.rate(values), point)
         elif name == "jump_guided":
             guide = self._end_of_short_jump(point)
-            free = self._neighbourhoods.crossover(point.values, guide, self._sizes.of(name))
-            found = self._solve_neighbourhood(name, point, free)
+            neighbourhood = partial(self._neighbourhoods.crossover, point.values, guide)
+            found = self._solve_neighbourhood(name, point, neighbourhood)
+        elif name in self.points.own_moves:
+            found = best_of(self.points.own_moves[name](point), point)
         else:
-            free = getattr(self._neighbourhoods, name)(point.values, self._sizes.of(name))
-            found = self._solve_neighbourhood(name, point, free)
+            neighbourhood = partial(getattr(self._neighbourhoods, name), point.values)
+            found = self._solve_neighbourhood(name, point, neighbourhood)
         bandit.record(name, found.gain_over(point), self.move_budget.effort_since(began))
         return found
 
@@ -200,15 +206,23 @@ class Lns:
         point = self.points.rate(values)
         return self.points.with_best_continuous(point, self.move_budget.share(0.1))
 
-    def _solve_neighbourhood(self, name: str, point: Point, free: Flags) -> Point:
-        """Solve a sub-MIP, and size the next one of this name to take the time of one move."""
+    def _solve_neighbourhood(
+        self, name: str, point: Point, neighbourhood: Callable[[float], Flags]
+    ) -> Point:
+        """Solve a sub-MIP, and size the next one of its kind to take the time of one move.
+
+        `neighbourhood` takes a share of the columns, and says which are free.
+        """
+        name = self.points.choose_view() or name
+        free = neighbourhood(self._sizes.of(name))
         move_budget, began = self.move_budget, self.move_budget.budget.elapsed
         found, finished = self.points.solve_sub_mip(
             point, free, move_budget.for_sub_mip(), move_budget.highs_options
         )
         self._sizes.adapt(name, move_budget.seconds / move_budget.effort_since(began, finished))
         # Rows that cannot be repaired with every column free show the model to be infeasible.
-        self.exhausted |= bool(finished and free.all() and (found.violation or not point.violation))
+        is_settled = finished and free.all() and self.points.is_exact
+        self.exhausted |= bool(is_settled and (found.violation or not point.violation))
         if not point.violation:
             return best_of(found, point)
         if found.violation:
@@ -233,6 +247,6 @@ def warm_up() -> None:
         offsets=np.zeros(1),
         signs=np.ones(1),
     )
-    search = Lns(knapsack, MoveBudget(Budget(), True, BudgetParams(shortest=1e-5)))
+    search = Lns(Points(knapsack, 1), MoveBudget(Budget(), True, BudgetParams(shortest=1e-5)))
     search.dive(1, noise=0)
     search.jump_from(np.zeros(3))

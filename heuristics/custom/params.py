@@ -6,6 +6,8 @@ The defaults were tuned on sixteen models of MIPLIB 2017.
 
 from dataclasses import dataclass, field
 
+from wasteopt.heuristics.custom.nonlinear.params import NonlinearParams
+
 MOVES = ("jump", "flip", "time_window", "rins", "reduced_cost", "jump_guided", "gins_all", "gins")
 """The moves of `lns.Lns`, in the order in which they are first tried."""
 CROSSOVERS = ("crossover", "multi_parent")
@@ -112,6 +114,7 @@ class LnsParams:
     budget: BudgetParams = field(default_factory=BudgetParams)
     bandit: BanditParams = field(default_factory=BanditParams)
     jump: JumpParams = field(default_factory=JumpParams)
+    nonlinear: NonlinearParams = field(default_factory=NonlinearParams)
 
 
 DEFAULTS = LnsParams()

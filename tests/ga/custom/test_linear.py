@@ -90,10 +90,10 @@ def test_memetic_says_when_only_integrality_forbids_a_solution():
 
 
 def test_auto_passes_solutions_both_ways(monkeypatch):
-    from wasteopt.ga.custom.memetic import LinearMemetic
+    from wasteopt.ga.custom.memetic import MatrixMemetic
 
     starts, warm_starts = [], []
-    solve_form, run = auto.solve_form, LinearMemetic.run
+    solve_form, run = auto.solve_form, MatrixMemetic.run
 
     def stopped_early(form, budget, options, start):
         starts.append(start)
@@ -105,7 +105,7 @@ def test_auto_passes_solutions_both_ways(monkeypatch):
         return run(self, budget, lower_bound, start)
 
     monkeypatch.setattr(auto, "solve_form", stopped_early)
-    monkeypatch.setattr(LinearMemetic, "run", recording_run)
+    monkeypatch.setattr(MatrixMemetic, "run", recording_run)
     result = wasteopt.solve(lot_sizing(30), "auto", {"iterations": 2})
     assert warm_starts[0] is not None and starts[0] is None and starts[1] is not None
     assert result.status == "optimal"

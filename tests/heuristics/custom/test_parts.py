@@ -17,6 +17,7 @@ from wasteopt.heuristics.custom.move_budget import MoveBudget
 from wasteopt.heuristics.custom.neighbourhood_sizes import NeighbourhoodSizes
 from wasteopt.heuristics.custom.neighbourhoods import Neighbourhoods
 from wasteopt.heuristics.custom.pareto_local_search import ParetoLocalSearch
+from wasteopt.heuristics.custom.points import Points
 from wasteopt.heuristics.custom.propagation import Domains, narrow
 from wasteopt.heuristics.custom.substitution import Substituted
 
@@ -143,7 +144,7 @@ def choosing_cheaply(count, which):
 
 
 def test_a_child_takes_the_best_of_each_parent():
-    search = Lns(pairs(200), MoveBudget(Budget(), counted=True))
+    search = Lns(Points(pairs(200), 1), MoveBudget(Budget(), counted=True))
     incumbent = search.points.rate(choosing_cheaply(200, [3, 20, 90]))
     child = search.cross("crossover", incumbent, choosing_cheaply(200, [20, 50, 170])[None])
     assert not child.violation and child.values[1::2][[3, 20, 50, 90, 170]].all()
@@ -162,7 +163,7 @@ def test_a_multi_parent_crossover_frees_what_some_parent_uses():
 
 
 def test_jump_guided_sub_mips_alone_reach_the_optimum():
-    search = Lns(pairs(60), MoveBudget(Budget(), counted=True))
+    search = Lns(Points(pairs(60), 1), MoveBudget(Budget(), counted=True))
     search.moves = ["jump_guided"]
     point = search.points.rate(choosing_cheaply(60, []))
     for _ in range(6):
