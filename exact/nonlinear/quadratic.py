@@ -38,13 +38,13 @@ def convex_parts(form: LinearForm) -> ConvexObjective | None:
     has_integers = (form.integer & (form.lower < form.upper)).any()
     if form.nonlinear_rows or len(form.costs) > 1 or has_integers:
         return None
-    if (term := _as_convex_quadratic(form.nonlinear_costs[0], len(form.lower))) is None:
+    if (term := as_convex_quadratic(form.nonlinear_costs[0], len(form.lower))) is None:
         return None
     return ConvexObjective(term.hessian, form.costs[0] + term.costs)
 
 
 @lru_cache(maxsize=1)  # one run asks several times, and the test of convexity can take a second
-def _as_convex_quadratic(formula: Formula, columns: int) -> ConvexObjective | None:
+def as_convex_quadratic(formula: Formula, columns: int) -> ConvexObjective | None:
     """Multiply a formula out, and return it if it is a convex quadratic function."""
     if (terms := fold(formula, _expand_leaf, _expand_operation)) is None:
         return None

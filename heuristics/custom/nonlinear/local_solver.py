@@ -58,7 +58,8 @@ class LocalSolver:
             with_slacks(form, np.append(above, below), signs, np.zeros(len(signs))), LP_OPTIONS
         )
         self._slack_bounds = np.zeros(len(signs)), np.full(len(signs), np.inf)
-        self._first_cut, self._cut_limits = len(form.row_lower), np.zeros(0)
+        self._first_cut = len(form.row_lower)
+        self._cut_limits: Floats = np.zeros(0)
         self._cuts_to_keep = params.kept_cuts * len(lifted.convex) + 50
         self._linearisation = _Linearisation(lifted, self._lp)
         self._is_multilinear = np.array(list(map(_is_multilinear, lifted.nonconvex.formulas)), bool)
@@ -68,9 +69,9 @@ class LocalSolver:
         """Places in `params.penalties`: that at which a solve begins, and that in the LP."""
         self.costs = form.costs[0]
 
-    def weigh(self, costs: Floats) -> None:
-        """Minimise these costs from now on."""
-        self.costs, self._penalty = costs, -1
+    def weigh(self, weights: Floats) -> None:
+        """Minimise this weighted sum of the objectives from now on, and not the first."""
+        self.costs, self._penalty = weights @ self.lifted.linear.costs, -1
 
     def descend(
         self, lower: Floats, upper: Floats, start: Floats, budget: Budget, cutoff: float = np.inf

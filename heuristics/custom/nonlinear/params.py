@@ -36,6 +36,9 @@ class NonlinearParams:
     dive: LocalParams = LocalParams(iterations=2, gap=1e-3)
     """For each step of a dive."""
 
+    most_qp_columns: int = 300
+    """With more continuous columns, cutting planes are as quick as HiGHS's solver for a QP."""
+
     pooled_cuts: int = 2000
     fewest_cuts: int = 4
     most_cuts: int = 25

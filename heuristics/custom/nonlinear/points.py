@@ -30,8 +30,8 @@ from wasteopt.heuristics.custom.nonlinear.approximation import outer_approximati
 from wasteopt.heuristics.custom.nonlinear.cuts import CutPool
 from wasteopt.heuristics.custom.nonlinear.envelopes import Envelopes
 from wasteopt.heuristics.custom.nonlinear.lifting import Lifted
-from wasteopt.heuristics.custom.nonlinear.local_solver import LocalSolver
 from wasteopt.heuristics.custom.nonlinear.params import DEFAULTS, NonlinearParams
+from wasteopt.heuristics.custom.nonlinear.qp_solver import subproblem_solver
 from wasteopt.heuristics.custom.nonlinear.relaxations import ContinuousRelaxation, Subproblem
 from wasteopt.heuristics.custom.points import Point, Points, best_of
 
@@ -50,7 +50,7 @@ class NonlinearPoints(Points):
         self.lifted, self.params, self._move_budget = lifted, params, move_budget
         self.pool = CutPool(lifted, params)
         super().__init__(outer_approximation(self.pool), move_budget.budget.seed)
-        self._local = LocalSolver(self.pool, params.precise)
+        self._local = subproblem_solver(self.pool, params)
         self._relaxation = ContinuousRelaxation(self.pool, params)
         self._views = list(NONCONVEX_VIEWS if lifted.nonconvex else ["outer_approximation"])
         if params.use_scip and not move_budget.counted and not dispatch.refusal(lifted.original):
