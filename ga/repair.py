@@ -5,23 +5,23 @@ import numpy as np
 from wasteopt.ga.hybrid import Hybrid
 from wasteopt.ga.population import Genes
 from wasteopt.heuristics.custom.feasibility_jump import FeasibilityJump
-from wasteopt.heuristics.custom.lns import Lns
 from wasteopt.heuristics.custom.move_budget import MoveBudget
 from wasteopt.heuristics.custom.params import DEFAULTS, JumpParams
-from wasteopt.heuristics.custom.points import Points
+from wasteopt.heuristics.custom.short_search import short_search
 
 CONSTRUCTION_SHARE, CONSTRUCTION_MOVES = 0.6, 200
-"""The most time that is spent on a feasible individual, as a share of the rest, and in moves."""
+"""The most time that is spent on a feasible individual, as a share and in failed moves."""
 
 
 class Repair:
-    """Repairs genes in place, by a short run of Feasibility Jump.
+    """Repairs genes in place, by a short run of Feasibility Jump on the linear rows.
 
     With several objectives, each run follows random weights.
     """
 
     def __init__(self, hybrid: Hybrid, params: JumpParams = DEFAULTS.jump) -> None:
         self.hybrid, form = hybrid, hybrid.form
+        form = form.linear_rows() if form.nonlinear else form
         self.rng = np.random.default_rng(hybrid.budget.seed)
         self.jump = FeasibilityJump(form, self.rng, params)
         self._sizes = np.maximum(abs(form.costs).sum(axis=1), 1e-300)
@@ -41,16 +41,11 @@ class Repair:
 
 
 def feasible_genes(hybrid: Hybrid) -> Genes | None:
-    """Construct the genes of a feasible solution of a linear model, or return None.
+    """Construct the genes of a feasible solution, or return None.
 
     Feasibility Jump, dives and sub-MIPs are given no costs, so that any quality is the GA's own.
     """
     form, budget = hybrid.form, hybrid.budget.share(CONSTRUCTION_SHARE).untraced()
-    points = Points(form.minimising(np.zeros(len(form.lower))), budget.seed)
-    search = Lns(points, MoveBudget(budget, budget.unlimited))
-    point = search.construct()
-    for _ in range(CONSTRUCTION_MOVES):
-        if not point.violation or budget.expired or search.exhausted:
-            break
-        point = search.step(point)
-    return None if point.violation else hybrid.genes_of(point.values)
+    feasibility = form.minimising(np.zeros(len(form.lower)))
+    values = short_search(feasibility, MoveBudget(budget, budget.unlimited), CONSTRUCTION_MOVES)
+    return None if values is None else hybrid.genes_of(values)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from wasteopt.core.algebra.formulas import evaluate
+from wasteopt.core.algebra.formulas import applied, evaluate, multiplied
 from wasteopt.core.algebra.program import Program
 from wasteopt.core.algebra.tolerance import Tolerance
 from wasteopt.core.arrays import Flags, Floats, Ints
@@ -71,9 +71,16 @@ class LinearForm(Program):
         return np.asarray((self.excess(points) <= 0.8 * self.tolerance.of_rows(points)).all(axis=0))
 
     def weighted(self, weights: Sequence[float] | Floats) -> "LinearForm":
-        """With one objective, which is this mix of the linear ones."""
+        """With one objective, which is this mix of its objectives."""
         mix = np.array([weights], dtype=float)
-        return replace(self, costs=mix @ self.costs, offsets=mix @ self.offsets, signs=np.ones(1))
+        terms = [multiplied(term, mix.item(k)) for k, term in self.nonlinear_costs.items()]
+        return replace(
+            self,
+            costs=mix @ self.costs,
+            offsets=mix @ self.offsets,
+            signs=np.ones(1),
+            nonlinear_costs={0: applied("sum", *terms)} if terms else {},
+        )
 
     def minimising(self, costs: Floats) -> "LinearForm":
         """With these costs for its one objective."""

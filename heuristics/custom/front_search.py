@@ -19,11 +19,10 @@ from wasteopt.exact.optimum import solve_form
 from wasteopt.exact.proofs.attempt import cleaned
 from wasteopt.heuristics.custom.bandit import Bandit
 from wasteopt.heuristics.custom.front_gaps import FrontGaps, Gap
-from wasteopt.heuristics.custom.lns import Lns
 from wasteopt.heuristics.custom.move_budget import MoveBudget
 from wasteopt.heuristics.custom.params import DEFAULTS, LnsParams
 from wasteopt.heuristics.custom.pareto_local_search import ParetoLocalSearch
-from wasteopt.heuristics.custom.points import Points
+from wasteopt.heuristics.custom.short_search import short_search
 
 SAMPLED_GAPS = 60
 END_WIDTH = 0.3
@@ -95,18 +94,10 @@ class FrontSearch:
         form = self.form.minimising(costs * cost_factor(costs))
         if not form.integer.any():
             optimum = solve_form(form, move_budget.budget.untraced()).values
-            return [] if optimum is None else [optimum]
-        search = Lns(Points(form, move_budget.budget.seed), move_budget, self.params)
-        patience = self.params.weighted_sum_patience
-        for values in known:
-            search.points.rate(values)
-        point, failures = search.construct(), 0
-        while failures < patience and not (move_budget.budget.expired or search.exhausted):
-            point, before = search.step(point), point
-            failures = 0 if point.gain_over(before) else failures + 1
-        if search.incumbent.violation and not search.exhausted:
-            search.ask_highs(1)
-        return [] if search.incumbent.violation else [search.incumbent.values]
+        else:
+            patience = self.params.weighted_sum_patience
+            optimum = short_search(form, move_budget, patience, known, self.params)
+        return [] if optimum is None else [optimum]
 
     def _widest_gap(self, points: Floats) -> tuple[int, int, Gap]:
         """Return a point, the nearest that beats it in some objective, and the gap between them.
