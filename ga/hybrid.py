@@ -2,8 +2,8 @@
 
 In a hybrid GA, the genes fix some of the model's columns, and the model determines the others and
 the objectives. `LinearHybrid` does that by solving an LP, as Arai et al. do for facility location.
-`custom.nonlinear` has the counterpart for nonlinear models, and `hybrid_solvers` runs the GAs on
-either.
+On a nonlinear model it makes a local solve instead, and `custom.nonlinear` has a hybrid with real
+genes. `hybrid_solvers` runs the GAs on any of them.
 """
 
 import random
@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from wasteopt.core.arrays import Floats
+from wasteopt.core.arrays import Floats, Ints
 from wasteopt.core.contract import Answer, Budget
 from wasteopt.core.dominance import nondominated
 from wasteopt.core.problem import Solution
@@ -83,6 +83,10 @@ class Hybrid(ABC):
     def values(self, genes: Genes) -> Floats | None:
         """Return every column's value for these genes, or None if they fail the final check."""
 
+    def unchecked_values(self, genes: Genes) -> Floats | None:
+        """Do as `values` for feasible genes, leaving out the final check if that saves time."""
+        return self.values(genes)
+
     def evaluate(self, genes: Genes, counted: bool = True) -> Evaluation:
         """Return the violation and the objectives of these genes, from the cache if possible.
 
@@ -121,21 +125,31 @@ class Hybrid(ABC):
         return Answer(solution, evaluations=evaluations, metrics=metrics, message=message)
 
 
+def compiled_subproblem(form: LinearForm, columns: Ints, budget: Budget) -> CompiledLp:
+    """Return what solves for a form's other columns, once these are fixed."""
+    if not form.nonlinear:
+        return CompiledLp(form, columns, budget)
+    from wasteopt.heuristics.custom.nonlinear.compiled_nlp import CompiledNlp  # it loads numba
+
+    return CompiledNlp(form, columns, budget)
+
+
 class LinearHybrid(Hybrid):
     """A hybrid whose genes fix integer columns, after which an LP is solved for the others.
 
-    If the genome leaves out some integer columns, that subproblem is a MIP. If it affects several
-    objectives, it minimises their weighted sum, and the weights evolve as extra genes.
+    If the genome leaves out some integer columns, that subproblem is a MIP, and on a nonlinear
+    model it is solved locally, by a sequence of LPs. If it affects several objectives, it minimises
+    their weighted sum, and the weights evolve as extra genes.
     """
 
     def __init__(
         self, form: LinearForm, genome: Genome, decode: Callable[[Floats], Solution], budget: Budget
     ) -> None:
         super().__init__(form, genome, decode, budget)
-        self.lp = CompiledLp(form, genome.columns, budget)
-        self._slow_solutions: dict[tuple[int, ...], tuple[tuple[float, ...], Floats]] = {}
+        self.lp = compiled_subproblem(form, genome.columns, budget)
+        self._stored: dict[tuple[int, ...], tuple[tuple[float, ...], Floats]] = {}
         self.measure = True  # whether to compute the violation of an infeasible individual
-        self._lp_objectives = np.flatnonzero(form.costs[:, self.lp.free].any(axis=1))
+        self._lp_objectives = np.flatnonzero(self.lp.objective_sizes if len(form.costs) > 1 else [])
         """The indices of the objectives that depend on the columns left to the LP."""
         self.weight_genes = max(0, len(self._lp_objectives) - 1)
 
@@ -146,33 +160,35 @@ class LinearHybrid(Hybrid):
             self.lp.weigh(self._weights(genes[-self.weight_genes :]))
         began = self.budget.elapsed
         evaluation = self.lp.evaluate(self.genome.decode(genes), self.measure)
-        if not evaluation.violation and self.budget.elapsed - began > SLOW_SECONDS:
-            self._store_slow_solution(genes, evaluation)
+        is_slow = self.budget.elapsed - began > SLOW_SECONDS
+        if not evaluation.violation and (is_slow or not self.lp.is_repeatable):
+            self._store_solution(genes, evaluation)
         return evaluation
 
-    def _store_slow_solution(self, genes: Genes, evaluation: Evaluation) -> None:
+    def _store_solution(self, genes: Genes, evaluation: Evaluation) -> None:
         """Store the LP's current values, and drop any stored solution that is dominated."""
         stored = [
-            *self._slow_solutions.items(),
+            *self._stored.items(),
             (tuple(genes), (evaluation.objectives, self.lp.values())),
         ]
         best = nondominated(np.array([objectives for _, (objectives, _) in stored]))
-        self._slow_solutions = dict(stored[index] for index in best)
+        self._stored = dict(stored[index] for index in best)
 
     def values(self, genes: Genes) -> Floats | None:
         """Return every column's value for these genes, or None if they fail the final check.
 
-        The subproblem is solved again, unless its solution was stored and either it is a MIP or the
-        time has run out.
+        The subproblem is solved again, unless its solution was stored and either it is not an LP or
+        the time has run out.
         """
-        if (stored := self._slow_solutions.get(tuple(genes))) and (
-            self.lp.is_mip or self.budget.expired
+        if (stored := self._stored.get(tuple(genes))) and (
+            self.lp.is_mip or not self.lp.is_repeatable or self.budget.expired
         ):
             return self.lp.checked(stored[1])
         return None if self.solve(genes).violation else self.lp.checked(self.lp.values())
 
     def unchecked_values(self, genes: Genes) -> Floats:
-        """Return every column's value for feasible genes, without the final feasibility check."""
+        if not self.lp.is_repeatable and (stored := self._stored.get(tuple(genes))):
+            return stored[1]
         self.solve(genes)
         return self.lp.values()
 
@@ -180,8 +196,7 @@ class LinearHybrid(Hybrid):
         """Decode the weight genes into a weight for each objective, by stick-breaking.
 
         Each gene gives one objective a share of the weight that remains, and the last objective
-        takes the rest. The weights are then scaled to offset the sizes of the objectives'
-        coefficients.
+        takes the rest. The weights are then scaled to offset the objectives' sizes.
         """
         shares, remaining = [], 1.0
         for gene in weight_genes:
@@ -189,7 +204,7 @@ class LinearHybrid(Hybrid):
             # The exponent avoids them.
             shares.append(remaining * min(max((gene / WEIGHT_LEVELS) ** 1.01, 1e-4), 1 - 1e-4))
             remaining -= shares[-1]
-        sizes = abs(self.form.costs[self._lp_objectives][:, self.lp.free]).mean(axis=1)
+        sizes = self.lp.objective_sizes[self._lp_objectives]
         weights = np.ones(len(self.form.costs))
         weights[self._lp_objectives] = np.array([*shares, remaining]) * sizes.max() / sizes
         return tuple(weights.tolist())

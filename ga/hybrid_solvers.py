@@ -14,7 +14,7 @@ from typing import Annotated, Any, Literal
 from wasteopt.core.contract import DEFAULT_SECONDS, Answer, SearchParams
 from wasteopt.core.schema import Rate, Whole
 from wasteopt.ga.gene_view import GeneView
-from wasteopt.ga.hybrid import WEIGHT_LEVELS, Hybrid
+from wasteopt.ga.hybrid import WEIGHT_LEVELS, Hybrid, LinearHybrid
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
 from wasteopt.ga.operators import OwnOperators, install
 from wasteopt.ga.population import Genes, seeded, toolbox_of
@@ -162,8 +162,9 @@ def _search_front(
 
 
 def _repair_operator(hybrid: Hybrid, params: OwnOperators) -> dict[str, Any]:
-    """Return the toolbox entry for the built-in repair, if it is asked for on a linear model."""
-    if params.repair is not True or hybrid.form.nonlinear or hybrid.budget.expired:
+    """Return the toolbox entry for the built-in repair, if it is asked for and can be used."""
+    is_possible = isinstance(hybrid, LinearHybrid) or not hybrid.form.nonlinear
+    if params.repair is not True or not is_possible or hybrid.budget.expired:
         return {}
     from wasteopt.ga.repair import Repair  # numba is loaded only if it is needed
 

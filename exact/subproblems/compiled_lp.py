@@ -45,6 +45,9 @@ class CompiledLp:
     is no LP at all. If free integer columns remain, each evaluation is a MIP.
     """
 
+    is_repeatable = True
+    """Whether evaluating the same values again gives the same objectives."""
+
     def __init__(self, form: LinearForm, columns: Ints, budget: Budget) -> None:
         self.form, self.columns = form, columns.astype(np.int32)
         self._budget, self._overtime = budget.untraced(), budget.overtime()
@@ -78,6 +81,11 @@ class CompiledLp:
             form.row_upper[direct] - shift + slack,
         )
         self._row_weights = 1 / form.row_sizes[direct]
+
+    @cached_property
+    def objective_sizes(self) -> Floats:
+        """How much the free columns weigh in each objective. It is zero if they have no part."""
+        return np.asarray(abs(self.form.costs[:, self.free]).sum(axis=1))
 
     def weigh(self, weights: tuple[float, ...]) -> None:
         """Choose the weighted sum of the objectives that the free columns are solved for."""

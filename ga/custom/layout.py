@@ -30,13 +30,17 @@ MIN_RADIUS = 10
 
 
 def genome_for(
-    form: LinearForm, statement: Statement, declared: dict[str, Kind] | None, budget: Budget
+    form: LinearForm,
+    statement: Statement,
+    declared: dict[str, Kind] | None,
+    budget: Budget,
+    has_real_genes: bool = False,
 ) -> Genome:
     """Return the genome for a model, given the kinds that the user declared for its variables.
 
     With no declaration, every integer variable that is not fixed is encoded. Otherwise a linear
     model encodes only the declared variables, and leaves the others to the subproblem. A nonlinear
-    model has no such subproblem, so its genome holds every integer variable, and real genes too.
+    model's genome holds every integer variable. With `has_real_genes` it has no subproblem at all.
     """
     form = _with_finite_bounds(form, form.integer, budget)
     parts: list[Part] = []
@@ -56,7 +60,7 @@ def genome_for(
     parts += _inferred_genes(form, [c for c in undeclared if form.lower[c] < form.upper[c]])
     free = [part for part in parts if isinstance(part, Gene)]
     arrangements = [part for part in parts if isinstance(part, Arrangement)]
-    return Genome(free, arrangements, _real_genes(form, budget) if form.nonlinear else ())
+    return Genome(free, arrangements, _real_genes(form, budget) if has_real_genes else ())
 
 
 def _real_genes(form: LinearForm, budget: Budget) -> list[Real]:

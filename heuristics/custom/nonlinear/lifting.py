@@ -119,6 +119,10 @@ class Lifted:
         """Return a cost in the lifted form as one in the original."""
         return float(cost / self.weight + self.original.offsets[0])
 
+    def objectives(self, values: Floats) -> Floats:
+        """Return each of the original's objectives at a rated point's values."""
+        return np.asarray(self.linear.costs @ values / self.weight + self.original.offsets)
+
     def unscaled(self, values: Floats) -> Floats:
         """Return values of the lifted form's columns as values of the original's."""
         count = len(self.original.lower)
