@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from wasteopt.core.arrays import Floats, Ints
+from wasteopt.core.arrays import Flags, Floats, Ints
 
 T = TypeVar("T")
 Monomial = tuple[int, ...]
@@ -167,6 +167,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "==": _partial(np.equal),
 }
 """What each operation computes. A condition is 1 or 0, and an undefined value is NaN."""
+STEP_FUNCTIONS = ("floor", "ceil", "<", "<=", "==")
 
 
 def evaluate(formula: Formula, points: Floats) -> Any:
@@ -196,6 +197,19 @@ def magnitude(formula: Formula, points: Floats) -> Any:
 def columns_in(formula: Formula) -> set[int]:
     """Return the columns that a formula depends on."""
     return set().union(*(step.columns for step in formula if isinstance(step, Polynomial)))
+
+
+def has_steps_in(formula: Formula, columns: Flags) -> bool:
+    """Say whether the formula rounds or compares something that depends on one of these columns."""
+
+    def leaf(polynomial: Polynomial) -> tuple[bool, bool]:
+        return bool(columns[list(polynomial.columns)].any()), False
+
+    def apply(name: str, *operands: tuple[bool, bool]) -> tuple[bool, bool]:
+        depends, has_steps = map(any, zip(*operands))
+        return depends, has_steps or (depends and name in STEP_FUNCTIONS)
+
+    return fold(formula, leaf, apply)[1]
 
 
 def work_of(formula: Formula) -> int:

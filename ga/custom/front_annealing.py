@@ -10,7 +10,7 @@ import numpy as np
 
 from wasteopt.core.arrays import Floats
 from wasteopt.ga.archive import Archive
-from wasteopt.ga.custom.structured import StructuredHybrid, checked_values
+from wasteopt.ga.custom.structured import Completion, StructuredHybrid
 from wasteopt.ga.population import Individual, Population
 from wasteopt.heuristics.structure.decoder import Decoder
 from wasteopt.heuristics.structure.params import DEFAULTS, StructureParams
@@ -35,6 +35,7 @@ class FrontAnnealing:
         self.hybrid, self.counted, self.params = hybrid, counted, params
         self.search = Search(hybrid.search.structure, hybrid.budget.seed, params.annealing)
         self.decoder = Decoder(self.search)
+        self._completion = Completion(hybrid.form, self.search, hybrid.budget)
         self.rng = np.random.default_rng(hybrid.budget.seed)
         self._steps, self._last_ended = 0, hybrid.budget.elapsed
 
@@ -70,9 +71,7 @@ class FrontAnnealing:
         )
         hot, warm = params.coolings[self.search.kind_of_moves]
         found = self.search.anneal(hot if is_extreme else warm, Length(hybrid.budget, work))
-        values = (
-            None if found.violation else checked_values(hybrid.form, self.search, hybrid.budget)
-        )
+        values = None if found.violation else self._completion.checked_values(hybrid.budget)
         if values is None:
             return []
         newcomer = Individual(self.decoder.encode(found.genes))

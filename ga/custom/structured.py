@@ -12,7 +12,7 @@ from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.proofs.attempt import cleaned, completed
 from wasteopt.exact.subproblems.compiled_lp import CompiledLp, Evaluation
 from wasteopt.ga.genome import Arrangement, Gene, Genome
-from wasteopt.ga.hybrid import Hybrid
+from wasteopt.ga.hybrid import Hybrid, compiled_subproblem
 from wasteopt.ga.population import Genes
 from wasteopt.heuristics.structure.chromosome import Section
 from wasteopt.heuristics.structure.decoder import Decoder
@@ -36,15 +36,35 @@ def genome_of(sections: list[Section]) -> Genome:
     return Genome(free, arrangements)
 
 
-def checked_values(form: LinearForm, search: Search, budget: Budget) -> Floats | None:
-    """Return the search's solution as values of the form's columns, or None if it breaks a row.
+class Completion:
+    """Turns the solution at which a search stands into values of the form's columns."""
 
-    The LP solves for the continuous columns if their derived values fail, or may not be the best.
-    """
-    values = cleaned(form, search.values()[: len(form.lower)])
-    if (search.structure.derivation.is_optimal or form.nonlinear) and form.holds(values):
-        return values
-    return None if form.nonlinear else completed(form, values, budget)
+    def __init__(self, form: LinearForm, search: Search, budget: Budget) -> None:
+        self.form, self.search, self._budget = form, search, budget
+
+    @cached_property
+    def subproblem(self) -> CompiledLp:
+        """What is left to solve once the integer columns are fixed."""
+        return compiled_subproblem(self.form, np.flatnonzero(self.form.integer), self._budget)
+
+    def evaluate(self) -> Evaluation:
+        """Solve for the continuous columns, given the search's integer ones."""
+        return self.subproblem.evaluate(self.search.values()[self.subproblem.columns])
+
+    def checked_values(self, budget: Budget) -> Floats | None:
+        """Return the values, or None if they break a row.
+
+        The continuous columns are solved for if their derived values fail, or may not be the best.
+        """
+        form = self.form
+        values = cleaned(form, self.search.values()[: len(form.lower)])
+        if self.search.structure.derivation.is_optimal and form.holds(values):
+            return values
+        if not form.nonlinear:
+            return completed(form, values, budget)
+        if not form.continuous.any() or self.evaluate().violation:
+            return values if form.holds(values) else None
+        return self.subproblem.checked(self.subproblem.values())
 
 
 class StructuredHybrid(Hybrid):
@@ -62,18 +82,18 @@ class StructuredHybrid(Hybrid):
         self.structure, self.search = structure, Search(structure, budget.seed)
         self.decoder = Decoder(self.search)
         super().__init__(form, genome_of(self.decoder.sections), decode, budget)
-        self._needs_lp = not (structure.derivation.is_optimal or form.nonlinear)
-
-    @cached_property
-    def _lp(self) -> CompiledLp:
-        """The LP that is left once the integer columns are fixed."""
-        return CompiledLp(self.form, np.flatnonzero(self.form.integer), self.budget)
+        self._completion = Completion(form, self.search, budget)
 
     def solve(self, genes: Genes) -> Evaluation:
         self.solves += 1
         structure, decoded = self.search.structure, self.decoder.decode(genes)
-        if self._needs_lp and not decoded.violation:
-            return self._lp.evaluate(self.search.values()[self._lp.columns])
+        if not decoded.violation and not structure.derivation.is_optimal:
+            return self._completion.evaluate()
+        if not decoded.violation and structure.is_approximate:
+            values = self.search.values()[: len(self.form.lower)]
+            if self.form.nonlinear_rows and not self.form.holds(values):
+                return self._completion.evaluate()
+            return Evaluation(0.0, tuple(self.form.objectives(values).tolist()))
         if len(structure.offsets) == 1:
             return Evaluation(decoded.violation, (decoded.cost + structure.offsets.item(0),))
         objectives = structure.objectives(self.search.values())
@@ -82,7 +102,7 @@ class StructuredHybrid(Hybrid):
     def values(self, genes: Genes) -> Floats | None:
         if self.decoder.decode(genes).violation:
             return None
-        return checked_values(self.form, self.search, self.budget)
+        return self._completion.checked_values(self.budget)
 
     def encode(self, values: Floats) -> Genes:
         return self.decoder.encode(self.decoder.genes_at(values))

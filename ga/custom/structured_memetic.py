@@ -25,7 +25,7 @@ from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.outcome import Outcome
 from wasteopt.ga.custom.memetic import MatrixMemetic
 from wasteopt.ga.custom.specialists import specialist_for
-from wasteopt.ga.custom.structured import checked_values, genome_of
+from wasteopt.ga.custom.structured import Completion, genome_of
 from wasteopt.ga.hybrid import NONE_FOUND
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.memetic import Memetic
@@ -65,6 +65,7 @@ class StructuredMemetic:
         self._lns_tuning = replace(lns_tuning, constructs=not self._is_weak_for_lns)
         self._lns: MatrixMemetic | None = None
         self._lns_objective = math.inf
+        self._completion = Completion(form, self.search, budget)
         self._specialist = specialist_for(self.decoder)
         self._tightening = Tightening.of(self.search)
         self._is_counted = params.iterations is not None
@@ -167,7 +168,7 @@ class StructuredMemetic:
             "tighten": self._tightening is not None and self.best.values is not None,
             "crossover": len(self.population) > 1 and is_worth_starting,
             "restart": is_worth_starting,
-            "lns": not self.form.nonlinear,
+            "lns": structure.is_approximate or not self.form.nonlinear,
         }
         priors = {
             name: prior for name, prior in tuning.priors.items() if is_possible.get(name, True)
@@ -242,7 +243,7 @@ class StructuredMemetic:
 
     def _keep(self, found: Candidate, move: str) -> Score:
         """Check the solution at which the search stands, keep it if it is best, and score it."""
-        values = None if found.violation else checked_values(self.form, self.search, self.budget)
+        values = None if found.violation else self._completion.checked_values(self.budget)
         if values is None:
             return found.violation or 1.0, found.cost
         self._has_annealed_to_feasible |= move != "lns"

@@ -5,7 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from wasteopt.exact.forms.linear_form import LinearForm
+from wasteopt.exact.forms.scaling import rescaled
 from wasteopt.heuristics.custom.nonlinear.cuts import CutPool
+from wasteopt.heuristics.custom.nonlinear.lifting import Lifted
+from wasteopt.heuristics.custom.nonlinear.params import DEFAULTS
 
 TRACE = 1e-9
 """The coefficient that keeps a column in a row although its slope there is zero."""
@@ -30,3 +33,17 @@ def outer_approximation(pool: CutPool) -> LinearForm:
         row_upper=np.where(is_dropped, np.inf, form.row_upper - shifts),
     )
     return pool.added_to(linearised)
+
+
+def convex_approximation(form: LinearForm) -> LinearForm | None:
+    """Return a form's outer approximation in its own units, or None if a term is not convex.
+
+    Its first columns are the form's.
+    """
+    lifted = Lifted(form)
+    if lifted.nonconvex:
+        return None
+    linear = CutPool(lifted, DEFAULTS).added_to(lifted.linear)
+    units = np.pad(lifted.units, (0, len(linear.lower) - len(lifted.units)), constant_values=1)
+    linear = rescaled(linear, 1 / units, np.ones(len(linear.row_lower)))
+    return replace(linear, costs=linear.costs / lifted.weight)

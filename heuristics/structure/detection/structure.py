@@ -39,6 +39,8 @@ from wasteopt.heuristics.structure.detection.start_times import StartTimes, find
 
 ENTRIES_PER_SECOND = 500_000
 """Detection is not begun unless the time left is at least a second for so many matrix entries."""
+DETECTION_SECONDS = 6
+"""The time that detection may take outside a run: for a picture, or to know what to compile."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,8 @@ class Structure:
     start_times: StartTimes | None
     choices: list[Choices]
     derivation: Derivation
+    is_approximate: bool = False
+    """Whether `model` has tangents in the place of the form's nonlinear terms."""
 
     @cached_property
     def decisions(self) -> Flags:

@@ -5,14 +5,13 @@ import numpy as np
 from wasteopt.core.contract import Budget
 from wasteopt.core.problem import Solution
 from wasteopt.exact.custom.reformulation import Reformulation
-from wasteopt.heuristics.structure.detection.structure import detect
+from wasteopt.heuristics.structure.detection.structure import DETECTION_SECONDS, detect
 from wasteopt.instances.custom.model import Custom
 from wasteopt.reports.shapes import Bars, Lanes, Picture, View
 from wasteopt.reports.views.custom.decisions import choice_lanes, route_lanes
 from wasteopt.reports.views.custom.schedules import order_lanes, start_time_lanes
 
 MOST_BARS = 40
-DETECTION_SECONDS = 6
 
 
 def variables(data: Custom, solution: Solution) -> View:
