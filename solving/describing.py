@@ -9,8 +9,7 @@ from wasteopt.exact.custom.reformulation import Reformulation
 from wasteopt.exact.forms.compiler import compile_model
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.ga.custom import description, solvers
-from wasteopt.ga.custom.encoding import suits_ga, suits_memetic
-from wasteopt.heuristics.structure.detection.structure import detect
+from wasteopt.ga.custom.encoding import needs_real_genes, structure_of, suits_ga, suits_memetic
 from wasteopt.instances.custom.model import Custom
 from wasteopt.solving.catalogue import PROBLEMS
 
@@ -55,22 +54,21 @@ def _encodings(data: Custom) -> dict[str, str]:
     reformulation, budget = Reformulation.of(data), Budget()
     form = reformulation.form
 
-    def genome(is_detected: bool) -> str:
-        if found and is_detected:
-            return description.of_structure(found, form).genome
-        return solvers.encoding_of(solvers.on_columns(data, reformulation, budget)).genome
+    def genes(may_solve_locally: bool) -> str:
+        hybrid = solvers.on_columns(data, reformulation, budget, may_solve_locally)
+        return solvers.encoding_of(hybrid).genome
 
-    found = detect(form)
-    facts = {
-        "structure": description.of_structure(found, form).structure if found else "none found"
-    }
-    by_ga = genome(not data.genome and found is not None and suits_ga(found, form))
+    found = structure_of(form, budget)
+    detected = description.of_structure(found, form) if found else description.NO_STRUCTURE
+    is_decoded = found and not data.genome and suits_ga(found, form)
+    by_ga = detected.genome if is_decoded else genes(not data.genome)
+    facts = {"structure": detected.structure}
     if len(data.objectives) > 1:
         return facts | {"genome of nsga2": by_ga}
-    is_annealed = not (form.nonlinear and data.genome) and found and suits_memetic(found, form)
-    by_memetic = (
-        genome(bool(is_annealed))
-        if is_annealed or form.nonlinear
-        else description.ON_THE_MATRIX.genome
-    )
+    if needs_real_genes(form, bool(data.genome)):
+        by_memetic = genes(may_solve_locally=False)
+    elif found and suits_memetic(found, form):
+        by_memetic = detected.genome
+    else:
+        by_memetic = description.ON_THE_MATRIX.genome
     return facts | {"genome of sga": by_ga, "genome of memetic": by_memetic}

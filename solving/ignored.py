@@ -45,9 +45,10 @@ def by_matrix_search(data: Any, params: Any) -> Iterator[str]:
 
 
 def by_genome_search(data: Any, params: Any) -> Iterator[str]:
-    """For `sga`, `nsga2` and `nsga3`, whose repair and local search need linear rows."""
+    """For `sga`, `nsga2` and `nsga3`, whose repair and local search do not suit real genes."""
     from wasteopt.exact.forms.linear_form import LinearForm
-    from wasteopt.heuristics.structure.detection.products import is_polynomial_in_binaries
+    from wasteopt.ga.custom.encoding import needs_real_genes
+    from wasteopt.ga.custom.solvers import uses_structure
 
     form, fields = LinearForm.of(data.statement().program), type(params).model_fields
     if params.chromosome and params.start:
@@ -55,8 +56,10 @@ def by_genome_search(data: Any, params: Any) -> Iterator[str]:
     for name in sorted({"repair", "local_search"} & set(fields)):
         if getattr(params, name) is not True or fields[name].default is True:
             continue
-        is_annealed = name == "local_search" and not data.genome and is_polynomial_in_binaries(form)
+        is_evaluated_directly = needs_real_genes(form, not uses_structure(data, params)) or (
+            name == "repair" and form.nonlinear and not form.continuous.any()
+        )
         if params.chromosome:
             yield f"`{name}: true` is ignored, since the chromosome is your own"
-        elif form.nonlinear and not is_annealed:
-            yield f"`{name}: true` is ignored, since the model is nonlinear"
+        elif is_evaluated_directly:
+            yield f"`{name}: true` is ignored, since the model is nonlinear and has no subproblem"

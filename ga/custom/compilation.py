@@ -7,23 +7,24 @@ from wasteopt.exact.custom.reformulation import Reformulation
 from wasteopt.ga.custom.encoding import structure_for_memetic
 from wasteopt.ga.custom.specialists import specialist_for
 from wasteopt.heuristics.custom import lns
+from wasteopt.heuristics.custom.nonlinear import terms
 from wasteopt.heuristics.structure.decoder import Decoder
+from wasteopt.heuristics.structure.detection.structure import DETECTION_SECONDS
 from wasteopt.heuristics.structure.kernel import decoding
 from wasteopt.heuristics.structure.params import DEFAULTS
 from wasteopt.heuristics.structure.search import Length, Search
 from wasteopt.instances.custom.model import Custom
 
-DETECTION_SECONDS = 6
-"""The time that detection may take here. It is repeated within the run's own time."""
-
 
 def compile_for(data: Custom, with_specialist: bool = False) -> None:
-    """Compile the search on the matrix if the model is linear, and that on its structure if any.
+    """Compile the search on the matrix, and that on the model's structure if it has one.
 
     `with_specialist` adds the search of the built-in problem that the model is, if it is one.
     """
     form = Reformulation.of(data).form
-    if not form.nonlinear:
+    if form.nonlinear:
+        terms.warm_up()
+    if form.integer.any() or not form.nonlinear:
         lns.warm_up()
     if structure := structure_for_memetic(form, Budget().at_most(DETECTION_SECONDS)):
         search, nothing = Search(structure, seed=1), np.zeros(0, np.int64)

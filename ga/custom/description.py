@@ -17,6 +17,7 @@ class Encoding(NamedTuple):
 
 
 ON_THE_MATRIX = Encoding("", "a value for every variable, with sub-MIP moves")
+NO_STRUCTURE = Encoding("none found", "")
 
 
 def of_structure(structure: Structure, form: LinearForm) -> Encoding:

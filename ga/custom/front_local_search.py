@@ -1,4 +1,4 @@
-"""The local search that makes `nsga2` and `nsga3` memetic on a linear model."""
+"""The local search that makes `nsga2` and `nsga3` memetic on a model's columns."""
 
 import itertools
 
@@ -6,10 +6,11 @@ import numpy as np
 
 from wasteopt.core.arrays import Floats
 from wasteopt.ga.archive import Archive
-from wasteopt.ga.hybrid import LinearHybrid
+from wasteopt.ga.hybrid import Hybrid
 from wasteopt.ga.population import Individual, Population
 from wasteopt.heuristics.custom.front_search import FrontSearch
 from wasteopt.heuristics.custom.move_budget import MoveBudget
+from wasteopt.heuristics.custom.nonlinear.front_search import WeightedSums
 from wasteopt.heuristics.custom.params import DEFAULTS, LnsParams
 
 
@@ -20,10 +21,11 @@ class FrontLocalSearch:
     `counted` means that the search is limited by a number of moves, and not by time.
     """
 
-    def __init__(self, hybrid: LinearHybrid, counted: bool, params: LnsParams = DEFAULTS) -> None:
+    def __init__(self, hybrid: Hybrid, counted: bool, params: LnsParams = DEFAULTS) -> None:
         self.hybrid, self.params = hybrid, params
         self.move_budget = MoveBudget(hybrid.budget, counted, params.budget)
-        self.search = FrontSearch(hybrid.form, self.move_budget, params)
+        search = WeightedSums if hybrid.form.nonlinear else FrontSearch
+        self.search = search(hybrid.form, self.move_budget, params)
         self._last_ended: float | None = None
 
     def __call__(self, archive: Archive) -> Population:
@@ -38,7 +40,8 @@ class FrontLocalSearch:
         """Make a fixed number of moves, or in a timed run as many as suit the generation's time."""
         budget, counted = self.hybrid.budget, self.move_budget.counted
         if not counted:
-            budget = budget.at_most(self.params.front_search_ratio * generation_seconds)
+            ratio = 1 if self.hybrid.form.nonlinear else self.params.front_search_ratio
+            budget = budget.at_most(ratio * generation_seconds)
         found: Population = []
         for _ in range(self.params.counted_front_moves) if counted else itertools.count():
             if budget.expired or not archive.individuals:

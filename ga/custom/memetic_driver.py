@@ -52,12 +52,13 @@ def solve(
     start: Floats | None = None,
     structure: Structure | None = None,
 ) -> Searched:
-    """Run the algorithm. A nonlinear form must have a structure."""
+    """Run the algorithm. On a nonlinear form it has no bound, and proves nothing."""
     if not (form.integer & (form.lower < form.upper)).any():
         return Searched(solve_form(form, budget))
     memetic, lower_bound = memetic_for(form, structure, params, budget, tuning), -math.inf
     if form.nonlinear:
-        return Searched(memetic.run(budget, start=start), *memetic.evaluations)
+        given = completed_start(form, start, budget)
+        return Searched(better_of(given, memetic.run(budget, start=start)), *memetic.evaluations)
     is_decided = isinstance(memetic, MatrixMemetic) and memetic.presolved.decided
     if is_decided and (exact := solve_form(form, budget)).status != "unknown":
         return Searched(exact)

@@ -21,7 +21,12 @@ from wasteopt.exact.subproblems.compiled_lp import UnboundedError
 from wasteopt.ga import hybrid_solvers
 from wasteopt.ga.custom import description, nonlinear
 from wasteopt.ga.custom.description import Encoding
-from wasteopt.ga.custom.encoding import structure_for_ga, structure_for_memetic
+from wasteopt.ga.custom.encoding import (
+    needs_real_genes,
+    structure_for_ga,
+    structure_for_memetic,
+    suits_local_solves,
+)
 from wasteopt.ga.custom.layout import genome_for
 from wasteopt.ga.custom.nonlinear import NonlinearHybrid
 from wasteopt.ga.custom.users_decoder import DecodedHybrid, DecoderParams
@@ -49,9 +54,9 @@ class FrontParams(Started, DecoderParams, Nsga2Params):
 
     repair: RepairOperator = True
     """A function that repairs each individual before it is evaluated; `true` for a short run of
-    Feasibility Jump on a linear model that has no decoder; or `false`."""
+    Feasibility Jump on the linear rows, unless there is a decoder or a real gene; or `false`."""
     local_search: bool | None = None
-    """On a linear model or a structure, start from weighted sums, and search round the front. By
+    """Start from weighted sums, and search round the front, unless there are real genes. By
     default it is on, unless you give an operator of your own, whose effect it would hide."""
 
     @property
@@ -84,16 +89,23 @@ def wrapped(data: Custom, budget: Budget | None = None, params: GaParams | None 
 
         hybrid = StructuredHybrid(form, structure, reformulation.decode, budget)
     else:
-        hybrid = on_columns(data, reformulation, budget)
+        hybrid = on_columns(data, reformulation, budget, uses_structure(data, params))
     hybrid.start = reformulation.encode(params.start if params else None)
     return hybrid
 
 
-def on_columns(data: Custom, reformulation: Reformulation, budget: Budget) -> Hybrid:
-    """Return the hybrid whose genes set the declared variables, or else all the integer ones."""
+def on_columns(
+    data: Custom, reformulation: Reformulation, budget: Budget, may_solve_locally: bool = False
+) -> Hybrid:
+    """Return the hybrid whose genes set the declared variables, or else all the integer ones.
+
+    A nonlinear model has real genes too, unless it `may_solve_locally` and that suits it.
+    """
     form = reformulation.form
-    genome = genome_for(form, reformulation.statement, data.genome, budget)
-    kind = NonlinearHybrid if form.nonlinear else LinearHybrid
+    solves_locally = may_solve_locally and form.continuous.any() and suits_local_solves(form)
+    has_real_genes = form.nonlinear and not solves_locally
+    genome = genome_for(form, reformulation.statement, data.genome, budget, has_real_genes)
+    kind = NonlinearHybrid if has_real_genes else LinearHybrid
     return kind(form, genome, reformulation.decode, budget)
 
 
@@ -113,8 +125,10 @@ def encoding_of(hybrid: Hybrid) -> Encoding:
         return description.of_genome(hybrid.genome, ", with your decoder")
     if hybrid.structure:
         return description.of_structure(hybrid.structure, hybrid.form)
-    has_lp = isinstance(hybrid, LinearHybrid) and hybrid.lp.free.any()
-    return description.of_genome(hybrid.genome, ", with HiGHS for the rest" if has_lp else "")
+    if not (isinstance(hybrid, LinearHybrid) and hybrid.lp.free.any()):
+        return description.of_genome(hybrid.genome)
+    solver = "a local solve" if hybrid.form.nonlinear else "HiGHS"
+    return description.of_genome(hybrid.genome, f", with {solver} for the rest")
 
 
 def described(answer: Answer, encoding: Encoding) -> Answer:
@@ -145,7 +159,8 @@ def _sga(data: Custom, params: SgaParams, hybrid: Hybrid) -> Answer:
     if params.chromosome and params.repair is True:
         settings["repair"] = False
     construct = None
-    if params.repair is None and uses_structure(data, params) and not hybrid.form.nonlinear:
+    can_construct = hybrid.form.integer.any() or not hybrid.form.nonlinear
+    if params.repair is None and uses_structure(data, params) and can_construct:
         from wasteopt.ga.repair import feasible_genes
 
         construct = partial(feasible_genes, hybrid)
@@ -154,45 +169,49 @@ def _sga(data: Custom, params: SgaParams, hybrid: Hybrid) -> Answer:
 
 def nsga2(data: Custom, params: FrontParams, budget: Budget) -> Answer:
     """Run NSGA-II."""
-    method = partial(_front, hybrid_solvers.nsga2, params)
+    method = partial(_front, hybrid_solvers.nsga2, data, params)
     return _evolve(data, params, params.budget(budget), method)
 
 
 def nsga3(data: Custom, params: FrontParams, budget: Budget) -> Answer:
     """Run NSGA-III."""
-    method = partial(_front, hybrid_solvers.nsga3, params)
+    method = partial(_front, hybrid_solvers.nsga3, data, params)
     return _evolve(data, params, params.budget(budget), method)
 
 
-def _front(method: Callable[..., Answer], params: FrontParams, hybrid: Hybrid) -> Answer:
+def _front(
+    method: Callable[..., Answer], data: Custom, params: FrontParams, hybrid: Hybrid
+) -> Answer:
     """Run a multi-objective engine, with the repair and local search that suit the encoding."""
     if hybrid.has_decoder and params.repair is True:
         params = params.model_copy(update={"repair": False})
-    if not params.uses_local_search or isinstance(hybrid, NonlinearHybrid | DecodedHybrid):
+    is_black_box = isinstance(hybrid, NonlinearHybrid) and (
+        not uses_structure(data, params) or needs_real_genes(hybrid.form, bool(data.genome))
+    )
+    if not params.uses_local_search or is_black_box or isinstance(hybrid, DecodedHybrid):
         return method(hybrid, params)
     from wasteopt.ga.custom.front_annealing import FrontAnnealing
     from wasteopt.ga.custom.front_local_search import FrontLocalSearch
     from wasteopt.ga.custom.structured import StructuredHybrid
 
     counted = params.iterations is not None
-    if isinstance(hybrid, LinearHybrid):
-        return method(hybrid, params, local_search=FrontLocalSearch(hybrid, counted))
-    assert isinstance(hybrid, StructuredHybrid)
-    return method(hybrid, params, local_search=FrontAnnealing(hybrid, counted))
+    if isinstance(hybrid, StructuredHybrid):
+        return method(hybrid, params, local_search=FrontAnnealing(hybrid, counted))
+    return method(hybrid, params, local_search=FrontLocalSearch(hybrid, counted))
 
 
 def memetic(data: Custom, params: MemeticParams, budget: Budget) -> Answer:
     """Run the memetic algorithm that suits the model: on its structure, its matrix or its genes."""
     reformulation = Reformulation.of(data, budget)
     form, start = reformulation.form, reformulation.encode(params.start)
-    structure = None if form.nonlinear and data.genome else structure_for_memetic(form, budget)
-    if form.nonlinear and not structure:
+    if needs_real_genes(form, bool(data.genome)):
         hybrid = on_columns(data, reformulation, budget)
         assert isinstance(hybrid, NonlinearHybrid)
         hybrid.start = start
         return described(nonlinear.memetic(hybrid, params), encoding_of(hybrid))
     from wasteopt.ga.custom.memetic_driver import solve
 
+    structure = structure_for_memetic(form, budget)
     searched = solve(form, params, params.budget(budget), start=start, structure=structure)
     answer = answer_of(or_trivial(searched.outcome, form), form, reformulation.decode)
     counts = searched.evaluations, searched.distinct_evaluations

@@ -44,6 +44,8 @@ def _compile_searches(data: Any, params: Any) -> None:
 
 
 def _compile_memetic(data: Any, params: Any) -> None:
+    if params.iterations is None and data.statement().program.integer.any():
+        _start_scip(data, params)
     ga.custom.compilation.compile_for(data, with_specialist=True)
 
 

@@ -28,7 +28,7 @@ FEW = {"iterations": 1}
         (MODELS / "nonlinear.py", "exact", OTHER, "is solved by SCIP"),
         (MODELS / "nonlinear.py", "exact", {"options": {"presolve": "off"}}, "option `presolve`"),
         (MODELS / "nonlinear.py", "sga", FEW | {"repair": True}, "`repair: true` is ignored"),
-        (MODELS / "nonlinear.py", "nsga2", FEW | {"local_search": True}, "`local_search: true`"),
+        (MODELS / "quadratic.py", "nsga2", FEW | {"local_search": True}, "`local_search: true`"),
         (wasteopt.load(knapsack()[0], genome="take"), "memetic", FEW, "`genome` is ignored"),
         (wasteopt.load(knapsack()[0], genome="take"), "auto", FEW, "`genome` is ignored"),
     ],

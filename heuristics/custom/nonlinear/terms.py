@@ -129,3 +129,10 @@ class _TapeWriter:
 
     def _operation(self, name: str, *operands: int) -> int:
         return self._node(CODES[name], operands, 0.0 if name == "sum" else 1.0)
+
+
+def warm_up() -> None:
+    """Compile the kernels."""
+    square, point = Terms([(Polynomial.of({(0, 0): 1.0}),)]), np.ones(1)
+    square.values(point)
+    square.tangents(point, point)
