@@ -1,7 +1,7 @@
 """The default solver, `auto`, for a user's own model.
 
-On a linear model with one objective, HiGHS and the memetic algorithm take turns, and each starts
-from the other's incumbent. For a front or a nonlinear model, `exact` is tried first and a GA after.
+With one objective and some integer variables, the exact solver and the memetic algorithm take
+turns, and each starts from the other's incumbent. Otherwise `exact` is tried first, and a GA after.
 """
 
 from functools import partial
@@ -17,14 +17,15 @@ from wasteopt.exact.optimum import completed_start, solve_form
 from wasteopt.exact.outcome import better_of
 from wasteopt.exact.params import Started
 from wasteopt.ga.custom import solvers
-from wasteopt.ga.custom.encoding import structure_for_memetic
-from wasteopt.heuristics.structure.detection.products import is_polynomial_in_binaries
+from wasteopt.ga.custom.encoding import needs_real_genes, structure_for_memetic
 from wasteopt.instances.custom.checks import check
 from wasteopt.instances.custom.model import Custom
 from wasteopt.solving.auto import EXACT_SECONDS, PROVED, Auto
 
 TURNS = ((0.1, 0.4), (0.6, 1.0))
 """In each round, HiGHS's share of the time that is left, and then the memetic algorithm's."""
+NONLINEAR_TURNS = ((0.1, 0.6), (0.5, 1.0))
+"""The same for SCIP, which finds good solutions later than HiGHS does."""
 
 
 class Params(Started, SearchParams):
@@ -35,14 +36,16 @@ def solve(data: Custom, params: Params, budget: Budget) -> Answer:
     """Solve a user's model by the methods that suit it.
 
     - An LP with one objective goes to the exact solver.
-    - A MILP with one objective alternates between HiGHS and the memetic algorithm.
+    - A MILP with one objective alternates between HiGHS and the memetic algorithm, and a MINLP
+      between SCIP and it.
     - Any other model goes to the exact solver, if that supports it. Unless the answer is proved, a
       GA follows: NSGA-II for several objectives, and otherwise the memetic algorithm.
     """
     reformulation = Reformulation.of(data, budget)
     form = reformulation.form
     exact = partial(solver.solve, data, solver.Params(start=params.start))
-    if len(data.objectives) == 1 and not form.nonlinear:
+    is_refused = bool(dispatch.refusal(form))
+    if len(data.objectives) == 1 and not (is_refused or needs_real_genes(form, bool(data.genome))):
         if not form.integer.any():
             return exact(budget)
         reformulation, first = solver.without_users_big_m(data, reformulation, budget)
@@ -58,27 +61,24 @@ def solve(data: Custom, params: Params, budget: Budget) -> Answer:
         except InputError as error:  # no encoding suits the model, so only an exact answer counts
             return Answer(message=str(error))
 
-    if dispatch.refusal(form):
-        return search(budget)
-    is_annealed = len(data.objectives) == 1 and not data.genome and is_polynomial_in_binaries(form)
-    return Auto(check, data, exact, search, exact_share=0.3 if is_annealed else 0.7).run(budget)
+    return search(budget) if is_refused else Auto(check, data, exact, search, 0.7).run(budget)
 
 
 def _alternate(
     reformulation: Reformulation, start: Floats | None, params: Params, run: Budget
 ) -> Answer:
-    """Alternate between HiGHS and the memetic algorithm, for the rounds in `TURNS`.
+    """Alternate between the exact solver and the memetic algorithm, for two rounds.
 
-    Each is warm-started from the best solution so far. The rounds end early if HiGHS proves its
-    answer, or if time runs out.
+    Each is warm-started from the best solution so far. The rounds end early if the exact solver
+    proves its answer, or if time runs out.
     """
     form, budget = reformulation.form, run.at_most(EXACT_SECONDS) if run.unlimited else run
     best, memetic = completed_start(form, start, budget), None
-    for highs_share, search_share in TURNS:
+    for exact_share, search_share in NONLINEAR_TURNS if form.nonlinear else TURNS:
         if budget.expired:
             break
         exact = solve_form(
-            form, budget.share(highs_share), options=highs_options.PUNCTUAL, start=best.values
+            form, budget.share(exact_share), options=highs_options.PUNCTUAL, start=best.values
         )
         if exact.status in PROVED and not (exact.values is None and best.values is not None):
             best = exact
