@@ -14,6 +14,7 @@ nonlinear model, `nonlinear.points` puts local solves in the place of the LPs.
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -164,22 +165,29 @@ class Lns:
         """Make one move. The point that it returns is no worse, unless this one violates rows."""
         bandit, began = self.bandit(point), self.move_budget.budget.elapsed
         name = bandit.choose(self.moves_for(point))
-        if name == "jump":
-            found = best_of(self._continue_jump(point), point)
-        elif name == "flip":
-            values = self._flip_search.descend(point.values, self.move_budget)
-            found = best_of(self.points.rate(values), point)
-        elif name == "jump_guided":
-            guide = self._end_of_short_jump(point)
+        # On a nonconvex model many sub-MIPs fail at once, and the budget outgrows the other moves.
+        with self.move_budget.at_shortest() if self.points.is_nonconvex else nullcontext():
+            found = self._move_without_sub_mip(name, point)
+            guide = self._end_of_short_jump(point) if name == "jump_guided" else None
+        if guide is not None:
             neighbourhood = partial(self._neighbourhoods.crossover, point.values, guide)
             found = self._solve_neighbourhood(name, point, neighbourhood)
-        elif name in self.points.own_moves:
-            found = best_of(self.points.own_moves[name](point), point)
-        else:
+        elif found is None:
             neighbourhood = partial(getattr(self._neighbourhoods, name), point.values)
             found = self._solve_neighbourhood(name, point, neighbourhood)
         bandit.record(name, found.gain_over(point), self.move_budget.effort_since(began))
         return found
+
+    def _move_without_sub_mip(self, name: str, point: Point) -> Point | None:
+        """Make the move of this name, unless it is a neighbourhood for a sub-MIP."""
+        if name == "jump":
+            return best_of(self._continue_jump(point), point)
+        if name == "flip":
+            values = self._flip_search.descend(point.values, self.move_budget)
+            return best_of(self.points.rate(values), point)
+        if name in self.points.own_moves:
+            return best_of(self.points.own_moves[name](point), point)
+        return None
 
     def _end_of_short_jump(self, point: Point) -> Floats:
         """Return where a short Feasibility Jump ends: cheaper than the point, but not feasible."""

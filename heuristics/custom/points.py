@@ -54,7 +54,7 @@ class Points:
     a nonlinear model is in a subclass, `nonlinear.points.NonlinearPoints`.
     """
 
-    is_nonlinear = False
+    is_nonlinear = is_nonconvex = False
     is_exact = True
     """Whether the last sub-MIP's verdict holds for the model, and not only for an approximation."""
 

@@ -48,7 +48,7 @@ class NonlinearPoints(Points):
         self, lifted: Lifted, move_budget: MoveBudget, params: NonlinearParams = DEFAULTS
     ) -> None:
         self.lifted, self.params, self._move_budget = lifted, params, move_budget
-        self.pool = CutPool(lifted, params)
+        self.pool, self.is_nonconvex = CutPool(lifted, params), bool(lifted.nonconvex)
         super().__init__(outer_approximation(self.pool), move_budget.budget.seed)
         self._local = subproblem_solver(self.pool, params)
         self._relaxation = ContinuousRelaxation(self.pool, params)
