@@ -165,8 +165,7 @@ class Lns:
         """Make one move. The point that it returns is no worse, unless this one violates rows."""
         bandit, began = self.bandit(point), self.move_budget.budget.elapsed
         name = bandit.choose(self.moves_for(point))
-        # On a nonconvex model many sub-MIPs fail at once, and the budget outgrows the other moves.
-        with self.move_budget.at_shortest() if self.points.is_nonconvex else nullcontext():
+        with self.move_budget.at_shortest() if name in self.points.brief_moves else nullcontext():
             found = self._move_without_sub_mip(name, point)
             guide = self._end_of_short_jump(point) if name == "jump_guided" else None
         if guide is not None:

@@ -54,7 +54,9 @@ class Points:
     a nonlinear model is in a subclass, `nonlinear.points.NonlinearPoints`.
     """
 
-    is_nonlinear = is_nonconvex = False
+    is_nonlinear = False
+    brief_moves: tuple[str, ...] = ()
+    """The moves that keep to the shortest budget, as they would otherwise starve the sub-MIPs."""
     is_exact = True
     """Whether the last sub-MIP's verdict holds for the model, and not only for an approximation."""
 

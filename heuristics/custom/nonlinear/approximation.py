@@ -43,7 +43,9 @@ def convex_approximation(form: LinearForm) -> LinearForm | None:
     lifted = Lifted(form)
     if lifted.nonconvex:
         return None
-    linear = CutPool(lifted, DEFAULTS).added_to(lifted.linear)
+    linear = CutPool(lifted, replace(DEFAULTS, most_cuts=DEFAULTS.fixed_cuts)).added_to(
+        lifted.linear
+    )
     units = np.pad(lifted.units, (0, len(linear.lower) - len(lifted.units)), constant_values=1)
     linear = rescaled(linear, 1 / units, np.ones(len(linear.row_lower)))
     return replace(linear, costs=linear.costs / lifted.weight)

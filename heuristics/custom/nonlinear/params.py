@@ -41,8 +41,10 @@ class NonlinearParams:
 
     pooled_cuts: int = 2000
     fewest_cuts: int = 4
-    most_cuts: int = 25
+    most_cuts: int = 9
     """A sub-MIP has `pooled_cuts` tangents in all, but between these numbers for each term."""
+    fixed_cuts: int = 40
+    """The size of the pool for a structure's annealing, which cannot gain tangents as it goes."""
     most_products: int = 4000
     """With more products of two variables, a sub-MIP has their tangents and not their envelopes."""
     trust_radii: tuple[float, float] = (0.01, 0.3)

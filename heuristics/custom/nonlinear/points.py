@@ -48,7 +48,10 @@ class NonlinearPoints(Points):
         self, lifted: Lifted, move_budget: MoveBudget, params: NonlinearParams = DEFAULTS
     ) -> None:
         self.lifted, self.params, self._move_budget = lifted, params, move_budget
-        self.pool, self.is_nonconvex = CutPool(lifted, params), bool(lifted.nonconvex)
+        self.pool = CutPool(lifted, params)
+        self.brief_moves = (
+            ("flip", "jump", "jump_guided", "perturb") if lifted.nonconvex else ("flip",)
+        )
         super().__init__(outer_approximation(self.pool), move_budget.budget.seed)
         self._local = subproblem_solver(self.pool, params)
         self._relaxation = ContinuousRelaxation(self.pool, params)
