@@ -23,6 +23,8 @@ MIP_SHARE = 0.1
 """The most of a run's time limit that one evaluation may take, where it is a MIP."""
 DIRECT_WEIGHT, LARGEST_SHORTFALL = 1e6, 1e5
 """A genome that breaks its own rows ranks behind any whose LP is merely infeasible."""
+UNDEFINED_VIOLATION = 1e30
+"""The violation of a point at which a formula has no value."""
 DENSE_ENTRIES = 20_000
 """A smaller matrix is multiplied faster as a dense array."""
 
@@ -96,6 +98,9 @@ class CompiledLp:
             every = np.arange(len(self.free), dtype=np.int32)
             self._lp.highs.changeColsCost(len(every), every, costs * self._cost_factor)
             self._lp.highs.changeObjectiveOffset(0.0)
+
+    def start_from(self, values: Floats) -> None:
+        """Give the next evaluation a start. Only a local solve needs one, and an LP ignores it."""
 
     def direct_violation(self, fixed: Floats) -> float:
         """Sum the misses of the rows over fixed columns, each in its largest coefficient."""

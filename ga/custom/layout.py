@@ -15,10 +15,10 @@ from wasteopt.core.algebra.program import bound_magnitudes
 from wasteopt.core.arrays import Flags
 from wasteopt.core.contract import Budget
 from wasteopt.core.errors import InputError
+from wasteopt.exact.forms.definitions import definitions
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.implied_bounds import with_implied_bounds
 from wasteopt.exact.optimum import solve_form
-from wasteopt.ga.custom.nonlinear_evaluation import definitions
 from wasteopt.ga.genome import Arrangement, Gene, Genome, Real
 from wasteopt.heuristics.structure.detection.choices import permutation_matrix
 from wasteopt.instances.custom.model import Kind, columns_named

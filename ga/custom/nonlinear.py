@@ -1,14 +1,15 @@
-"""The hybrid and the memetic algorithm for a user's nonlinear model.
+"""The hybrid and the memetic algorithm for a nonlinear model that has real genes.
 
-There is no LP to solve here: `nonlinear_evaluation` computes every variable from the genes. The GAs
-of `hybrid_solvers` run on `NonlinearHybrid` as they do on a linear hybrid.
+That is a continuous or a black-box-like model, or one with a declared genome. There is no
+subproblem here: `nonlinear_evaluation` computes every variable from the genes. The GAs of
+`hybrid_solvers` run on `NonlinearHybrid` as they do on a linear hybrid.
 """
 
 import random
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from typing import Any
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,13 +17,15 @@ from wasteopt.core.arrays import Floats
 from wasteopt.core.contract import Answer, Budget
 from wasteopt.core.problem import Solution
 from wasteopt.exact.forms.linear_form import LinearForm
-from wasteopt.exact.subproblems.compiled_lp import Evaluation
-from wasteopt.ga.custom.nonlinear_evaluation import NonlinearEvaluator
+from wasteopt.exact.subproblems.compiled_lp import CompiledLp, Evaluation
 from wasteopt.ga.genome import Genome
-from wasteopt.ga.hybrid import Hybrid
+from wasteopt.ga.hybrid import Hybrid, compiled_subproblem
 from wasteopt.ga.hybrid_solvers import MemeticParams
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Score, seeded, toolbox_of
+
+if TYPE_CHECKING:
+    from wasteopt.ga.custom.nonlinear_evaluation import NonlinearEvaluator
 
 MAX_SLSQP_VARIABLES = 300
 """SLSQP is skipped with more real genes than this, as its dense steps cost more than they gain."""
@@ -34,6 +37,8 @@ class NonlinearHybrid(Hybrid):
     def __init__(
         self, form: LinearForm, genome: Genome, decode: Callable[[Floats], Solution], budget: Budget
     ) -> None:
+        from wasteopt.ga.custom.nonlinear_evaluation import NonlinearEvaluator  # it loads numba
+
         super().__init__(form, genome, decode, budget)
         self.evaluator = NonlinearEvaluator(form, genome)
 
@@ -60,7 +65,8 @@ def memetic(hybrid: NonlinearHybrid, params: MemeticParams) -> Answer:
 
     A child comes from crossover and mutation, or one time in ten is drawn at random. It is improved
     by hill climbing on its integer genes, and then by sequential quadratic programming (SciPy's
-    SLSQP) on its real genes.
+    SLSQP) on its real genes. If they are too many for that, or it leaves them infeasible,
+    sequential linear programming is used.
     """
     budget, genome = params.budget(hybrid.budget), hybrid.genome
 
@@ -70,12 +76,16 @@ def memetic(hybrid: NonlinearHybrid, params: MemeticParams) -> Answer:
         genome.mutate(child, 1 / max(2, len(genome)))
         return child if random.random() < 0.9 else genome.create()
 
+    @cache
+    def subproblem() -> CompiledLp:
+        return compiled_subproblem(hybrid.form, np.flatnonzero(hybrid.form.integer), budget)
+
     def improve(genes: Genes) -> Score:
-        score = _hill_climb(hybrid, genes, budget)
-        if 0 < len(hybrid.evaluator.reals) <= MAX_SLSQP_VARIABLES:
-            trial = _slsqp_optimum(hybrid.evaluator, genes, budget)
-            if (trial_score := hybrid.score(trial)) < score:
-                genes[:], score = trial, trial_score
+        score, reals = _hill_climb(hybrid, genes, budget), len(hybrid.evaluator.reals)
+        if 0 < reals <= MAX_SLSQP_VARIABLES:
+            score = _accept(hybrid, _slsqp_optimum(hybrid.evaluator, genes, budget), genes, score)
+        if (reals > MAX_SLSQP_VARIABLES or (reals and score[0])) and not budget.expired:
+            score = _accept(hybrid, _slp_optimum(hybrid, subproblem(), genes), genes, score)
         return score
 
     toolbox = toolbox_of(
@@ -84,6 +94,23 @@ def memetic(hybrid: NonlinearHybrid, params: MemeticParams) -> Answer:
     engine = Memetic(toolbox, params.population, sign=float(hybrid.form.signs[0]))
     with seeded(budget.seed):
         return hybrid.answer(engine.run(budget, params.iterations))
+
+
+def _accept(hybrid: Hybrid, trial: Genes, genes: Genes, score: Score) -> Score:
+    """Replace these genes by a trial if it is better, and return the score that they then have."""
+    if (trial_score := hybrid.score(trial)) < score:
+        genes[:], score = trial, trial_score
+    return score
+
+
+def _slp_optimum(hybrid: NonlinearHybrid, subproblem: CompiledLp, genes: Genes) -> Genes:
+    """Return the genes that a local solve reaches from these, or these if it finds no solution."""
+    with np.errstate(all="ignore"):
+        values = hybrid.evaluator.points([list(genes)])[:, 0]
+    subproblem.start_from(values)
+    if subproblem.evaluate(values[subproblem.columns], measure=False).violation:
+        return genes
+    return hybrid.encode(subproblem.values())
 
 
 def _hill_climb(hybrid: Hybrid, genes: Genes, budget: Budget) -> Score:
@@ -103,7 +130,7 @@ def _hill_climb(hybrid: Hybrid, genes: Genes, budget: Budget) -> Score:
     return score
 
 
-def _slsqp_optimum(evaluator: NonlinearEvaluator, genes: Genes, budget: Budget) -> Genes:
+def _slsqp_optimum(evaluator: "NonlinearEvaluator", genes: Genes, budget: Budget) -> Genes:
     """Return the genes that SLSQP reaches from these, with the integer genes fixed.
 
     Its inequalities are the model's, plus the bounds of the defined columns. Its equalities are
@@ -117,48 +144,50 @@ def _slsqp_optimum(evaluator: NonlinearEvaluator, genes: Genes, budget: Budget) 
     inequalities = np.flatnonzero(form.row_lower < form.row_upper)
     lower = np.append(form.row_lower[inequalities], form.lower[defined])
     upper = np.append(form.row_upper[inequalities], form.upper[defined])
+    is_finite = np.isfinite(np.append(lower, upper))
 
-    def slacks(points: Floats) -> Floats:
-        activities = np.vstack([form.bodies(points)[inequalities], points[defined]]).T
-        margins = np.hstack([activities - lower, upper - activities])
-        return np.asarray(margins[:, np.isfinite(np.append(lower, upper))].T)
+    @lru_cache(maxsize=1)
+    def values_at(*reals: float) -> dict[str, Floats]:
+        point[evaluator.reals, 0] = reals
+        bodies, objectives = evaluator.functions(evaluator.fill_defined(point))
+        activities = np.append(bodies[inequalities], point[defined])
+        values = {
+            "cost": objectives[0, 0] / scale,
+            "ineq": np.append(activities - lower, upper - activities)[is_finite],
+            "eq": bodies[equalities, 0] - form.row_lower[equalities],
+        }
+        return {kind: np.nan_to_num(value, nan=1e30) for kind, value in values.items()}
 
-    def residuals(points: Floats) -> Floats:
-        return np.asarray(form.bodies(points)[equalities] - form.row_lower[equalities, None])
+    @lru_cache(maxsize=1)
+    def slopes_at(*reals: float) -> dict[str, Floats]:
+        point[evaluator.reals, 0] = reals
+        found = evaluator.derivatives(evaluator.fill_defined(point)[:, 0])
+        activities = np.vstack([found.of_rows[inequalities], found.of_defined])
+        return {
+            "cost": found.of_objectives[0] / scale,
+            "ineq": np.vstack([activities, -activities])[is_finite],
+            "eq": found.of_rows[equalities],
+        }
 
-    def value_of(function: Callable[[Floats], Floats], reals: Floats) -> Floats:
-        start[evaluator.reals, 0] = reals
-        return np.nan_to_num(function(evaluator.fill_defined(start))[:, 0], nan=1e30)
-
-    def jacobian_of(function: Callable[[Floats], Floats], reals: Floats) -> Floats:
-        start[evaluator.reals, 0] = reals
-        return np.asarray(evaluator.jacobians(function, evaluator.fill_defined(start))[0])
+    def function(kind: str) -> dict[str, Any]:
+        return {"fun": lambda x: values_at(*x)[kind], "jac": lambda x: slopes_at(*x)[kind]}
 
     def stop_if_expired(_: Floats) -> None:
         if budget.expired:
             raise StopIteration
 
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        start = evaluator.points([list(genes)])
-        scale = (
-            abs(value_of(form.objectives, np.array(genes[genome.real]))[0] - form.offsets[0]) or 1
-        )
+        point = evaluator.points([list(genes)])
+        cost = evaluator.functions(point)[1][0, 0] - form.offsets[0]
+        scale = abs(np.nan_to_num(cost, nan=1e30)) or 1
+        counts = {"ineq": is_finite.sum(), "eq": len(equalities)}
         found = minimize(
-            lambda reals: value_of(form.objectives, reals)[0] / scale,
-            genes[genome.real],
-            jac=lambda reals: jacobian_of(form.objectives, reals)[0] / scale,
+            x0=genes[genome.real],
             method="SLSQP",
             bounds=list(zip(genome.low[genome.real], genome.high[genome.real])),
-            constraints=[
-                {
-                    "type": kind,
-                    "fun": partial(value_of, function),
-                    "jac": partial(jacobian_of, function),
-                }
-                for kind, function in (("ineq", slacks), ("eq", residuals))
-                if len(function(start))
-            ],
+            constraints=[{"type": kind, **function(kind)} for kind in counts if counts[kind]],
             callback=stop_if_expired,
             options={"maxiter": 100, "ftol": 1e-12},
+            **function("cost"),
         )
     return genome.nearest_valid([*genes[: genome.real.start], *np.nan_to_num(found.x).tolist()])

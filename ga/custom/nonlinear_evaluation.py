@@ -1,4 +1,4 @@
-"""Evaluate a whole population on a nonlinear model, with array operations.
+"""Evaluate a whole population on a nonlinear model, with compiled terms and array operations.
 
 Random search would never satisfy an equality by chance, so equalities are handled in two ways. One
 that can be solved for a continuous column defines that column, which then needs no gene. The others
@@ -6,59 +6,34 @@ are met by moving the real genes with Gauss-Newton steps. `nonlinear` uses this 
 hybrid.
 """
 
-from collections.abc import Callable
-from graphlib import TopologicalSorter
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.sparse import csr_array, vstack
 
-from wasteopt.core.algebra.formulas import columns_in, evaluate
-from wasteopt.core.arrays import Floats, Ints
+from wasteopt.core.algebra.formulas import Formula, Polynomial, applied, multiplied
+from wasteopt.core.arrays import Flags, Floats, Ints
+from wasteopt.exact.forms.definitions import definitions
 from wasteopt.exact.forms.linear_form import LinearForm
-from wasteopt.exact.subproblems.compiled_lp import Evaluation
+from wasteopt.exact.subproblems.compiled_lp import UNDEFINED_VIOLATION, Evaluation
 from wasteopt.ga.genome import Genome
 from wasteopt.ga.population import Genes
+from wasteopt.heuristics.custom.nonlinear.terms import Terms
 
-UNDEFINED_VIOLATION = 1e30
-"""The violation of a point at which a formula has no value."""
 NEWTON_STEPS = 8
 """The most Gauss-Newton steps in one projection onto the equalities."""
 MAX_JACOBIAN_ENTRIES = 5000
 """The projection is skipped if the implicit equalities times the real genes exceed this."""
 
 
-def definitions(form: LinearForm) -> list[tuple[int, int]]:
-    """Return a (row, column) pair for each equality that can be solved for a continuous column.
+class Derivatives(NamedTuple):
+    """Jacobians with a column for each real gene."""
 
-    The column must appear only linearly in the row, and must not make the definitions circular.
-    Among several, the one with the widest range is chosen. The pairs are in topological order, so
-    each column can be computed after those before it.
-    """
-    inputs: dict[int, set[int]] = {}
-    row_of: dict[int, int] = {}
-    for row in np.flatnonzero(form.row_lower == form.row_upper).tolist():
-        linear = set(form.row(row)[0].tolist())
-        nonlinear = columns_in(form.nonlinear_rows[row]) if row in form.nonlinear_rows else set()
-        involved = linear | nonlinear
-        upstream = _upstream(involved, inputs)
-        candidates = [
-            c for c in linear - nonlinear - upstream if form.continuous[c] and c not in inputs
-        ]
-        if candidates:
-            column = max(sorted(candidates), key=lambda c: form.upper[c] - form.lower[c])
-            inputs[column], row_of[column] = involved - {column}, row
-    order = TopologicalSorter(inputs).static_order()
-    return [(row_of[column], column) for column in order if column in row_of]
-
-
-def _upstream(columns: set[int], inputs: dict[int, set[int]]) -> set[int]:
-    """Return every column that these columns are computed from, directly or indirectly."""
-    found: set[int] = set()
-    waiting = [column for column in columns if column in inputs]
-    while waiting:
-        unseen = inputs[waiting.pop()] - found
-        found |= unseen
-        waiting += [column for column in unseen if column in inputs]
-    return found
+    of_rows: Floats
+    of_objectives: Floats
+    of_defined: Floats
 
 
 class NonlinearEvaluator:
@@ -79,12 +54,19 @@ class NonlinearEvaluator:
         self.implicit_rows = np.setdiff1d(equalities, [row for row, _ in self.defined])
         """The equalities that define no column, and so are left to Newton's method."""
         self._base = np.clip(0, form.lower, form.upper)
+        self._centre = np.mean(form.tolerance.typical_bounds, axis=0)
+        count = len(form.row_lower)
+        terms = form.nonlinear_rows | {count + k: term for k, term in form.nonlinear_costs.items()}
+        self._terms, self._term_rows = Terms(list(terms.values())), np.array(list(terms), int)
+        self._linear = vstack([form.matrix, csr_array(form.costs)], format="csr")
+        self._defining = [Terms([self._solved_for(row, column)]) for row, column in self.defined]
 
     def evaluate_all(self, genomes: list[Genes]) -> list[Evaluation]:
         """Return each individual's evaluation. Real genes may change in place, as in `points`."""
         with np.errstate(all="ignore"):
             points = self.points(genomes)
-            objectives, violations = self.form.objectives(points), self._violations(points)
+            bodies, objectives = self.functions(points)
+            violations = self._violations(points, bodies)
         finite = np.isfinite(objectives).all(axis=0) & np.isfinite(violations)
         violations, objectives = (
             np.where(finite, violations, UNDEFINED_VIOLATION),
@@ -109,58 +91,77 @@ class NonlinearEvaluator:
 
     def fill_defined(self, points: Floats) -> Floats:
         """Compute the defined columns from the others, in place, and return the points."""
-        for row, column in self.defined:
-            columns, factors = self.form.row(row)
-            points[column] = 0
-            rest = factors @ points[columns]
-            if row in self.form.nonlinear_rows:
-                rest = rest + evaluate(self.form.nonlinear_rows[row], points)
-            points[column] = (self.form.row_lower[row] - rest) / factors[columns == column]
+        by_point = np.ascontiguousarray(points.T)
+        for (_, column), term in zip(self.defined, self._defining):
+            points[column] = by_point[:, column] = term.values(by_point)[:, 0]
         return points
 
-    def jacobians(self, function: Callable[[Floats], Floats], points: Floats) -> Floats:
-        """Return the derivatives of a function with respect to the real genes, by finite
-        differences.
+    def functions(self, points: Floats) -> tuple[Floats, Floats]:
+        """Return the rows' bodies and the objectives at each point."""
+        values = self._linear @ points
+        values[self._term_rows] += self._terms.values(points.T).T
+        count = len(self.form.row_lower)
+        return values[:count], values[count:] + self.form.offsets[:, None]
 
-        The result is indexed by point, by the function's output, and by real gene.
+    def derivatives(self, point: Floats) -> Derivatives:
+        """Return the exact derivatives at one point, with the defined columns following the genes.
+
+        The chain rule through the definitions is a triangular system, as they are not circular.
         """
-        count, reals = points.shape[1], points[self.reals]
-        steps = 1e-7 * np.maximum(abs(reals), 1e-3 * np.minimum(self.high - self.low, 1))
-        steps = np.where(reals + steps > self.high, -steps, steps)
-        moved = np.repeat(points[:, None, :], len(self.reals), axis=1)
-        moved[self.reals, np.arange(len(self.reals))] += steps
-        after = function(self.fill_defined(moved.reshape(len(points), -1)))
-        change = after.reshape(-1, len(self.reals), count) - function(points)[:, None, :]
-        return np.asarray(np.nan_to_num(change / steps, posinf=0, neginf=0).transpose(2, 0, 1))
+        linear, places, entries = self._jacobian_layout
+        partials, reals = linear.copy(), len(self.reals)
+        partials[places] += self._terms.tangents(point, self._centre).slopes[entries]
+        defining = partials[[row for row, _ in self.defined]]
+        of_defined = -solve_triangular(defining[:, reals:], defining[:, :reals], lower=True)
+        total = partials[:, :reals] + partials[:, reals:] @ of_defined
+        count = len(self.form.row_lower)
+        return Derivatives(total[:count], total[count:], of_defined)
 
-    def _violations(self, points: Floats) -> Floats:
+    @cached_property
+    def _jacobian_layout(self) -> tuple[Floats, tuple[Ints, Ints], Flags]:
+        """The linear part of the Jacobian in the real genes' and the defined columns, the places
+        in it of the terms' slopes, and which of the slopes those are."""
+        columns = np.append(self.reals, [column for _, column in self.defined]).astype(int)
+        place_of = np.full(len(self._base), -1)
+        place_of[columns] = np.arange(len(columns))
+        terms = self._terms
+        entries = place_of[terms.columns] >= 0
+        places = self._term_rows[terms.entry_terms[entries]], place_of[terms.columns[entries]]
+        return self._linear[:, columns].toarray(), places, entries
+
+    def _solved_for(self, row: int, column: int) -> Formula:
+        """Return the formula that an equality gives for one of its columns."""
+        form, (columns, factors) = self.form, self.form.row(row)
+        is_other = columns != column
+        parts: list[Formula] = [
+            (Polynomial.linear(columns[is_other], factors[is_other]),),
+            (Polynomial.number(-form.row_lower.item(row)),),
+        ]
+        parts += [form.nonlinear_rows[row]] if row in form.nonlinear_rows else []
+        return multiplied(applied("sum", *parts), -1 / factors[~is_other].item())
+
+    def _violations(self, points: Floats, bodies: Floats) -> Floats:
         """Return each point's total violation of the scaled rows and of the column bounds."""
         form = self.form
-        row_excess = form.excess(points) - form.tolerance.safe[:, None]
-        bound_excess = (
-            np.maximum(form.lower - points.T, points.T - form.upper) - 1e-9 * form.tolerance.units
-        )
+        row_excess = np.maximum(form.row_lower - bodies.T, bodies.T - form.row_upper)
+        bound_excess = np.maximum(form.lower - points.T, points.T - form.upper)
         return np.asarray(
-            (1 / form.row_sizes) @ np.maximum(row_excess, 0)
-            + np.maximum(bound_excess, 0).sum(axis=1)
+            np.maximum(row_excess - form.tolerance.safe, 0) @ (1 / form.row_sizes)
+            + np.maximum(bound_excess - 1e-9 * form.tolerance.units, 0).sum(axis=1)
         )
 
     def _projected(self, points: Floats) -> Floats:
         """Take Gauss-Newton steps until the implicit equalities hold, or the steps run out."""
         rows, tolerance = self.implicit_rows, self.form.tolerance.safe[self.implicit_rows, None]
-
-        def residuals(trial: Floats) -> Floats:
-            return np.asarray(self.form.bodies(trial)[rows] - self.form.row_lower[rows, None])
-
         for _ in range(NEWTON_STEPS):
-            errors = residuals(points)
-            unconverged = (abs(errors) > 0.01 * tolerance).any(axis=0) & np.isfinite(errors).all(
-                axis=0
-            )
+            errors = self.functions(points)[0][rows] - self.form.row_lower[rows, None]
+            is_defined = np.isfinite(errors).all(axis=0)
+            unconverged = (abs(errors) > 0.01 * tolerance).any(axis=0) & is_defined
             if not unconverged.any():
                 break
             part = points[:, unconverged]
-            step = np.linalg.pinv(self.jacobians(residuals, part)) @ errors.T[unconverged, :, None]
+            jacobians = np.array([self.derivatives(point).of_rows[rows] for point in part.T])
+            step = np.linalg.pinv(np.nan_to_num(jacobians)) @ errors.T[unconverged, :, None]
             part[self.reals] = np.clip(part[self.reals] - step[:, :, 0].T, self.low, self.high)
             points[:, unconverged] = self.fill_defined(part)
         return points

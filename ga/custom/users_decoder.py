@@ -21,9 +21,14 @@ from wasteopt.core.contract import Budget
 from wasteopt.core.errors import InputError, listing, unknown
 from wasteopt.core.schema import Count, Schema
 from wasteopt.exact.custom.reformulation import Reformulation
+from wasteopt.exact.forms.definitions import definitions
 from wasteopt.exact.proofs.attempt import cleaned
-from wasteopt.exact.subproblems.compiled_lp import DIRECT_WEIGHT, CompiledLp, Evaluation
-from wasteopt.ga.custom.nonlinear_evaluation import UNDEFINED_VIOLATION, definitions
+from wasteopt.exact.subproblems.compiled_lp import (
+    DIRECT_WEIGHT,
+    UNDEFINED_VIOLATION,
+    CompiledLp,
+    Evaluation,
+)
 from wasteopt.ga.genome import Arrangement, Gene, Genome, Real
 from wasteopt.ga.hybrid import Hybrid
 from wasteopt.ga.operators import UsersFunction, guarded

@@ -61,6 +61,9 @@ class CompiledNlp(CompiledLp):
     def weigh(self, weights: tuple[float, ...]) -> None:
         self._solver.weigh(np.array(weights) / max(weights))
 
+    def start_from(self, values: Floats) -> None:
+        self._start = self.lifted.nearest(values)
+
     def evaluate(self, fixed: Floats, measure: bool = True) -> Evaluation:
         """Evaluate these values of `columns`, by a local optimum of the other columns."""
         lifted, found = self.lifted, None
