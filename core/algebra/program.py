@@ -37,6 +37,8 @@ class Program:
     """What a nonlinear row adds to its linear part."""
     nonlinear_costs: dict[int, Formula] = field(default_factory=dict)
     """The same for a nonlinear objective."""
+    stated_limits: dict[int, float] = field(default_factory=dict)
+    """For a nonlinear row that was given a big-M, the size of its bound as the user stated it."""
     sizes: Floats | None = None
     """Each column's typical size, once it is worked out. Variations of the program keep it."""
     model: Any = None
@@ -104,6 +106,10 @@ class Program:
     def only_rows(self, rows: Ints) -> Self:
         """With just these rows, in this order."""
         named = len(self.constraints)
+
+        def renumbered(by_row: dict[int, Any]) -> dict[int, Any]:
+            return {place: by_row[r] for place, r in enumerate(rows.tolist()) if r in by_row}
+
         return replace(
             self,
             constraints=[self.constraints[r] if r < named else "a limit" for r in rows.tolist()],
@@ -111,11 +117,8 @@ class Program:
             row_lower=self.row_lower[rows],
             row_upper=self.row_upper[rows],
             bound_error=self.bound_error[rows],
-            nonlinear_rows={
-                position: self.nonlinear_rows[r]
-                for position, r in enumerate(rows.tolist())
-                if r in self.nonlinear_rows
-            },
+            nonlinear_rows=renumbered(self.nonlinear_rows),
+            stated_limits=renumbered(self.stated_limits),
         )
 
 

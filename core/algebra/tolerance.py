@@ -131,6 +131,7 @@ class Tolerance:
         unit = program.by_row(np.minimum, np.where(terms > 0, terms, np.inf), np.inf)
         unit = ABSOLUTE * np.where(np.isfinite(unit), unit, 0)
         limit = bound_magnitudes(program.row_lower, program.row_upper)
+        limit[list(program.stated_limits)] = list(program.stated_limits.values())
         allowed = np.where(limit > 0, np.clip(1e-3 * limit, 1e-6 * unit, unit), unit)
         for row, term in program.nonlinear_rows.items():
             share = ABSOLUTE if self._has_continuous_term[row] else 100 * ROUNDING

@@ -20,6 +20,7 @@ class Additions:
         self._rows: list[tuple[str, float, float]] = []
         self._entries: list[tuple[int, int, float]] = []
         self._nonlinear: dict[int, Formula] = {}
+        self._stated_limits: dict[int, float] = {}
 
     def integers(self, count: int, upper: float = 1) -> range:
         """Add integer columns that range from zero to `upper`, and return their numbers."""
@@ -34,13 +35,18 @@ class Additions:
         lower: float,
         upper: float,
         nonlinear: Formula | None = None,
+        stated_limit: float = 0,
     ) -> None:
-        """Add a row, given its coefficients by column. `name` is what the row stands for."""
+        """Add a row, given its coefficients by column. `name` is what the row stands for.
+
+        A nonlinear row must hold as nearly as if its bound were `stated_limit`.
+        """
         number = len(self._rows)
         self._entries += [(number, column, factor) for column, factor in terms.items() if factor]
         self._rows.append((name, lower, upper))
         if nonlinear:
             self._nonlinear[len(self.form.row_lower) + number] = nonlinear
+            self._stated_limits[len(self.form.row_lower) + number] = abs(stated_limit)
 
     def applied(self) -> LinearForm:
         """Return the form with all the additions."""
@@ -59,4 +65,5 @@ class Additions:
             constraints=[*form.constraints, *names],
             bound_error=np.append(form.bound_error, errors),
             nonlinear_rows=form.nonlinear_rows | self._nonlinear,
+            stated_limits=form.stated_limits | self._stated_limits,
         )

@@ -110,7 +110,7 @@ class BigM:
         relaxed = terms | {column: terms.get(column, 0.0) + big_m for column in conditions}
         limit = bound + big_m * len(conditions)
         limits = (-math.inf, limit) if side == UPPER else (limit, math.inf)
-        self._additions.row(self._shown(name), relaxed, *limits, nonlinear)
+        self._additions.row(self._shown(name), relaxed, *limits, nonlinear, bound)
 
     def _add_choice(self, name: str, disjunction: Any) -> None:
         """One disjunct is chosen, or at least one. In a disjunct that is off, any number may be."""

@@ -81,6 +81,7 @@ def linearised(form: LinearForm) -> Linearised | None:
         costs=wider.costs + coo_array(cost_entries, wider.costs.shape).toarray(),
         offsets=form.offsets + _constants(costs, len(form.costs)),
         nonlinear_rows={},
+        stated_limits={},
         nonlinear_costs={},
     )
     quadratic = [_symmetric(costs.get(k, []), len(linear.lower)) for k in range(len(form.costs))]
