@@ -76,7 +76,9 @@ class Cuts:
         columns = terms.columns[entries], self.lifted.epigraphs[chosen], self._indicators[switched]
         data = np.concatenate([tangents.slopes[entries], -np.ones(count), steps])
         shape = count, len(self.lifted.linear.lower)
-        return csr_array((data, (rows, np.concatenate(columns))), shape), -constants[chosen]
+        matrix = csr_array((data, (rows, np.concatenate(columns))), shape)
+        matrix.eliminate_zeros()
+        return matrix, -constants[chosen]
 
 
 class CutPool:

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
-from wasteopt.core.algebra.formulas import Formula, Polynomial, multiplied
+from wasteopt.core.algebra.formulas import Formula, Polynomial, columns_in, evaluate, multiplied
 from wasteopt.core.algebra.intervals import range_of
 from wasteopt.core.algebra.tolerance import RELATIVE
 from wasteopt.core.arrays import Flags, Floats, Ints, sparse_from
@@ -56,7 +56,8 @@ class Lifted:
         self.nonlinear_rows: Ints = np.array(sorted(form.nonlinear_rows), dtype=int)
         form, formulas, placement = self._separated(form)
         centre = np.mean(form.tolerance.typical_bounds, axis=0)
-        is_convex = seem_convex(Terms(formulas), *_box(form), centre)
+        terms = Terms(formulas)
+        is_convex = seem_convex(terms, *_box(form), centre) & (np.diff(terms.starts) > 0)
         is_convex &= placement.T @ np.isfinite(form.row_lower) == 0
         self.convex, self.nonconvex = (
             Terms([formula for formula, flag in zip(formulas, is_convex) if flag == wanted])
@@ -196,12 +197,17 @@ class Lifted:
             parts = separator.separated(formula, bool(np.isinf(form.row_lower[row])))
             constants[row] = parts.monomials.get((), 0.0)
             linear += [(row, column, factor) for column, factor in parts.linear.items()]
-            placed += [(row, number_of.setdefault(t, len(number_of)), 1.0) for t in parts.terms]
+            for term in parts.terms:
+                if not columns_in(term) and np.isfinite(value := evaluate(term, np.zeros(1))):
+                    constants[row] += value  # its variables have cancelled
+                else:
+                    placed.append((row, number_of.setdefault(term, len(number_of)), 1.0))
         form = replace(
             form,
             row_lower=form.row_lower - constants,
             row_upper=form.row_upper - constants,
             nonlinear_rows={},
+            stated_limits={},
         )
         form = self._with_combinations(form, separator)
         form = replace(form, matrix=form.matrix + sparse_from(linear, form.matrix.shape))
