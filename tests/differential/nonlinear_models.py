@@ -217,7 +217,10 @@ def least_on_grid(plain):
 
 
 def trial(seed, partial, disjunctive, disguise, solver="exact", params=None):
-    """Solve one model. Return whether the answer was proved, and fail if any of it is false."""
+    """Solve one model, and fail if any of the answer is false.
+
+    Return whether it was proved, or for a GA whether it is as good as the grid's best point.
+    """
     draw = random.Random(f"{seed} {partial} {disjunctive} {disguise}")
     plain = draw_model(draw, partial, disjunctive)
     model, units, scale, shift = disguised(plain, draw, disguise)
@@ -239,6 +242,9 @@ def trial(seed, partial, disjunctive, disguise, solver="exact", params=None):
         # Dividing by its unit can move a value off the edge of a root's domain.
         with np.errstate(all="ignore"):
             assert holds(plain.parts, x, 1e-3) or (partial and disguise == "rescaled"), (result, x)
+    if solver not in ("exact", "auto"):
+        cost = np.inf if result.solution is None else plain.sense * (result.objective - shift)
+        return cost / scale <= least + 100 * slack
     proved = result.status in ("optimal", "infeasible", "unbounded")
     assert proved or result.message or solver != "exact" or result.seconds > 15, result
     return proved
