@@ -14,7 +14,23 @@ from wasteopt.heuristics.custom.nonlinear.lifting import Lifted
 from wasteopt.heuristics.custom.nonlinear.params import DEFAULTS
 from wasteopt.heuristics.custom.nonlinear.terms import Terms
 
-FUNCTIONS = "sqrt exp log log10 sin cos tan sinh cosh tanh asin acos atan asinh atanh".split()
+FUNCTIONS = [
+    "sqrt",
+    "exp",
+    "log",
+    "log10",
+    "sin",
+    "cos",
+    "tan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "asin",
+    "acos",
+    "atan",
+    "asinh",
+    "atanh",
+]
 EXPRESSIONS = {
     **{name: lambda a, b, name=name: getattr(pyo, name)(a * b) for name in FUNCTIONS},
     "acosh": lambda a, b: pyo.acosh(1.5 + a * b),
