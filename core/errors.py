@@ -21,7 +21,7 @@ class InputError(ValueError):
 
     def within(self, place: str) -> "InputError":
         """The same faults, each led by `place` unless it already is."""
-        return InputError(*(f if f.startswith(place) else f"{place}: {f}" for f in self.args))
+        return type(self)(*(f if f.startswith(place) else f"{place}: {f}" for f in self.args))
 
 
 class InputWarning(UserWarning):

@@ -1,7 +1,7 @@
 """The verdict of a checker, and the small parts that the checkers of all problems share."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,7 +19,8 @@ class Verdict:
         violations: A sentence for each rule that is broken. It is empty for a feasible solution.
         objectives: The value of each of the instance's objectives, in order. They mean little if
             there are violations.
-        metrics: Further figures about the solution, by name.
+        metrics: Further figures about the solution, by name. For your own model they are its
+            outputs, with None for one that is undefined at this solution.
         priorities: Counts that are minimised before the objective, such as the trucks used.
 
     Example:
@@ -31,7 +32,7 @@ class Verdict:
 
     violations: list[str]
     objectives: tuple[float, ...]
-    metrics: dict[str, float] = field(default_factory=dict)
+    metrics: Mapping[str, float | None] = field(default_factory=dict)
     priorities: tuple[float, ...] = ()
 
 

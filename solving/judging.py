@@ -94,7 +94,8 @@ def judge(
     else:
         chosen = int((points[:, 0] * signs[0]).argmin())
         status_fields = _status_of(tidy(points.item(chosen, 0)), bound, signs[0], answer)
-    metrics = {name: tidy(v) for name, v in (answer.metrics | verdicts[chosen].metrics).items()}
+    measured = {**answer.metrics, **verdicts[chosen].metrics}
+    metrics = {name: None if value is None else tidy(value) for name, value in measured.items()}
     scored = {"objective": tidy(points.item(chosen, 0)), "metrics": metrics}
     return found | status_fields | scored | {"solution": solutions[chosen]}
 

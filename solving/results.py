@@ -41,7 +41,8 @@ class Result:
         bound: The best proved bound on the objective, or None.
         seconds: The time spent on building and solving.
         evaluations: How many solutions a search evaluated, if it counts them.
-        metrics: Further figures about the solution and the search, by name.
+        metrics: Further figures about the solution and the search, by name. They include your
+            model's scalar expressions and its `outputs`, with None for one that is undefined.
         solution: The decisions. With several objectives, it is a compromise from the front.
         front: With several objectives, the `objectives` and `solution` of each efficient point.
         message: Why there is no solution or no proof, or how complete the front is.
@@ -69,7 +70,7 @@ class Result:
     bound: float | None = None
     seconds: float = 0
     evaluations: int | None = None
-    metrics: dict[str, float] = field(default_factory=dict)
+    metrics: dict[str, float | None] = field(default_factory=dict)
     solution: Solution | None = field(default=None, repr=False)
     front: list[dict[str, Any]] | None = field(default=None, repr=False)
     message: str = ""

@@ -31,6 +31,10 @@ from wasteopt.instances.files.yamlfile import (
 Values = dict[str, Any]
 
 
+class NameClashError(InputError):
+    """The model has a parameter with the name of one of the instance's own keys."""
+
+
 @dataclass(frozen=True)
 class ModelData:
     """The data for a user's model.
@@ -42,6 +46,8 @@ class ModelData:
     dat: Code | None
     values: Values
     settings: Values
+    reserved: str = ""
+    """A key that the instance takes for itself, unless the model has a parameter of that name."""
 
     @property
     def any_given(self) -> bool:
@@ -60,9 +66,13 @@ class ModelData:
         arguments: list[str] = []
         if not isinstance(model, pyo.Model) and callable(model):
             arguments = list(signature(model).parameters)
+            if self.reserved and _accepts(model, self.reserved, values):
+                raise NameClashError(self.reserved)
             model = model(**_take_arguments(model, values, settings))
         if not isinstance(model, pyo.Model):
             raise InputError(f"expected a Pyomo model, found {type(model).__name__}")
+        if self.reserved and _is_settable(model, self.reserved):
+            raise NameClashError(self.reserved)
         given = [*values.items(), *settings.items()]
         if not model.is_constructed():
             settable = _settable(model)
@@ -124,6 +134,21 @@ def read_data(given: Any, settings: Values, folder: Path) -> ModelData:
 def _settable(model: Any) -> list[str]:
     """Return the names of the model's parameters and sets."""
     return [part.name for part in model.component_objects((pyo.Param, pyo.Set))]
+
+
+def _is_settable(model: Any, name: str) -> bool:
+    """Return whether the data can set a component of this name, or one inside it."""
+    part = model.component(name)
+    if _is_block(model, name) or getattr(part, "mutable", False):
+        return True
+    return name in _settable(model) and not model.is_constructed()
+
+
+def _accepts(function: Any, name: str, values: Values) -> bool:
+    """Return whether a setting of this name would reach a model function."""
+    accepted = signature(function).parameters
+    takes_any = any(part.kind is Parameter.VAR_KEYWORD for part in accepted.values())
+    return takes_any or name in accepted or ("data" in accepted and name in values)
 
 
 def _is_block(model: Any, name: str) -> bool:

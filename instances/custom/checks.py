@@ -1,4 +1,4 @@
-"""Check a solution of a user's model, and compute its objective values.
+"""Check a solution of a user's model, and compute its objective values and outputs.
 
 The check uses Pyomo's evaluation of the original model, so it does not depend on the reformulation
 that a solver worked on. An .mps or .lp file has no Pyomo model, and is checked against its matrix.
@@ -32,7 +32,7 @@ class Values(Decisions):
 
 
 def check(data: Custom, solution: Solution) -> Verdict:
-    """Return the solution's violations and objective values.
+    """Return the solution's violations, objective values and outputs.
 
     Bounds, domains, constraints, special ordered sets (SOS), disjunctions and logical constraints
     are all checked. The model's variables get their earlier values back afterwards.
@@ -46,9 +46,10 @@ def check(data: Custom, solution: Solution) -> Verdict:
     violations += _sos_faults(statement, values)
     if statement.model is None:
         program = statement.program
-        violations += _row_faults(statement, values, program.matrix @ values).values()
+        bodies = program.matrix @ values
+        violations += _row_faults(statement, values, bodies).values()
         objectives = program.signs * (program.costs @ values + program.offsets)
-        return Verdict(violations, tuple(objectives.tolist()))
+        return Verdict(violations, tuple(objectives.tolist()), _outputs(statement, values, bodies))
     before = [variable.value for variable in statement.variables]
     try:
         with LoggingIntercept():
@@ -116,11 +117,7 @@ def _sos_faults(statement: Statement, values: Floats) -> Iterator[str]:
 
 def _row_faults(statement: Statement, values: Floats, bodies: Floats) -> dict[int, str]:
     """Return a message for each violated row, by row number. `bodies` holds the rows' values."""
-    program = statement.program
-    lower, upper = program.row_lower, program.row_upper
-    if statement.rows:  # Pyomo's bodies include their constants, so use Pyomo's bounds too
-        lower = np.array([-math.inf if row.lb is None else row.lb for row in statement.rows])
-        upper = np.array([math.inf if row.ub is None else row.ub for row in statement.rows])
+    program, (lower, upper) = statement.program, statement.stated_bounds
     excess = np.maximum(lower - bodies, bodies - upper)
     faults = {}
     for row in np.flatnonzero(~(excess <= statement.tolerance.of_rows(values))).tolist():
@@ -138,7 +135,8 @@ def _check_with_pyomo(
     again, since the indicator variable may appear in other constraints.
     """
     _load(statement, values.tolist())
-    faults = _row_faults(statement, values, _bodies(statement))
+    bodies = _bodies(statement)
+    faults = _row_faults(statement, values, bodies)
     if statement.has_logic:
         set_booleans(statement.model, statement.booleans, given)
         if _choose_disjuncts(statement, faults):
@@ -155,7 +153,17 @@ def _check_with_pyomo(
     for objective, value in zip(statement.objectives, objectives):
         if not math.isfinite(value):
             violations.append(f"objective {objective.name} is undefined here")
-    return Verdict(violations, objectives)
+    return Verdict(violations, objectives, _outputs(statement, values, bodies))
+
+
+def _outputs(statement: Statement, values: Floats, bodies: Floats) -> dict[str, float | None]:
+    """Return the model's outputs. A row's slack is its distance from the nearer of its bounds."""
+    slacks = bodies
+    if statement.outputs.rows:
+        lower, upper = statement.stated_bounds
+        slacks = np.minimum(bodies - lower, upper - bodies)
+        slacks[abs(slacks) <= statement.tolerance.of_rows(values)] = 0
+    return statement.outputs.measured(values, slacks)
 
 
 def _load(statement: Statement, values: list[Any]) -> None:

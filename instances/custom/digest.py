@@ -3,18 +3,21 @@
 The digest is part of the key under which a run is stored, so a changed model is solved again.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from wasteopt.core.algebra.expressions import split
 from wasteopt.core.arrays import Floats
 from wasteopt.core.problem import fingerprint
+from wasteopt.instances.custom.evaluation import EVALUATION_ERRORS
 from wasteopt.instances.custom.statement import Statement, guard_of
 
 
 def digest_of(statement: Statement) -> str:
-    """Return a hash of the model's active constraints, bounds, domains and objectives.
+    """Return a hash of the model's active constraints, bounds, domains, objectives and outputs.
 
     The parameters are hashed too, since a user's solver may read them. The source text and the
     current values of the free variables are not.
@@ -27,6 +30,7 @@ def digest_of(statement: Statement) -> str:
         [_rounded(part) for part in (*numbers, program.costs, program.offsets)],
         repr((program.nonlinear_rows, program.nonlinear_costs, statement.ordered_sets)),
     ]
+    content += _outputs(statement)
     if statement.model is None:
         return fingerprint([*content, "\n".join(program.constraints)])
     families = "\n".join(row.parent_component().name for row in statement.rows)
@@ -43,6 +47,20 @@ def _rounded(values: Floats) -> Floats:
     mantissa, exponent = np.frexp(values)
     rounded = np.ldexp(np.round(mantissa * 2.0**46), exponent - 46)
     return np.where(values == np.round(values), values, rounded) + 0.0
+
+
+def _outputs(statement: Statement) -> list[Any]:
+    """Return the outputs' names, and each expression's terms in the order of their columns."""
+    outputs = statement.outputs
+    content: list[Any] = [*outputs.expressions, *outputs.columns, *outputs.rows]
+    column_of = {id(variable): column for column, variable in enumerate(statement.variables)}
+    for part in outputs.expressions.values():
+        # The checker reports an expression that cannot be read as undefined, or evaluates it anyway.
+        with suppress(KeyError, AttributeError, *EVALUATION_ERRORS):
+            constant, linear, nonlinear = split(part.expr, column_of)
+            terms = np.array([(-1, constant), *sorted(linear.items())], dtype=float)
+            content += [_rounded(terms), repr(nonlinear)]
+    return content
 
 
 def _logic(statement: Statement) -> list[Any]:

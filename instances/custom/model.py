@@ -21,10 +21,11 @@ from pyomo.network import Arc
 from wasteopt.core.algebra.program import Program
 from wasteopt.core.errors import InputError, listing, reject, unknown, warn
 from wasteopt.core.problem import InstanceFields, Objective
-from wasteopt.core.schema import Id, OneOrMore
-from wasteopt.instances.custom.binding import read_data
+from wasteopt.core.schema import Id, OneOrMore, Schema, validate
+from wasteopt.instances.custom.binding import ModelData, NameClashError, read_data
 from wasteopt.instances.custom.digest import digest_of
 from wasteopt.instances.custom.names import BLOCKS, objectives_of
+from wasteopt.instances.custom.outputs import outputs_of
 from wasteopt.instances.custom.sources import (
     MATRIX_OBJECTIVE,
     FileSource,
@@ -76,6 +77,15 @@ class Fields(InstanceFields):
     operator of your own, which gets all the integer variables."""
     objectives: Annotated[list[Id] | None, OneOrMore] = None
     """The objectives to use, by name. By default all of them, deactivated or not."""
+    outputs: Annotated[Any, _any_value(str | list[str] | None)] = None
+    """What to report besides the scalar expressions, by name: indexed expressions, objectives,
+    variables, or constraints for their slack. `*` matches anything."""
+
+
+class _Outputs(Schema):
+    """The key `outputs`, once it is known not to be a parameter of the model."""
+
+    outputs: Annotated[list[Id] | None, OneOrMore] = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +102,8 @@ class Custom:
     digest: str
     detects_genome: bool = False
     """Whether the user's operators and toolbox work on the detected genome too."""
+    outputs: tuple[str, ...] = field(default=(), compare=False)
+    """The names under the key `outputs`. What they stand for is part of `digest`."""
     _stated: list[Statement] = field(default_factory=list, compare=False, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -113,6 +125,7 @@ class Custom:
         """
         if not self._stated:
             statement = _read(self.source, [objective.name for objective in self.objectives])[0]
+            statement = _with_outputs(statement, self.outputs)
             if digest_of(statement) != self.digest:
                 raise InputError(NOT_REPRODUCIBLE)
             self._stated.append(statement)
@@ -121,12 +134,28 @@ class Custom:
 
 def build(fields: Fields, folder: Path) -> Custom:
     """Build the model, choose its objectives, and refuse whatever in it is not understood."""
+    settings = fields.model_extra or {}
+    if "outputs" not in fields.model_fields_set:
+        return _build(fields, read_data(fields.data, settings, folder), None, folder)
+    given = read_data(fields.data, settings, folder)
+    try:
+        return _build(fields, replace(given, reserved="outputs"), fields.outputs, folder)
+    except NameClashError:
+        warn("`outputs` sets the model's own parameter of that name, so it chooses no outputs")
+        given = replace(given, settings=settings | {"outputs": fields.outputs})
+        return _build(fields, given, None, folder)
+
+
+def _build(fields: Fields, given: ModelData, wanted: Any, folder: Path) -> Custom:
+    """Build the model with the `given` data. `wanted` names the outputs, as the user wrote them."""
     with PauseGC():  # a model is millions of objects, and no garbage
-        source, random_state = _source(fields, folder), _random_state()
+        source, random_state = _source(fields, given, folder), _random_state()
         statement, objectives = _read(source, fields.objectives)
+    outputs = tuple(validate(_Outputs, {"outputs": wanted}).outputs or ())
+    statement = _with_outputs(statement, outputs)
     detects = fields.genome == {DETECT: "auto"} and not columns_named(statement, DETECT)
     genome = None if detects else fields.genome
-    data = Custom(source, genome, objectives, digest_of(statement), detects)
+    data = Custom(source, genome, objectives, digest_of(statement), detects, outputs)
     if _random_state() != random_state:  # it drew random numbers: check that a rebuild matches
         data.statement()
     reject(
@@ -161,9 +190,8 @@ def _random_state() -> Any:
     return random.getstate(), pickle.dumps(np.random.get_state())
 
 
-def _source(fields: Fields, folder: Path) -> Source:
+def _source(fields: Fields, data: ModelData, folder: Path) -> Source:
     """Return the model's source: a matrix file, a Python file, or an object passed from Python."""
-    data = read_data(fields.data, fields.model_extra or {}, folder)
     if isinstance(fields.model, Program):
         names = list(data.settings)
         if fields.data:
@@ -196,6 +224,10 @@ def _read(source: Source, wanted: list[str] | None) -> tuple[Statement, tuple[Ob
     )
     with LoggingIntercept():
         return statement_of(model, active), objectives
+
+
+def _with_outputs(statement: Statement, wanted: tuple[str, ...]) -> Statement:
+    return replace(statement, outputs=outputs_of(statement.model, statement.program, wanted))
 
 
 def _expanded(model: Any) -> Any:

@@ -17,8 +17,10 @@ from wasteopt.core import limits
 from wasteopt.core.algebra.program import Program
 from wasteopt.core.algebra.reading import read_program
 from wasteopt.core.algebra.tolerance import Tolerance
+from wasteopt.core.arrays import Floats
 from wasteopt.core.errors import InputError, reject
 from wasteopt.instances.custom.names import BLOCKS, booleans_of, named, natural, variables_of
+from wasteopt.instances.custom.outputs import Outputs
 
 UNDERSTOOD = {
     *("Var", "BooleanVar", "Objective", "Constraint", "LogicalConstraint", "SOSConstraint"),
@@ -58,6 +60,7 @@ class Statement:
     booleans: dict[str, Any] = field(default_factory=dict)
     disjunctions: dict[str, Any] = field(default_factory=dict)
     propositions: dict[str, Any] = field(default_factory=dict)
+    outputs: Outputs = field(default_factory=Outputs)
 
     @cached_property
     def tolerance(self) -> Tolerance:
@@ -80,6 +83,15 @@ class Statement:
         """
         name = self.disjunction_of.get(id(disjunct))
         return guard_of(disjunct if name is None else self.disjunctions[name])
+
+    @cached_property
+    def stated_bounds(self) -> tuple[Floats, Floats]:
+        """Each row's lower and upper bound as Pyomo has them, with the body's constant unmoved."""
+        if not self.rows:
+            return self.program.row_lower, self.program.row_upper
+        lower = np.array([-np.inf if row.lb is None else row.lb for row in self.rows], dtype=float)
+        upper = np.array([np.inf if row.ub is None else row.ub for row in self.rows], dtype=float)
+        return lower, upper
 
     @property
     def has_logic(self) -> bool:

@@ -21,6 +21,14 @@ FIRST = [
     "evaluations",
 ]
 DERIVED = ["problem", "reference", "gap", "hit", "overran", "message", "note"]
+OF_FRONTS = [
+    "points",
+    "hypervolume",
+    "hypervolume_percent",
+    "igd_plus",
+    "best_first",
+    "best_second",
+]
 EARLY_SHARE = 0.5
 """A run that proves nothing and takes less than this share of its limit stopped early."""
 FEW_PICTURED = 6
@@ -30,13 +38,22 @@ OVERRUN, GRACE_SECONDS = 1.1, 0.25
 
 def varied_columns(record: dict[str, Any]) -> tuple[dict[str, str], dict[str, str]]:
     """The column of each varied instance field and solver parameter; its own name if free."""
-    taken = {*FIRST, *DERIVED}
+    has_fronts = any(len(case["goals"]) > 1 for case in record["cases"])
+    taken = {*FIRST, *DERIVED, *(OF_FRONTS if has_fronts else ())}
     fields = dict.fromkeys(key for case in record["cases"] for key in case["varied"])
     params = dict.fromkeys(key for run in record["runs"] for key in run[4])
     return (
         {key: f"with.{key}" if key in taken else key for key in fields},
         {key: f"param.{key}" if key in taken or key in fields else key for key in params},
     )
+
+
+def _metrics(result: dict[str, Any], taken: set[str]) -> dict[str, Any]:
+    """Return a result's metrics by column. One whose name is taken gets the prefix `output.`."""
+    return {
+        f"output.{name}" if name in taken or name.startswith("_") else name: value
+        for name, value in result["metrics"].items()
+    }
 
 
 def cell(value: Any) -> Any:
@@ -53,7 +70,8 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
     `_case` names an instance at one point of its grid, and `_setting` a solver at one of its own.
     """
     fields, params = varied_columns(record)
-    rows = []
+    varied_names = [*fields.values(), *params.values()]
+    taken, rows = {*FIRST, *DERIVED, *OF_FRONTS, *varied_names}, []
     limits = record.get("time_limits") or [None] * len(record["runs"])
     unseeded = set(record.get("unseeded", ()))
     for (key, number, solver, label, varied, seed), limit in zip(record["runs"], limits):
@@ -61,7 +79,7 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
             continue
         case = record["cases"][number]
         rows.append(
-            result["metrics"]
+            _metrics(result, taken)
             | {name: result.get(name) for name in (*FIRST[5:], "message")}
             | {"run": key, "solver": solver, "label": label, "seed": seed}
             | {name: case[name] for name in ("instance", "problem", "reference", "note")}
@@ -80,7 +98,6 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
             | dict(zip(("_size", "_counting"), case.get("size") or (None, "")))
             | {"overran": int(bool(limit) and result["seconds"] > OVERRUN * limit + GRACE_SECONDS)}
         )
-    varied_names = [*fields.values(), *params.values()]
     order = [
         *FIRST,
         *varied_names,
@@ -203,8 +220,7 @@ def _add_front_quality(frame: pd.DataFrame) -> None:
                 *(front.min(axis=0) * signs)[:2],
                 basis,
             )
-    names = ["points", "hypervolume", "hypervolume_percent", "igd_plus"]
-    names += ["best_first", "best_second", "_front_basis"]
+    names = [*OF_FRONTS, "_front_basis"]
     frame[names] = pd.DataFrame.from_dict(quality, orient="index", columns=names)
     missed = (100 - frame["hypervolume_percent"]).round(9)
     frame["_loss"] = frame["_loss"].fillna(missed)

@@ -33,7 +33,7 @@ WORDS = {
 
 def plain(column: str) -> str:
     """Return a column's name in words."""
-    bare = column.removeprefix("param.").removeprefix("with.")
+    bare = column.removeprefix("param.").removeprefix("with.").removeprefix("output.")
     return WORDS.get(column, bare.replace("_", " "))
 
 
