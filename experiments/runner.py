@@ -86,7 +86,8 @@ def _store_views(plan: Plan, record: dict[str, Any], store: Store) -> None:
     for key, extra in wanted:
         if extra or store.get(f"pictures {key}") is None:
             view = view_of(instances[key], store.whole(key)["solution"])
-            store.put(f"tables {key}", view.tables)
+            store.put(f"tables {key}", view.tables | view.data_tables)
+            store.put(f"data tables {key}", list(view.data_tables))
             store.put(f"pictures {key}", [picture.model_dump() for picture in view.pictures])
             if extra in view.extras:
                 store.put(f"{extra} {key}", [view.extras[extra]().model_dump()])

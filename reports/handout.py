@@ -52,7 +52,7 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
         names = [objective.name for objective in instance.data.objectives]
         view.pictures.extend(_trade_offs(names, result))
         view.tables["front"] = [names, *(point["objectives"] for point in result.front)]
-    for name, rows in view.tables.items():
+    for name, rows in (view.tables | view.data_tables).items():
         out.write(f"{file_name(name)}.csv", csv_bytes(rows))
     for name, content in view.files.items():
         out.write(name, content.encode())

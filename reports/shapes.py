@@ -197,6 +197,8 @@ class View:
     """Makers of the pictures that are drawn only if a report asks for them by name."""
     alerts: list[str] = field(default_factory=list)
     """Warnings that appear on the page and on every sheet."""
+    data_tables: dict[str, Rows] = field(default_factory=dict)
+    """Tables for other programs to read. They are written as CSV files, but are not shown."""
 
 
 def rows_of(records: list[dict[str, Any]], *columns: str) -> Rows:

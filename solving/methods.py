@@ -128,6 +128,8 @@ def perform(
         last = seconds, answer.evaluations, found["objective"]
         found["trace"] = final_trace(budget.trace, instance.data.objectives[0].sign, last)
         found["generations"] = [(n, tidy(best)) for n, best in budget.generations.items()]
+    if found.get("solution"):
+        found["indices"] = problem.indices(instance.data)
     return Result(instance.problem, method.name, seed, seconds=seconds, note=instance.note, **found)
 
 

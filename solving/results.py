@@ -23,6 +23,7 @@ OPTIONAL = (
     "reduced_costs",
     "structure",
     "genome",
+    "indices",
 )
 FACTS = ("status", "objective", "bound", "seconds", "evaluations", "message", "note")
 
@@ -54,6 +55,7 @@ class Result:
         generations: For `sga`, the generation and the objective at each improvement.
         structure: For a GA on your own model, the structure that it found and used, in words.
         genome: For a GA on your own model, the genes that it evolved, in words.
+        indices: For your own model, the names of each variable's index sets.
 
     Example:
         >>> import wasteopt
@@ -82,6 +84,7 @@ class Result:
     generations: list[tuple[int, float]] = field(default_factory=list, repr=False)
     structure: str = field(default="", repr=False)
     genome: str = field(default="", repr=False)
+    indices: dict[str, list[str]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> "Result":
@@ -122,8 +125,10 @@ class Result:
         """Return one part of the result as a pandas DataFrame.
 
         Args:
-            part: `"front"`, `"trace"`, `"duals"`, `"reduced_costs"`, `"conflict"`, or a key of
-                `solution`. By default it is the front, or else the solution's first key.
+            part: `"front"`, `"trace"`, `"duals"`, `"reduced_costs"`, `"conflict"`, a key of
+                `solution`, or the name of a variable of your own model. A variable has a column
+                for each index, and a row for each value that is not zero. By default the part is
+                the front, or else the solution's first key.
 
         Raises:
             InputError: The result has no such part.
@@ -133,11 +138,13 @@ class Result:
             >>> list(wasteopt.solve("tokyo-b", "exact").to_frame("trace"))
             ['seconds', 'evaluations', 'objective']
         """
-        from wasteopt.solving.frames import frame_of
+        from wasteopt.solving.frames import frame_of, variable_frame
 
         parts = self._parts()
         if part is not None and part not in parts:
-            raise InputError(unknown("part", part, parts))
+            if part not in self.indices:
+                raise InputError(unknown("part", part, [*parts, *self.indices]))
+            return variable_frame(self._solution_at(None)["variables"], part, self.indices[part])
         return frame_of(parts[part] if part else next(iter(parts.values()), []))
 
     def _parts(self) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from wasteopt.core.arrays import Floats
 from wasteopt.core.errors import InputError, reject
 from wasteopt.instances.custom.names import BLOCKS, booleans_of, named, natural, variables_of
 from wasteopt.instances.custom.outputs import Outputs
+from wasteopt.instances.custom.tidy_tables import Headings, index_headings
 
 UNDERSTOOD = {
     *("Var", "BooleanVar", "Objective", "Constraint", "LogicalConstraint", "SOSConstraint"),
@@ -83,6 +84,11 @@ class Statement:
         """
         name = self.disjunction_of.get(id(disjunct))
         return guard_of(disjunct if name is None else self.disjunctions[name])
+
+    @cached_property
+    def indices(self) -> Headings:
+        """The headings of each variable's indices, in its tidy table."""
+        return index_headings([*self.variables, *self.booleans.values()])
 
     @cached_property
     def stated_bounds(self) -> tuple[Floats, Floats]:

@@ -127,6 +127,7 @@ def write_outputs(store: Store, folder: Path) -> tuple[pd.DataFrame, Path, list[
     write_csv(folder / "runs.csv", [runs.columns, *cells])
     sections = _sections(frame, record, store) if len(frame) else []
     written, images = _write_parts([part for section in sections for part in section.parts], folder)
+    written += _write_data_tables(frame, store, folder)
     if record.get("tunings"):
         write_atomically(folder / "tuned.yaml", tunings.as_yaml(record["tunings"]).encode())
         written.append("tuned.yaml")
@@ -157,6 +158,20 @@ def _write_parts(parts: list[Table | Figure], folder: Path) -> tuple[list[str], 
             (folder / f"{stem}.{suffix}").write_bytes(content)
         written += [f"{stem}.{suffix}" for suffix in ("csv", *files)]
     return written, images
+
+
+def _write_data_tables(frame: pd.DataFrame, store: Store, folder: Path) -> list[str]:
+    """Write the variables of each pictured solution as tidy tables. Return the files' names."""
+    written: dict[str, str] = {}
+    for run in pictured(frame).to_dict("records"):
+        for name, rows in details.data_tables(run, store).items():
+            stem = f"tables/{file_name(name)}"
+            while stem.lower() in written:  # the variables x and X
+                stem += "-"
+            written[stem.lower()] = f"{stem}.csv"
+            (folder / "tables").mkdir(exist_ok=True)
+            write_csv(folder / f"{stem}.csv", rows)
+    return list(written.values())
 
 
 def _drawn(figure: Figure) -> dict[str, bytes]:

@@ -63,6 +63,7 @@ CUSTOM = Problem(
     model=lambda: instances.custom.model.Custom.instantiate,
     hybrid=lambda: ga.custom.solvers.wrapped,
     preparation=lambda data: data.statement(),
+    indices=lambda data: data.statement().indices,
     has_one_model=False,
     size=lambda data: (len(data.statement().program.integer), "variables"),
     solvers={

@@ -76,6 +76,8 @@ class Problem(Generic[D]):
     """Builds the GAs' encoding and evaluator, for `wasteopt.toolbox`."""
     preparation: Callable[[D], object] = lambda data: None
     """Repeats in a worker, before the clock starts, any part of loading that is not pickled."""
+    indices: Callable[[D], dict[str, list[str]]] = lambda data: {}
+    """Gives the headings of each variable's indices, where a solution lists variables by name."""
     has_one_model: bool = True
     """Whether all its instances are of one model, so that their sizes can show a trend."""
     size: Callable[[D], tuple[int, str]] | None = None

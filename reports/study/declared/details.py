@@ -5,7 +5,7 @@ from typing import Any, Protocol
 import pandas as pd
 
 from wasteopt.reports.parts import Figure, Table
-from wasteopt.reports.shapes import PICTURES, Curves, Picture
+from wasteopt.reports.shapes import PICTURES, Curves, Picture, Rows
 from wasteopt.reports.study.declared.spec import DetailSpec
 from wasteopt.reports.study.runs.selections import shown_runs
 
@@ -32,6 +32,13 @@ def pictures(run: Any, store: Store, note: str = "") -> list[Table | Figure]:
     """All the pictures of one run's solution."""
     name, caption = f"{run['instance']}-{run['label']}", _caption(run, note)
     return [Figure(f"{picture.kind}-{name}", picture, caption) for picture in _stored(store, run)]
+
+
+def data_tables(run: Any, store: Store) -> dict[str, Rows]:
+    """Return the tidy tables of one run's variables, by the names of their files."""
+    names = store.get(f"data tables {run['run']}") or []
+    tables = store.get(f"tables {run['run']}") if names else {}
+    return {f"{name}-{run['instance']}-{run['label']}": tables[name] for name in names}
 
 
 def detail(frame: pd.DataFrame, spec: DetailSpec, store: Store) -> list[Table | Figure]:

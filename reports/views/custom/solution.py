@@ -7,6 +7,7 @@ from wasteopt.core.problem import Solution
 from wasteopt.exact.custom.reformulation import Reformulation
 from wasteopt.heuristics.structure.detection.structure import DETECTION_SECONDS, detect
 from wasteopt.instances.custom.model import Custom
+from wasteopt.instances.custom.tidy_tables import tidy_tables
 from wasteopt.reports.shapes import Bars, Lanes, Picture, View
 from wasteopt.reports.views.custom.decisions import choice_lanes, route_lanes
 from wasteopt.reports.views.custom.schedules import order_lanes, start_time_lanes
@@ -22,7 +23,12 @@ def variables(data: Custom, solution: Solution) -> View:
         largest = sorted(values, key=lambda name: -abs(values[name]))[:MOST_BARS]
         parts = {name: [values[name]] for name in values if name in largest}
         picture = Bars(title="The largest variables", axis="value", parts=parts)
-    return View({"variables": [["variable", "value"], *map(list, values.items())]}, [picture])
+    tidy = tidy_tables(values, data.statement().indices)
+    return View(
+        {"variables": [["variable", "value"], *map(list, values.items())]},
+        [picture],
+        data_tables={f"variable-{name}": rows for name, rows in tidy.items() if len(rows[0]) > 1},
+    )
 
 
 def _decisions(data: Custom, solution: Solution) -> Lanes | None:

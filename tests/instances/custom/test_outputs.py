@@ -92,3 +92,42 @@ def test_an_output_never_displaces_a_released_metric_or_column(tmp_path, undrawn
     assert (run["gap"], run["output.gap"], run["output.distinct"]) == (0, 400, 5)
     assert pd.isna(run["undefined"]) and study.best().metrics["gap"] == 400
     assert pd.read_csv(tmp_path / "tables/t.csv")["tipped"].tolist() == [4]
+
+
+def with_awkward_indices():
+    m = pyo.ConcreteModel()
+    m.towns = pyo.Set(initialize=["a, b", "7", "it's [so]"])
+    m.years = pyo.RangeSet(2)
+    m.flow = pyo.Var(m.towns, m.years, bounds=(1.5, 2))
+    m.pair = pyo.Var([(1, "x")], bounds=(3, 4))
+    m.unused = pyo.Var(m.years, bounds=(0, 1))
+    m.plant = pyo.Block(m.years)
+    for year in m.years:
+        m.plant[year].on = pyo.Var(["night"], bounds=(year, 9))
+    m.cost = pyo.Objective(expr=sum(m.component_data_objects(pyo.Var)))
+    return m
+
+
+def test_each_variable_is_a_table_with_a_column_for_each_index():
+    result = wasteopt.solve(with_awkward_indices, "exact")
+    result = wasteopt.Result.from_dict(result.to_dict())
+    flow = result.to_frame("flow")
+    assert list(flow) == ["towns", "years", "value"]
+    assert set(map(tuple, flow.to_numpy())) == {
+        (town, year, 1.5) for town in ("a, b", "7", "it's [so]") for year in (1, 2)
+    }
+    assert result.to_frame("pair").to_dict("records") == [dict(index_1=1, index_2="x", value=3)]
+    assert result.to_frame("plant.on").to_numpy().tolist() == [[1, "night", 1], [2, "night", 2]]
+    assert result.to_frame("unused").empty
+    assert list(result.to_frame()) == ["value"]
+
+
+def test_the_tables_are_written_to_the_folders_of_a_solve_and_of_a_study(tmp_path, undrawn):
+    from wasteopt.reports.handout import write_handout
+
+    instance = wasteopt.load(haulage)
+    write_handout(instance, wasteopt.solve(instance, "exact"), tmp_path / "plan")
+    wasteopt.run({"instances": [haulage], "solvers": ["exact"]}, out=tmp_path / "study")
+    for path in ("plan/variable-tonnes.csv", "study/tables/variable-tonnes-haulage-exact.csv"):
+        table = pd.read_csv(tmp_path / path)
+        assert table.to_dict("list") == {"ways": ["landfill", "plant"], "value": [4, 6]}
