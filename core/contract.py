@@ -11,6 +11,8 @@ from wasteopt.core.schema import Count, Schema
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown", "error"]
 TracePoint = tuple[float, int | None, float]
 """Seconds, evaluations so far, and the best objective."""
+Ranges = dict[str, dict[str, list[float | None]]]
+"""For an LP's `costs` and its `right_hand_sides`, the least and the greatest value, by name."""
 DEFAULT_SECONDS = 10
 
 
@@ -127,6 +129,9 @@ class Answer:
     duals: dict[str, float] | None = None
     reduced_costs: dict[str, float] | None = None
     """For an LP: `duals` by constraint name, and `reduced_costs` by variable name."""
+    ranges: Ranges | None = None
+    fixed_duals: dict[str, float] | None = None
+    """For a MILP: the duals of the LP that is left when its integer variables are fixed."""
     structure: str = ""
     genome: str = ""
     """For a GA on a user's model, in words: the structure that it used, if any, and its genome."""

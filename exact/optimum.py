@@ -91,27 +91,6 @@ def answer_of(outcome: Outcome, form: LinearForm, decode: Callable[[Floats], Sol
     )
 
 
-def with_duals(
-    answer: Answer, form: LinearForm, outcome: Outcome, name_of: Callable[[Any], str] = str
-) -> Answer:
-    """With the duals and reduced costs, if the outcome is the optimum of a continuous model."""
-    if outcome.duals is None or outcome.values is None or outcome.status != "optimal":
-        return answer
-    slope = form.costs[0] if outcome.gradient is None else outcome.gradient
-    reduced = slope - outcome.duals @ form.matrix
-    noise = 1e-12 * (abs(slope) + abs(outcome.duals) @ abs(form.matrix))
-
-    def by_name(parts: Any, prices: Floats) -> dict[str, float]:
-        signed = (form.signs[0] * prices + 0.0).tolist()
-        return {name_of(part): float(f"{price:.13g}") for part, price in zip(parts, signed)}
-
-    return replace(
-        answer,
-        duals=by_name(form.constraints, outcome.duals),
-        reduced_costs=by_name(form.variables, reduced * (abs(reduced) > noise)),
-    )
-
-
 def completed_start(form: LinearForm, start: Floats | None, budget: Budget) -> Outcome:
     """Return a warm start as a solution if it is one, once the rest is solved for its integers."""
     if start is None:

@@ -1,11 +1,23 @@
 """What one solve of a linear form gives back, whichever solver or search performed it."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from wasteopt.core.arrays import Floats
 from wasteopt.core.contract import Status
+
+
+class Ranging(NamedTuple):
+    """How far an LP's numbers may change, one at a time, while its basis stays optimal.
+
+    Each array has two rows: the greatest decrease, as a negative number, and the greatest increase.
+    """
+
+    costs: Floats
+    rows: Floats
+    """For the bound at which a row stands. It is NaN for a row whose slack is basic."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +32,8 @@ class Outcome:
     message: str = ""
     gradient: Floats | None = None
     """The slope of a quadratic objective at `values`."""
+    ranging: Ranging | None = None
+    """Given with an LP's optimum, if the option `ranging` is on."""
 
 
 def better_of(first: Outcome, second: Outcome) -> Outcome:

@@ -18,7 +18,7 @@ from wasteopt.core.errors import InputError
 FORMAT = 1
 APPLICATION = 0x57415354
 FILE = "runs.sqlite"
-BULKY = ("solution", "duals", "reduced_costs", "conflict", "indices")
+BULKY = ("solution", "duals", "reduced_costs", "conflict", "indices", "ranges", "fixed_duals")
 """The fields of a result that a report of many runs need not read."""
 WAIT_SECONDS = 30
 WAL_VERSION = b"\x02"

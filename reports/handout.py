@@ -11,7 +11,7 @@ from wasteopt.reports.drawing import draw
 from wasteopt.reports.outfolder import OutFolder
 from wasteopt.reports.pages import page
 from wasteopt.reports.pictures import view_of
-from wasteopt.reports.shapes import Curves, Map, Series, data_of, pairs_of
+from wasteopt.reports.shapes import Curves, Map, Rows, Series, data_of, pairs_of
 from wasteopt.solving.results import Result
 
 ROWS_ON_THE_PAGE = 3000
@@ -40,6 +40,23 @@ def _trade_offs(names: list[str], result: Result) -> list[Curves]:
     return pictures
 
 
+def _marginal_tables(result: Result) -> dict[str, Rows]:
+    """Return the duals and the reduced costs as tables, each beside its range if there is one."""
+
+    def table(header: list[str], prices: dict[str, float] | None, kind: str, ranged: str) -> Rows:
+        ranges = (result.ranges or {}).get(kind, {})
+        ends = [f"least {ranged}", f"greatest {ranged}"] if ranges else []
+        rows = ([name, price, *ranges.get(name, ())] for name, price in (prices or {}).items())
+        return [header + ends, *rows]
+
+    tables = {
+        "duals": table(["constraint", "dual"], result.duals, "right_hand_sides", "right-hand side"),
+        "reduced_costs": table(["variable", "reduced cost"], result.reduced_costs, "costs", "cost"),
+        "duals_with_the_integers_fixed": table(["constraint", "dual"], result.fixed_duals, "", ""),
+    }
+    return {name: rows for name, rows in tables.items() if len(rows) > 1}
+
+
 def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
     """Write the files. Return the page's path, or the result's if there is no solution to show."""
     out = OutFolder(folder)
@@ -48,6 +65,7 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
     if result.solution is None:
         return path
     view = view_of(instance, result.solution)
+    view.tables.update(_marginal_tables(result))
     if result.front:
         names = [objective.name for objective in instance.data.objectives]
         view.pictures.extend(_trade_offs(names, result))

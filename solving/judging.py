@@ -78,6 +78,7 @@ def judge(
         "structure": answer.structure,
         "genome": answer.genome,
         "message": answer.message,
+        "fixed_duals": answer.fixed_duals,
     }
     if not solutions:
         return found | _without_solution(answer)
@@ -132,7 +133,11 @@ def _status_of(objective: float, bound: float | None, sign: int, answer: Answer)
     """
     tolerance = 1e-6 + 1e-7 * abs(objective) if answer.status == "optimal" else 0
     if bound is not None and abs(objective - bound) <= tolerance:
-        prices = {"duals": answer.duals, "reduced_costs": answer.reduced_costs}
+        prices = {
+            "duals": answer.duals,
+            "reduced_costs": answer.reduced_costs,
+            "ranges": answer.ranges,
+        }
         return {"status": "optimal", "bound": objective, **prices}
     beaten = bound is not None and sign * (bound - objective) > 0  # so the bound is invalid
     return {"status": "feasible", "bound": None if beaten else bound}

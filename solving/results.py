@@ -5,7 +5,7 @@ from html import escape
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from wasteopt.core.contract import Status, TracePoint
+from wasteopt.core.contract import Ranges, Status, TracePoint
 from wasteopt.core.errors import InputError, unknown
 from wasteopt.core.problem import Solution
 
@@ -24,7 +24,10 @@ OPTIONAL = (
     "structure",
     "genome",
     "indices",
+    "ranges",
+    "fixed_duals",
 )
+RANGED = {"costs": "cost", "right_hand_sides": "right-hand side"}
 FACTS = ("status", "objective", "bound", "seconds", "evaluations", "message", "note")
 
 
@@ -56,6 +59,11 @@ class Result:
         structure: For a GA on your own model, the structure that it found and used, in words.
         genome: For a GA on your own model, the genes that it evolved, in words.
         indices: For your own model, the names of each variable's index sets.
+        ranges: For an LP, `[least, greatest]` by name, with None where there is no limit. Under
+            `"costs"` are the objective coefficients for which the solution stays optimal, and
+            under `"right_hand_sides"` the bounds for which the duals hold.
+        fixed_duals: For a MILP, the duals of the LP that is left when the integer variables are
+            fixed at this solution. They say nothing of a change that alters those variables.
 
     Example:
         >>> import wasteopt
@@ -85,6 +93,8 @@ class Result:
     structure: str = field(default="", repr=False)
     genome: str = field(default="", repr=False)
     indices: dict[str, list[str]] = field(default_factory=dict, repr=False)
+    ranges: Ranges | None = field(default=None, repr=False)
+    fixed_duals: dict[str, float] | None = field(default=None, repr=False)
 
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> "Result":
@@ -125,10 +135,10 @@ class Result:
         """Return one part of the result as a pandas DataFrame.
 
         Args:
-            part: `"front"`, `"trace"`, `"duals"`, `"reduced_costs"`, `"conflict"`, a key of
-                `solution`, or the name of a variable of your own model. A variable has a column
-                for each index, and a row for each value that is not zero. By default the part is
-                the front, or else the solution's first key.
+            part: `"front"`, `"trace"`, `"duals"`, `"reduced_costs"`, `"ranges"`,
+                `"fixed_duals"`, `"conflict"`, a key of `solution`, or the name of a variable of
+                your own model. A variable has a column for each index, and a row for each value
+                that is not zero. By default it is the front, or else the solution's first key.
 
         Raises:
             InputError: The result has no such part.
@@ -158,7 +168,12 @@ class Result:
             "reduced_costs": self.reduced_costs,
             "trace": trace,
         }
-        others["conflict"] = self.conflict
+        others |= {"conflict": self.conflict, "fixed_duals": self.fixed_duals}
+        others["ranges"] = [
+            {"kind": RANGED[kind], "name": name, "low": low, "high": high}
+            for kind, ranges in (self.ranges or {}).items()
+            for name, (low, high) in ranges.items()
+        ]
         return (
             ({"front": front} if front else {}) | decisions | {k: v for k, v in others.items() if v}
         )

@@ -18,7 +18,7 @@ from wasteopt.core.contract import Budget, Status
 from wasteopt.exact.backends.highs_options import DEFAULTS
 from wasteopt.exact.backends.supervision import supervised
 from wasteopt.exact.forms.linear_form import LinearForm
-from wasteopt.exact.outcome import Outcome
+from wasteopt.exact.outcome import Outcome, Ranging
 
 STOPPED = (
     *(Ended.kTimeLimit, Ended.kInterrupt, Ended.kSolutionLimit, Ended.kIterationLimit),
@@ -195,7 +195,25 @@ def _outcome(highs: Any, is_mip: bool) -> Outcome:
         return Outcome("unknown", bound=bound)
     duals = np.array(solution.row_dual) if proved and not is_mip else None
     status: Status = "optimal" if proved else "feasible"
-    return Outcome(status, np.array(solution.col_value), objective, bound, duals)
+    ranging = None if duals is None else _ranging(highs)
+    return Outcome(status, np.array(solution.col_value), objective, bound, duals, ranging=ranging)
+
+
+def _ranging(highs: Any) -> Ranging | None:
+    """Return the ranging of a solved LP, if the option `ranging` asks for it."""
+    if highs.getOptionValue("ranging")[1] != "on":
+        return None
+    status, found = highs.getRanging()
+    if status == highspy.HighsStatus.kError or not found.valid:
+        return None
+    columns = highs.getNumCol()
+    costs = np.array([found.col_cost_dn.value_[:columns], found.col_cost_up.value_[:columns]])
+    rows = np.array([found.row_bound_dn.value_, found.row_bound_up.value_])
+    is_basic = [state == highspy.HighsBasisStatus.kBasic for state in highs.getBasis().row_status]
+    return Ranging(
+        costs - highs.getLp().col_cost_,
+        np.where(is_basic, np.nan, rows - highs.getSolution().row_value),
+    )
 
 
 def dual_ray(form: LinearForm, budget: Budget) -> Floats:

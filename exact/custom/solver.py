@@ -8,9 +8,10 @@ from wasteopt.exact.custom.reformulation import Reformulation
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.fronts.epsilon_constraint import solve_front
 from wasteopt.exact.nonlinear import dispatch
-from wasteopt.exact.optimum import answer_of, or_trivial, solve_form, with_duals
+from wasteopt.exact.optimum import answer_of, or_trivial, solve_form
 from wasteopt.exact.outcome import Outcome
 from wasteopt.exact.params import FrontParams, Started
+from wasteopt.exact.post_optimal import ranging_options, with_duals, with_fixed_duals
 from wasteopt.instances.custom.model import Custom
 
 FIRST_SOLUTION_SHARE = 0.3
@@ -37,7 +38,7 @@ def _require_solvable(reformulation: Reformulation, params: Params) -> None:
 
 
 def solve(data: Custom, params: Params, budget: Budget) -> Answer:
-    """Return the optimum or the front, with an LP's duals, or the reason why there is none."""
+    """Return the optimum or the front, with its duals and ranges, or the reason why there is none."""
     reformulation = Reformulation.of(data, budget)
     _require_solvable(reformulation, params)
     if len(data.objectives) > 1:
@@ -46,7 +47,8 @@ def solve(data: Custom, params: Params, budget: Budget) -> Answer:
         return _with_conflict(reformulation, front, budget)
     reformulation, first = without_users_big_m(data, reformulation, budget)
     start = reformulation.encode(params.start) if params.start else first
-    outcome = solve_form(reformulation.form, budget, params, start=start)
+    form = reformulation.form
+    outcome = solve_form(form, budget, params, ranging_options(form), start)
     return answered(reformulation, outcome, budget)
 
 
@@ -70,11 +72,12 @@ def without_users_big_m(
 
 def answered(reformulation: Reformulation, outcome: Outcome, budget: Budget) -> Answer:
     """Return the outcome for one objective in the model's own terms."""
-    answer = answer_of(
-        or_trivial(outcome, reformulation.form), reformulation.form, reformulation.decode
-    )
-    if reformulation.as_stated and not reformulation.form.integer.any():
-        answer = with_duals(answer, reformulation.form, outcome)
+    form = reformulation.form
+    answer = answer_of(or_trivial(outcome, form), form, reformulation.decode)
+    if reformulation.as_stated and form.integer.any():
+        answer = with_fixed_duals(answer, form, outcome, budget)
+    elif reformulation.as_stated:
+        answer = with_duals(answer, form, outcome, str, reformulation.statement.stated_bounds)
     return _with_conflict(reformulation, answer, budget)
 
 

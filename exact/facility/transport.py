@@ -11,8 +11,9 @@ from wasteopt.core.errors import figure
 from wasteopt.core.problem import Solution
 from wasteopt.exact.conflict import infeasible_answer
 from wasteopt.exact.forms.compiler import compile_model
-from wasteopt.exact.optimum import answer_of, solve_form, with_duals
+from wasteopt.exact.optimum import answer_of, solve_form
 from wasteopt.exact.params import ExactParams
+from wasteopt.exact.post_optimal import ranging_options, with_duals
 from wasteopt.instances.facility.transport import Transport, obstacle
 from wasteopt.models.facility.transport import build
 
@@ -33,7 +34,7 @@ def solve(data: Transport, params: ExactParams, budget: Budget) -> Answer:
     """Return the cheapest flows, and the cost of one more unit of each supply and capacity."""
     m = build(data)
     form = compile_model(m)
-    outcome = solve_form(form, budget, params)
+    outcome = solve_form(form, budget, params, ranging_options(form))
     if outcome.status == "infeasible":
         answer = infeasible_answer(form, budget, partial(_describe_row, data))
         return replace(answer, message=obstacle(data) or answer.message)

@@ -11,7 +11,7 @@ from wasteopt.exact.forms.digits import restated
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.forms.scaling import Reduced, Scaled, column_units
 from wasteopt.exact.forms.units import common_unit, is_discrete
-from wasteopt.exact.outcome import Outcome
+from wasteopt.exact.outcome import Outcome, Ranging
 from wasteopt.exact.request import HIGHS, Request
 
 TARGETS = ("objective_bound", "objective_target")
@@ -36,7 +36,12 @@ def attempt(form: LinearForm, request: Request, in_digits: Ints) -> Attempt:
     scaled = Scaled.of(restated(form, in_digits) if len(in_digits) else form)
     raw, count = _run(scaled, request), len(form.lower)
     outcome = replace(
-        raw, values=None, objective=np.inf, bound=raw.bound / scaled.weight, duals=None
+        raw,
+        values=None,
+        objective=np.inf,
+        bound=raw.bound / scaled.weight,
+        duals=None,
+        ranging=None,
     )
     if raw.status == "unbounded" and not has_ray(scaled.form, request.budget):
         return Attempt(Outcome("unknown"), sound=False)
@@ -45,9 +50,11 @@ def attempt(form: LinearForm, request: Request, in_digits: Ints) -> Attempt:
     values = completed(form, (raw.values * scaled.units)[:count], request.budget)
     if values is not None:
         duals = None if raw.duals is None else raw.duals * scaled.factors / scaled.weight
-        outcome = replace(
-            outcome, values=values, objective=float(form.costs[0] @ values), duals=duals
+        ranging = raw.ranging and Ranging(
+            raw.ranging.costs / (scaled.units * scaled.weight), raw.ranging.rows / scaled.factors
         )
+        cost = float(form.costs[0] @ values)
+        outcome = replace(outcome, values=values, objective=cost, duals=duals, ranging=ranging)
     loss = outcome.objective - raw.objective / scaled.weight
     if values is not None and loss <= cost_tolerance(form, values):
         return Attempt(outcome, delicate=scaled.delicate)

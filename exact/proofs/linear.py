@@ -14,7 +14,7 @@ from wasteopt.exact.forms.digits import LEVELS
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.forms.scaling import Reduced, discrete_rows, spreads
 from wasteopt.exact.forms.units import common_unit, in_units, is_discrete
-from wasteopt.exact.outcome import Outcome
+from wasteopt.exact.outcome import Outcome, Ranging
 from wasteopt.exact.proofs.attempt import TARGETS, Attempt, attempt, cost_tolerance
 from wasteopt.exact.request import Request
 
@@ -70,7 +70,16 @@ def _expanded(outcome: Outcome, original: LinearForm, reduced: Reduced) -> Outco
         objective=outcome.objective + reduced.constant,
         bound=outcome.bound + reduced.constant,
         duals=None if outcome.duals is None else duals,
+        ranging=outcome.ranging and _expanded_ranging(outcome.ranging, original, reduced),
     )
+
+
+def _expanded_ranging(ranging: Ranging, original: LinearForm, reduced: Reduced) -> Ranging:
+    """A fixed column may cost anything, and the slack of a row with no free column is basic."""
+    costs = np.tile([[-np.inf], [np.inf]], len(original.lower))
+    rows = np.full((2, len(original.row_lower)), np.nan)
+    costs[:, reduced.columns], rows[:, reduced.rows] = ranging
+    return Ranging(costs, rows)
 
 
 def _for_reduced(request: Request, reduced: Reduced) -> Request:
