@@ -49,6 +49,7 @@ class Instance:
         name: The name under which reports show the instance.
         note: A line that is shown with every result, such as that the data is a stand-in.
         warnings: The warnings that were given while it was read.
+        origin: What it was loaded from, so that variants of it can be. This is not public.
 
     Example:
         >>> import wasteopt
@@ -62,6 +63,10 @@ class Instance:
     name: str
     note: str = ""
     warnings: tuple[str, ...] = ()
+    origin: Any = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"origin": None}  # it may be large, and a worker has no use for it
 
     @property
     def unit(self) -> str:

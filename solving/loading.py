@@ -6,11 +6,12 @@ the reader of the problem that it names validates it and builds the problem's da
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from wasteopt.core.errors import InputError, listing, noting_warnings, unknown
-from wasteopt.core.problem import Instance
+from wasteopt.core.problem import Instance, InstanceFields
 from wasteopt.core.process_state import LOCK
 from wasteopt.core.schema import validate
 from wasteopt.instances.bundled import bundled_instances
@@ -44,6 +45,66 @@ def locate(source: str | Path, folder: Path, bundled: dict[str, Path], kind: str
     raise InputError(unknown(kind, str(source), bundled))
 
 
+class Content(NamedTuple):
+    """An instance's keys, with the folder of the files that they name."""
+
+    keys: dict[str, Any]
+    folder: Path
+    name: str
+    place: str
+    """What each error begins with."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The arguments of `load`. An instance keeps them, so that it can be loaded with changes."""
+
+    source: Source
+    overrides: dict[str, Any]
+    format: str | None
+    folder: Path
+
+    def with_overrides(self, more: Mapping[str, Any]) -> "Origin":
+        more = {key: _with_absolute_path(value, self.folder) for key, value in more.items()}
+        kept = {key: value for key, value in self.overrides.items() if key not in more}
+        return replace(self, overrides=kept | more)
+
+    def fields(self) -> InstanceFields:
+        """Return the instance's validated keys."""
+        return _validated(self._content(), self.overrides)
+
+    def load(self) -> Instance:
+        """Read the source, apply the overrides, validate the keys, and build the instance."""
+        content = self._content()
+        fields = _validated(content, self.overrides)
+        try:
+            with LOCK, noting_warnings() as noted:
+                data = PROBLEMS[fields.problem].reader().build(fields, content.folder)
+        except InputError as error:
+            raise error.within(content.place) from None
+        origin = replace(self, folder=self.folder.absolute())
+        return Instance(fields.problem, data, content.name, fields.note, tuple(noted), origin)
+
+    def _content(self) -> Content:
+        source, format = self.source, self.format
+        if isinstance(source, Mapping):
+            return Content(dict(source), self.folder, "instance", "instance")
+        if not isinstance(source, str | Path):
+            return _from_live_model(source, self.folder)
+        script = re.fullmatch(r"(.*\.py)(:\w+)?", str(source))
+        path = locate(script[1] if script else source, self.folder, bundled_instances(), "instance")
+        if script and format is None:
+            keys = {"problem": "custom", "model": path.name + (script[2] or "")}
+        elif format is None and not matrix_format(path) and _is_yaml(path):
+            keys = read_mapping(path)[0]
+        else:
+            try:
+                keys = _read_other_format(path, format, self.overrides)
+            except InputError as error:
+                raise error.within(path.name) from None
+        return Content(keys, path.parent, bare_name(path), path.name)
+
+
 def load(
     source: Source,
     overrides: Mapping[str, Any] = {},
@@ -55,27 +116,11 @@ def load(
     `format` names the format of a benchmark or matrix file, which is otherwise detected. A relative
     source, and any file named in the overrides, is looked for in `folder`.
     """
-    overrides = {key: _with_absolute_path(value, folder) for key, value in overrides.items()}
-    if isinstance(source, Mapping):
-        return _build(dict(source), overrides, folder, "instance", "instance")
-    if not isinstance(source, str | Path):
-        return _from_live_model(source, overrides, folder)
-    script = re.fullmatch(r"(.*\.py)(:\w+)?", str(source))
-    path = locate(script[1] if script else source, folder, bundled_instances(), "instance")
-    if script and format is None:
-        content = {"problem": "custom", "model": path.name + (script[2] or "")}
-    elif format is None and not matrix_format(path) and _is_yaml(path):
-        content = read_mapping(path)[0]
-    else:
-        try:
-            content = _read_other_format(path, format, overrides)
-        except InputError as error:
-            raise error.within(path.name) from None
-    return _build(content, overrides, path.parent, bare_name(path), path.name)
+    return Origin(source, {}, format, folder).with_overrides(overrides).load()
 
 
-def _from_live_model(model: Any, overrides: dict[str, Any], folder: Path) -> Instance:
-    """Return a `custom` instance for a Pyomo model or a model function, named after it."""
+def _from_live_model(model: Any, folder: Path) -> Content:
+    """Return the keys of a `custom` instance for a Pyomo model or a model function, named after it."""
     if not (callable(model) or hasattr(model, "component_data_objects")):
         raise InputError(
             "an instance is a path, a bundled name, a mapping or a Pyomo model, "
@@ -83,7 +128,7 @@ def _from_live_model(model: Any, overrides: dict[str, Any], folder: Path) -> Ins
         )
     name = str(getattr(model, "name", None) or getattr(model, "__name__", "unknown")).strip("'")
     name = "model" if name in ("unknown", "<lambda>") else name
-    return _build({"problem": "custom", "model": model}, overrides, folder, name, name)
+    return Content({"problem": "custom", "model": model}, folder, name, name)
 
 
 def _read_other_format(path: Path, format: str | None, overrides: dict[str, Any]) -> dict[str, Any]:
@@ -124,7 +169,7 @@ def _with_absolute_path(value: Any, folder: Path) -> Any:
     return value
 
 
-def _overridden(content: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+def overridden(content: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
     """Return a copy of `content` with one key set to `value`.
 
     A dotted key such as `a.b` sets `b` inside the mapping `a`. If `a` is a file name, `b` becomes
@@ -145,25 +190,20 @@ def _overridden(content: dict[str, Any], key: str, value: Any) -> dict[str, Any]
         inner = WithOptions(file=inner)
     if not isinstance(inner, dict):
         raise InputError(f"cannot set {key}: {head} holds no keys")
-    result[head] = _overridden(inner, rest, value)
+    result[head] = overridden(inner, rest, value)
     return result
 
 
-def _build(
-    content: dict[str, Any], overrides: dict[str, Any], folder: Path, name: str, place: str
-) -> Instance:
-    """Apply the overrides, validate the keys, and build the instance. Errors begin with `place`."""
+def _validated(content: Content, overrides: dict[str, Any]) -> InstanceFields:
+    """Apply the overrides to an instance's keys, and validate them as its problem's fields."""
+    keys = content.keys
     try:
         for key, value in overrides.items():
-            content = _overridden(content, key, value)
-        if "problem" not in content:
+            keys = overridden(keys, key, value)
+        if "problem" not in keys:
             hint = "this looks like an experiment, which `wasteopt run` takes"
-            hint = hint if "solvers" in content else f"it is one of {listing(PROBLEMS)}"
+            hint = hint if "solvers" in keys else f"it is one of {listing(PROBLEMS)}"
             raise InputError(f"the key 'problem' is missing; {hint}")
-        reader = problem_named(content["problem"]).reader()
-        fields = validate(reader.Fields, content, place)
-        with LOCK, noting_warnings() as noted:
-            data = reader.build(fields, folder)
-        return Instance(fields.problem, data, name, fields.note, tuple(noted))
+        return validate(problem_named(keys["problem"]).reader().Fields, keys, content.place)
     except InputError as error:
-        raise error.within(place) from None
+        raise error.within(content.place) from None

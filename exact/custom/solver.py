@@ -38,7 +38,7 @@ def _require_solvable(reformulation: Reformulation, params: Params) -> None:
 
 
 def solve(data: Custom, params: Params, budget: Budget) -> Answer:
-    """Return the optimum or the front, with its duals and ranges, or the reason why there is none."""
+    """Return the optimum or the front, with any duals and ranges, or why there is none."""
     reformulation = Reformulation.of(data, budget)
     _require_solvable(reformulation, params)
     if len(data.objectives) > 1:

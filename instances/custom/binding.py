@@ -53,6 +53,16 @@ class ModelData:
     def any_given(self) -> bool:
         return bool(self.dat or self.values or self.settings)
 
+    def arguments_of(self, model: Any) -> Values:
+        """Return the value of each argument of a model function, whether given or its default."""
+        if isinstance(model, pyo.Model) or not callable(model):
+            return {}
+        accepted = signature(model).parameters.values()
+        defaults = {part.name: part.default for part in accepted if part.default is not part.empty}
+        taken = _take_arguments(model, dict(self.values), dict(self.settings))
+        inner = taken.get("data")
+        return (inner if isinstance(inner, dict) else {}) | defaults | taken
+
     def bind(self, model: Any, copy: bool = False) -> Any:
         """Return the concrete model, given a function, an abstract model or a concrete one.
 

@@ -38,6 +38,7 @@ from wasteopt.instances.files.code import read_code
 
 Kind = Literal["auto", "binary", "integer", "assignment", "permutation"]
 NO_OBJECTIVE = "feasibility"
+ACTIVE = "active"
 DETECT = "detect"
 """As a `genome`, asks for the detected one, unless the model has a variable of this name."""
 NOT_REPRODUCIBLE = (
@@ -76,7 +77,8 @@ class Fields(InstanceFields):
     names; or `detect`. By default the GAs use the structure that they detect, unless you give an
     operator of your own, which gets all the integer variables."""
     objectives: Annotated[list[Id] | None, OneOrMore] = None
-    """The objectives to use, by name. By default all of them, deactivated or not."""
+    """The objectives to use, by name. By default all of them, deactivated or not; `active` leaves
+    out the deactivated. That is the default in a sensitivity analysis."""
     outputs: Annotated[Any, _any_value(str | list[str] | None)] = None
     """What to report besides the scalar expressions, by name: indexed expressions, objectives,
     variables, or constraints for their slack. `*` matches anything."""
@@ -93,7 +95,8 @@ class Custom:
     """The data of a `custom` instance: the model's source, its genome and its objectives.
 
     `digest` is a hash of the built model. It identifies the model in the key of a stored run,
-    whatever the source. `_stated` caches the model's `Statement`, and is not pickled.
+    whatever the source. A variant that `with_settings` makes has none until it is `built`.
+    `_stated` caches the model's `Statement`, and is not pickled.
     """
 
     source: Source = field(compare=False)
@@ -126,10 +129,27 @@ class Custom:
         if not self._stated:
             statement = _read(self.source, [objective.name for objective in self.objectives])[0]
             statement = _with_outputs(statement, self.outputs)
-            if digest_of(statement) != self.digest:
+            if self.digest and digest_of(statement) != self.digest:
                 raise InputError(NOT_REPRODUCIBLE)
             self._stated.append(statement)
         return self._stated[0]
+
+    @property
+    def variable_source(self) -> FileSource | LiveSource:
+        """The source, which must be one that can be built with other data."""
+        if not isinstance(self.source, FileSource | LiveSource):
+            raise InputError("a matrix file has no parameters to vary")
+        return self.source
+
+    def with_settings(self, settings: dict[str, Any]) -> "Custom":
+        """Return a variant whose model has these overrides. It is not built until it is needed."""
+        source = self.variable_source
+        source_of_variant = source.with_data(replace(source.data, settings=settings))
+        return replace(self, source=source_of_variant, digest="", _stated=[])
+
+    def built(self) -> "Custom":
+        """Build a variant's model, and return the variant with its digest."""
+        return replace(self, digest=digest_of(self.statement()))
 
 
 def build(fields: Fields, folder: Path) -> Custom:
@@ -212,7 +232,7 @@ def _read(source: Source, wanted: list[str] | None) -> tuple[Statement, tuple[Ob
         reject(
             unknown("objective", n, [MATRIX_OBJECTIVE])
             for n in wanted or ()
-            if n != MATRIX_OBJECTIVE
+            if n not in (MATRIX_OBJECTIVE, ACTIVE)
         )
         return Statement(source.program), (
             Objective(MATRIX_OBJECTIVE, bool(source.program.signs[0] < 0)),
@@ -248,6 +268,9 @@ def _chosen(objectives: dict[str, Any], wanted: list[str] | None) -> list[str]:
         if wanted is None:
             warn("the model has no objective, so any solution that fits it is optimal")
         return [NO_OBJECTIVE]
+    if wanted == [ACTIVE] and ACTIVE not in objectives:
+        wanted = [name for name, objective in objectives.items() if objective.active] or None
+        return _chosen(objectives, wanted)
     chosen = []
     for name in wanted or objectives:
         chosen += [member for member in objectives if member.startswith(f"{name}[")] or [name]

@@ -91,6 +91,15 @@ class Statement:
         return index_headings([*self.variables, *self.booleans.values()])
 
     @cached_property
+    def is_binary_by_integer(self) -> dict[str, bool]:
+        """For each integer or Boolean variable by name, whether it can only be 0 or 1."""
+        program = self.program
+        is_binary = (program.lower >= 0) & (program.upper <= 1)
+        columns = np.flatnonzero(program.integer).tolist()
+        integers = {program.variables[column]: is_binary.item(column) for column in columns}
+        return integers | dict.fromkeys(self.booleans, True)
+
+    @cached_property
     def stated_bounds(self) -> tuple[Floats, Floats]:
         """Each row's lower and upper bound as Pyomo has them, with the body's constant unmoved."""
         if not self.rows:

@@ -10,7 +10,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -69,6 +69,28 @@ TableSource = Annotated[
 
 
 @dataclass(frozen=True)
+class ColumnChange:
+    """A change to every number of a column: it is multiplied by `factor`, or becomes `value`."""
+
+    factor: float = 1
+    value: float | None = None
+
+    def applied(self, numbers: Floats) -> Floats:
+        """Return the changed numbers. An infinite one, which stands for no limit, is not scaled."""
+        if self.value is not None:
+            return np.full(len(numbers), float(self.value))
+        return numbers * np.where(np.isfinite(numbers), self.factor, 1)
+
+
+@dataclass(frozen=True)
+class ChangedTable:
+    """The source of a table, with changes to some of its columns, as a sensitivity design makes."""
+
+    source: Any
+    changes: dict[str, ColumnChange]
+
+
+@dataclass(frozen=True)
 class Table:
     """A table's raw cells, by column.
 
@@ -86,6 +108,7 @@ class Table:
     grid: Grid | None = None
     unused: dict[str, list[Any]] | None = None
     """The file's other columns, by their headers."""
+    changes: dict[str, ColumnChange] | None = None
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -134,9 +157,15 @@ class Table:
 
     def numbers(self, column: str, default: float | None = None, signed: bool = False) -> Floats:
         """Return a column as numbers, which may be negative only if `signed`."""
-        return np.array(
-            self._convert(column, self._number(column, default, signed), default), float
-        )
+        numbers = self._convert(column, self._number(column, default, signed), default)
+        return self._changed(column, numbers, signed)
+
+    def _changed(self, column: str, numbers: list[float], signed: bool) -> Floats:
+        """Return a column's numbers with any change that was asked for."""
+        changed = (self.changes or {}).get(column, ColumnChange()).applied(np.array(numbers, float))
+        if not signed and self.changes and column in self.changes and (changed < 0).any():
+            raise InputError(f"{self.label}: {column} must not be negative")
+        return changed
 
     def times(self, column: str, default: float | None = None) -> list[float]:
         """Return a column of numbers and clock times. The latter stay `ClockTime`s."""
@@ -241,6 +270,11 @@ def read_table(
     `optional=None`, as for a matrix, every column is kept, and `hints` are ids by which to
     recognise the header row.
     """
+    if isinstance(source, ChangedTable):
+        table = read_table(source.source, field, folder, required, optional, hints)
+        known = [*required, *(optional or table.columns)]
+        reject(f"{field}: {unknown('column', c, known)}" for c in source.changes if c not in known)
+        return replace(table, changes=source.changes)
     if hasattr(source, "to_dict"):  # a DataFrame, whose extra columns are ignored as a file's are
         rows = source.astype(object).where(source.notna(), None).to_dict("records")
         return _inline(rows, field, required, hints)

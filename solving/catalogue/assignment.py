@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import wasteopt.models.assignment.balance
     import wasteopt.models.assignment.gap
     import wasteopt.solving.assignment
+    import wasteopt.solving.choices
 
 
 def _compile_gap_search(data: Any, params: Any) -> None:
@@ -28,6 +29,7 @@ GAP = Problem(
     checker=lambda: instances.assignment.checks.check_gap,
     model=lambda: models.assignment.gap.build,
     hybrid=lambda: ga.assignment.gap.hybrid_of,
+    choices=lambda: solving.choices.of_gap,
     size=lambda data: (len(data.jobs), "jobs"),
     solvers={
         "auto": Solver(AUTO, lambda: solving.assignment.auto_gap, warm_up=_compile_gap_search),

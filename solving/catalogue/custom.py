@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import wasteopt.ga.custom.solvers
     import wasteopt.instances.custom.checks
     import wasteopt.instances.custom.model
+    import wasteopt.solving.choices
     import wasteopt.solving.custom.auto
     import wasteopt.solving.custom.reader
 
@@ -64,6 +65,7 @@ CUSTOM = Problem(
     hybrid=lambda: ga.custom.solvers.wrapped,
     preparation=lambda data: data.statement(),
     indices=lambda data: data.statement().indices,
+    choices=lambda: solving.choices.of_custom,
     has_one_model=False,
     size=lambda data: (len(data.statement().program.integer), "variables"),
     solvers={

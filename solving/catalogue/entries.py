@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from wasteopt.core.schema import Schema
     from wasteopt.core.verdict import Verdict
     from wasteopt.ga.hybrid import Hybrid
+    from wasteopt.solving.choices import Choices
 
 AUTO = "Exact where that finishes in time, else the best search"
 """The summary of most problems' default solver."""
@@ -78,6 +79,8 @@ class Problem(Generic[D]):
     """Repeats in a worker, before the clock starts, any part of loading that is not pickled."""
     indices: Callable[[D], dict[str, list[str]]] = lambda data: {}
     """Gives the headings of each variable's indices, where a solution lists variables by name."""
+    choices: Lazy[Callable[[D, "Solution", Any], "Choices"]] | None = None
+    """Gives the decisions of a solution and its metrics, for a sensitivity analysis to compare."""
     has_one_model: bool = True
     """Whether all its instances are of one model, so that their sizes can show a trend."""
     size: Callable[[D], tuple[int, str]] | None = None

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import wasteopt.instances.facility.transport
     import wasteopt.models.facility.location
     import wasteopt.models.facility.transport
+    import wasteopt.solving.choices
     import wasteopt.solving.facility
 
 
@@ -26,6 +27,7 @@ FACILITY = Problem(
     checker=lambda: instances.facility.checks.check_facility,
     model=lambda: models.facility.location.build,
     hybrid=lambda: ga.facility.solvers.hybrid_of,
+    choices=lambda: solving.choices.of_facility,
     size=lambda data: (len(data.sites.ids), "sites"),
     solvers={
         "auto": Solver(AUTO, lambda: solving.facility.auto),
@@ -55,6 +57,7 @@ TRANSPORT = Problem(
     reader=lambda: instances.facility.transport,
     checker=lambda: instances.facility.checks.check_transport,
     model=lambda: models.facility.transport.build,
+    choices=lambda: solving.choices.of_transport,
     size=lambda data: (len(data.sources), "sources"),
     solvers={
         "auto": Solver("The same as exact", lambda: exact.facility.transport.solve, seeded=False),

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import wasteopt.instances.routing.streets
     import wasteopt.models.routing.stops
     import wasteopt.models.routing.streets
+    import wasteopt.solving.choices
     import wasteopt.solving.routing.auto
     import wasteopt.solving.routing.peers
 
@@ -65,6 +66,7 @@ ROUTING = Problem(
     reader=lambda: instances.routing.stops,
     checker=lambda: instances.routing.checks.plan.check,
     model=lambda: models.routing.stops.build,
+    choices=lambda: solving.choices.of_routing,
     size=lambda data: (len(data.stops), "stops"),
     solvers={
         "auto": ROUTE_AUTO,
@@ -112,6 +114,7 @@ ARC_ROUTING = Problem(
     reader=lambda: instances.routing.streets,
     checker=lambda: instances.routing.checks.plan.check,
     model=lambda: models.routing.streets.build,
+    choices=lambda: solving.choices.of_routing,
     size=lambda data: (len(data.streets), "streets"),
     solvers={
         "auto": ROUTE_AUTO,

@@ -1,0 +1,49 @@
+"""Look up the present value of a parameter of a user's model, so that it can be varied round it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pyomo.environ as pyo
+
+from wasteopt.instances.custom.model import Custom
+
+
+def present_value(data: Custom, name: str) -> tuple[Any, bool]:
+    """Return a parameter's value, or None if it has none; and whether it must be a whole number.
+
+    The name is that of an argument of the model's function, or of a `Param`. After a dot may come
+    one key of its value, as in `supply.north`.
+    """
+    head, *keys = name.split(".")
+    arguments = data.variable_source.data.arguments_of(data.variable_source.unbound())
+    if head in arguments:
+        return _inside(arguments[head], keys), False
+    model = data.statement().model
+    parameters = {part.name: part for part in model.component_objects(pyo.Param)}
+    if name in parameters:
+        head, keys = name, []
+    if (parameter := parameters.get(head)) is None:
+        return None, False
+    is_whole = parameter.domain.isdiscrete() and parameter.domain.get_interval()[2] == 1
+    return _inside(_entries(parameter), keys), is_whole
+
+
+def _entries(parameter: Any) -> Any:
+    """Return a `Param`'s value, or its values by index. An index is a tuple, so it stays whole."""
+    values = {
+        index if isinstance(index, tuple) else (index,): pyo.value(entry, exception=False)
+        for index, entry in parameter.items()
+    }
+    return values if parameter.is_indexed() else values.get((None,))
+
+
+def _inside(value: Any, keys: list[str]) -> Any:
+    """Return what these keys lead to in nested mappings, or None."""
+    for key in keys:
+        entries = value.items() if isinstance(value, Mapping) else ()
+        value = next((inner for index, inner in entries if _spelled(index) == key), None)
+    return value
+
+
+def _spelled(index: Any) -> str:
+    return ",".join(map(str, index)) if isinstance(index, tuple) else str(index)

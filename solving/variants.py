@@ -1,0 +1,126 @@
+"""Variants of a loaded instance, in which some parameters have other values.
+
+A parameter is a key of a built-in problem, a column of one of its tables, or a parameter of a
+user's model. Sensitivity designs and break-even searches are made of such variants.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, TypeGuard
+
+import numpy as np
+
+from wasteopt.core.errors import InputError
+from wasteopt.core.problem import Instance
+from wasteopt.instances.files.tables import ChangedTable, ColumnChange, TableFile
+from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.loading import Origin, overridden
+
+
+def is_number(value: Any) -> TypeGuard[float]:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter of an instance, with its value in the base case."""
+
+    name: str
+    base: Any
+    """A number, a collection of numbers, another value, or None if it has no known value."""
+    is_whole: bool = False
+    is_column: bool = False
+
+    @classmethod
+    def of(cls, instance: Instance, name: str) -> "Parameter":
+        """Look a parameter up. A name that is unknown is refused only when a variant is built."""
+        if _is_the_models(instance, name):
+            from wasteopt.instances.custom.parameters import present_value
+
+            return cls(name, *present_value(instance.data, name))
+        fields = _origin(instance).fields()
+        head, _, column = name.partition(".")
+        value: Any = fields
+        for key in name.split("."):
+            value = value.get(key) if isinstance(value, Mapping) else getattr(value, key, None)
+        declared = type(fields).model_fields.get(head)
+        is_table = (
+            declared is not None and declared.annotation is Any and instance.problem != "custom"
+        )
+        if is_table and column and column.partition(".")[0] not in TableFile.model_fields:
+            return cls(name, None, is_column=True)
+        return cls(name, value, is_whole=type(value) is int and not is_table)
+
+    @property
+    def is_collection(self) -> bool:
+        """Whether it holds many numbers, as an indexed parameter or a column does."""
+        return (
+            self.is_column
+            or isinstance(self.base, Mapping | list | tuple)
+            or (getattr(self.base, "ndim", 0) > 0)
+        )
+
+    def scaled(self, factor: float) -> Any:
+        """Return the override that multiplies each of its numbers by a factor."""
+        if self.is_column:
+            return ColumnChange(factor=factor)
+        return _mapped(self.base, lambda entry: self._rounded(entry * factor))
+
+    def set_to(self, value: Any) -> Any:
+        """Return the override that gives it a value. One number goes to each entry of many."""
+        if not (is_number(value) and self.is_collection):
+            return value
+        return ColumnChange(value=value) if self.is_column else _mapped(self.base, lambda _: value)
+
+    def _rounded(self, value: float) -> float:
+        return round(value) if self.is_whole else value
+
+
+def varied(instance: Instance, overrides: Mapping[str, Any], at_once: bool = True) -> Instance:
+    """Return the instance with these overrides, which are as `load` and `Parameter` give them.
+
+    Unless it is wanted `at_once`, a user's model is not built here but by the process that solves
+    it, and so has no digest.
+    """
+    if all(_is_the_models(instance, name) for name in overrides) and instance.problem == "custom":
+        settings = instance.data.variable_source.data.settings
+        for name, value in overrides.items():
+            settings = overridden(settings, name, value)
+        data = instance.data.with_settings(settings)
+        return replace(instance, data=data.built() if at_once else data, origin=None)
+    origin, plain = _origin(instance), dict[str, Any]()
+    for name, value in overrides.items():
+        if isinstance(value, ColumnChange):
+            key, _, column = name.partition(".")
+            table = plain.get(key) or ChangedTable(getattr(origin.fields(), key), {})
+            plain[key] = ChangedTable(table.source, {**table.changes, column: value})
+        else:
+            plain[name] = value
+    return origin.with_overrides(plain).load()
+
+
+def _is_the_models(instance: Instance, name: str) -> bool:
+    """Say whether a name is that of a parameter of a user's model, and not an instance's key."""
+    keys = PROBLEMS[instance.problem].reader().Fields.model_fields.keys() - {"outputs"}
+    return instance.problem == "custom" and name.partition(".")[0] not in keys
+
+
+def _origin(instance: Instance) -> Origin:
+    if not isinstance(instance.origin, Origin):
+        raise InputError(f"{instance.name} is a copy, so cannot be varied; give its source")
+    return instance.origin
+
+
+def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
+    """Return a number, or a collection of them at any depth, with each number changed."""
+    if isinstance(value, Mapping):
+        return {key: _mapped(inner, change) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        entries = [_mapped(inner, change) for inner in value]
+        return entries if isinstance(value, list) else tuple(entries)
+    if hasattr(value, "map"):  # pandas
+        return value.map(lambda entry: _mapped(entry, change))
+    if getattr(value, "ndim", 0):
+        return np.array(_mapped(value.tolist(), change))
+    return change(value) if is_number(value) else value
