@@ -14,6 +14,14 @@ TracePoint = tuple[float, int | None, float]
 Ranges = dict[str, dict[str, list[float | None]]]
 """For an LP's `costs` and its `right_hand_sides`, the least and the greatest value, by name."""
 DEFAULT_SECONDS = 10
+SOLVERS_METRICS = (
+    "best_generation",
+    "constructed",
+    "distinct",
+    "distinct_evaluations",
+    "resolution",
+)
+"""The metrics that solvers report. An output with one of these names gets the prefix `output.`."""
 
 
 class NoParams(Schema):

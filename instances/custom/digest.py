@@ -55,7 +55,7 @@ def _outputs(statement: Statement) -> list[Any]:
     content: list[Any] = [*outputs.expressions, *outputs.columns, *outputs.rows]
     column_of = {id(variable): column for column, variable in enumerate(statement.variables)}
     for part in outputs.expressions.values():
-        # The checker reports an expression that cannot be read as undefined, or evaluates it anyway.
+        # An expression that cannot be read is left to the checker, and refuses no model.
         with suppress(KeyError, AttributeError, *EVALUATION_ERRORS):
             constant, linear, nonlinear = split(part.expr, column_of)
             terms = np.array([(-1, constant), *sorted(linear.items())], dtype=float)

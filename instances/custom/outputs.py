@@ -14,18 +14,10 @@ import pyomo.environ as pyo
 from wasteopt.core import limits
 from wasteopt.core.algebra.program import Program
 from wasteopt.core.arrays import Floats
+from wasteopt.core.contract import SOLVERS_METRICS
 from wasteopt.core.errors import reject, unknown
 from wasteopt.instances.custom.evaluation import value_of
 from wasteopt.instances.custom.names import BLOCKS, named
-
-SOLVERS_METRICS = (
-    "best_generation",
-    "constructed",
-    "distinct",
-    "distinct_evaluations",
-    "resolution",
-)
-"""The metrics that solvers report. An output with one of these names gets the prefix `output.`."""
 
 
 @dataclass(frozen=True)

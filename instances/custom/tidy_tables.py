@@ -1,7 +1,7 @@
 """A solution's variables as tidy tables: one for each variable, with a column for each index.
 
-A solution lists its values by Pyomo's names, such as `flow[a,2]` or `plant[b].on[3]`. The tables are
-made from those names and from the headings that `index_headings` gives, so they need no model.
+A solution lists its values by Pyomo's names, such as `flow[a,2]` or `plant[b].on[3]`. The tables
+are made from those names and from the headings that `index_headings` gives, and need no model.
 """
 
 import ast
@@ -62,7 +62,7 @@ def _set_names(part: Any) -> Iterator[str]:
     yield from _set_names(block)
     if part.parent_component().is_indexed():
         for index_set in part.parent_component().index_set().subsets():
-            is_named = index_set.parent_block() is not None
+            is_named = getattr(index_set.parent_block(), index_set.local_name, None) is index_set
             width = index_set.dimen if isinstance(index_set.dimen, int) else 1
             yield from [index_set.local_name if is_named else "index"] * width
 

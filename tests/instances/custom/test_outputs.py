@@ -48,7 +48,7 @@ def test_a_matrix_file_has_outputs_too(tmp_path):
 
 
 def test_an_unknown_output_is_refused_by_name():
-    with pytest.raises(InputError, match="outputs: unknown .* 'shares' .did you mean 'share'"):
+    with pytest.raises(InputError, match=r"outputs: unknown .* 'shares' .did you mean 'share'"):
         wasteopt.load(haulage, outputs="shares")
 
 
@@ -116,7 +116,9 @@ def test_each_variable_is_a_table_with_a_column_for_each_index():
     assert set(map(tuple, flow.to_numpy())) == {
         (town, year, 1.5) for town in ("a, b", "7", "it's [so]") for year in (1, 2)
     }
-    assert result.to_frame("pair").to_dict("records") == [dict(index_1=1, index_2="x", value=3)]
+    assert result.to_frame("pair").to_dict("records") == [
+        {"index_1": 1, "index_2": "x", "value": 3}
+    ]
     assert result.to_frame("plant.on").to_numpy().tolist() == [[1, "night", 1], [2, "night", 2]]
     assert result.to_frame("unused").empty
     assert list(result.to_frame()) == ["value"]
