@@ -22,7 +22,11 @@ class Ranging(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`objective` and `bound` are for minimisation. An LP's optimum comes with its duals."""
+    """`objective` and `bound` are for minimisation.
+
+    An LP's optimum comes with its duals. A MILP's solution may have those of the LP that is left
+    when its integer columns are fixed.
+    """
 
     status: Status
     values: Floats | None = None

@@ -57,11 +57,12 @@ def with_fixed_duals(
     """Add the duals of the LP that is left when a MILP's integers are fixed at the outcome's."""
     if outcome.values is None or form.nonlinear or not form.continuous.any():
         return answer
-    lp = form.fixed(form.integer, outcome.values[form.integer])
-    solved = solve_form(lp, budget.with_grace().untraced())
-    if solved.duals is None or solved.status != "optimal":
+    if outcome.duals is None:  # a search found the solution
+        lp = form.fixed(form.integer, outcome.values[form.integer])
+        outcome = solve_form(lp, budget.with_grace().untraced())
+    if outcome.duals is None:
         return answer
-    duals = _by_name(form.constraints, form.signs[0] * solved.duals, name_of)
+    duals = _by_name(form.constraints, form.signs[0] * outcome.duals, name_of)
     return replace(answer, fixed_duals=duals)
 
 

@@ -35,21 +35,14 @@ def attempt(form: LinearForm, request: Request, in_digits: Ints) -> Attempt:
     """Solve with the rows `in_digits` restated exactly. The outcome is in the form's own units."""
     scaled = Scaled.of(restated(form, in_digits) if len(in_digits) else form)
     raw, count = _run(scaled, request), len(form.lower)
-    outcome = replace(
-        raw,
-        values=None,
-        objective=np.inf,
-        bound=raw.bound / scaled.weight,
-        duals=None,
-        ranging=None,
-    )
+    outcome = Outcome(raw.status, bound=raw.bound / scaled.weight, message=raw.message)
     if raw.status == "unbounded" and not has_ray(scaled.form, request.budget):
         return Attempt(Outcome("unknown"), sound=False)
     if raw.values is None:
         return Attempt(outcome, sound=raw.status != "error", delicate=scaled.delicate)
-    values = completed(form, (raw.values * scaled.units)[:count], request.budget)
+    values, duals = _completion(form, (raw.values * scaled.units)[:count], request.budget)
     if values is not None:
-        duals = None if raw.duals is None else raw.duals * scaled.factors / scaled.weight
+        duals = duals if raw.duals is None else raw.duals * scaled.factors / scaled.weight
         ranging = raw.ranging and Ranging(
             raw.ranging.costs / (scaled.units * scaled.weight), raw.ranging.rows / scaled.factors
         )
@@ -110,18 +103,30 @@ def has_ray(form: LinearForm, budget: Budget) -> bool:
 
 def completed(form: LinearForm, values: Floats, budget: Budget) -> Floats | None:
     """With the integers rounded and the rest solved for them; None if that breaks a row."""
+    return _completion(form, values, budget)[0]
+
+
+def _completion(
+    form: LinearForm, values: Floats, budget: Budget
+) -> tuple[Floats | None, Floats | None]:
+    """Return the values as `completed` does. For a MILP, also return the duals of its last LP."""
     values = cleaned(form, values)
     if not form.continuous.any() or (not form.integer.any() and form.holds(values)):
-        return values if form.holds(values) else None
+        return values if form.holds(values) else None, None
     rest = Reduced.of(form.fixed(form.integer, values[form.integer]))
     scaled = Scaled.of(rest.form)
     for options in ({}, TIGHT):
-        solved = highs.run(scaled.form, budget.overtime(), options).values
-        if solved is not None:
-            candidate = cleaned(form, rest.expanded(solved * scaled.units))
-            if form.holds(candidate):
-                return candidate
-    return values if form.holds(values) else None
+        solved = highs.run(scaled.form, budget.overtime(), options)
+        if solved.values is None:
+            continue
+        candidate = cleaned(form, rest.expanded(solved.values * scaled.units))
+        if form.holds(candidate):
+            if solved.duals is None or not form.integer.any():
+                return candidate, None
+            duals = np.zeros(len(form.row_lower))
+            duals[rest.rows] = solved.duals * scaled.factors / scaled.weight
+            return candidate, duals
+    return values if form.holds(values) else None, None
 
 
 def cleaned(form: LinearForm, values: Floats) -> Floats:

@@ -30,7 +30,7 @@ def test_the_ranges_are_the_textbooks(solver):
     assert table.loc["three"].tolist() == ["right-hand side", 12, 24]
 
 
-def random_lp(seed, cost_changes={}, side_changes={}):
+def random_lp(seed, **changes):
     """An LP in mixed units, with every kind of row, and a fixed variable. It has one optimum."""
     draw, m = random.Random(seed), pyo.ConcreteModel()
     units = [10.0 ** draw.randint(-3, 4) for _ in range(6)]
@@ -39,7 +39,7 @@ def random_lp(seed, cost_changes={}, side_changes={}):
     m.x[5].fix(inside[5])
     costs = [draw.uniform(-5, 5) / unit for unit in units]
     m.cost = pyo.Objective(
-        expr=sum(cost_changes.get(f"x[{j}]", costs[j]) * m.x[j] for j in m.x),
+        expr=sum(changes.get(f"x[{j}]", costs[j]) * m.x[j] for j in m.x),
         sense=draw.choice([pyo.minimize, pyo.maximize]),
     )
     m.row, sides = pyo.Constraint(range(5)), {}
@@ -47,7 +47,7 @@ def random_lp(seed, cost_changes={}, side_changes={}):
         size, kind = 10.0 ** draw.randint(-3, 5), draw.choice([-1, 1]) if i else 0
         terms = [size * draw.uniform(-3, 3) / unit for unit in units]
         side = sum(a * x for a, x in zip(terms, inside)) + kind * size * draw.uniform(1, 9)
-        sides[f"row[{i}]"] = side = side_changes.get(f"row[{i}]", side)
+        sides[f"row[{i}]"] = side = changes.get(f"row[{i}]", side)
         body = sum(a * m.x[j] for j, a in enumerate(terms))
         m.row[i] = body <= side if kind > 0 else body >= side if kind else body == side
     return m, {f"x[{j}]": cost for j, cost in enumerate(costs)} | sides
@@ -69,7 +69,7 @@ def test_the_solution_holds_just_within_each_costs_range_and_no_further(seed):
     base = wasteopt.solve(model, "exact")
     for name, ends in base.ranges["costs"].items():
         for value, is_inside in probes(now[name], ends):
-            again = wasteopt.solve(random_lp(seed, {name: value})[0], "exact")
+            again = wasteopt.solve(random_lp(seed, **{name: value})[0], "exact")
             is_same = again.solution["variables"] == pytest.approx(base.solution["variables"])
             assert is_same == is_inside, (name, value)
 
@@ -80,7 +80,7 @@ def test_the_duals_hold_just_within_each_right_hand_sides_range_and_no_further(s
     base = wasteopt.solve(model, "exact")
     for name, ends in base.ranges["right_hand_sides"].items():
         for value, is_inside in probes(now[name], ends):
-            again = wasteopt.solve(random_lp(seed, {}, {name: value})[0], "exact")
+            again = wasteopt.solve(random_lp(seed, **{name: value})[0], "exact")
             assert (again.duals == pytest.approx(base.duals)) == is_inside, (name, value)
 
 
