@@ -4,10 +4,14 @@ import math
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.expr import Expr_ifExpression
+from pyomo.core.base.expression import NamedExpressionData
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import Expr_ifExpression, ProductExpression, SumExpression
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 EVALUATION_ERRORS = (ArithmeticError, TypeError, ValueError)
+DEEPEST = 20
+"""What is nested more deeply is left to Pyomo, which needs no recursion."""
 
 
 def value_of(expression: Any, nonlinear: bool) -> float:
@@ -21,9 +25,25 @@ def value_of(expression: Any, nonlinear: bool) -> float:
         if nonlinear and _has_operands(expression):
             walker = StreamBasedExpressionVisitor(beforeChild=_leaf, exitNode=_operation)
             return float(walker.walk_expression(expression))
-        return float(pyo.value(expression))
+        return float(_polynomial(expression, DEEPEST))
     except EVALUATION_ERRORS:
         return math.nan
+
+
+def _polynomial(node: Any, depth: int) -> Any:
+    """Evaluate sums and products directly, which is several times faster than Pyomo's `value`."""
+    if isinstance(node, int | float):
+        return node
+    if isinstance(node, VarData):
+        return pyo.value(node) if node.value is None else node.value
+    if depth and isinstance(node, ProductExpression):
+        first, second = node.args
+        return _polynomial(first, depth - 1) * _polynomial(second, depth - 1)
+    if depth and isinstance(node, SumExpression):
+        return sum([_polynomial(term, depth - 1) for term in node.args])
+    if depth and isinstance(node, NamedExpressionData):
+        return _polynomial(node.expr, depth - 1)
+    return pyo.value(node)
 
 
 def _has_operands(node: Any) -> bool:
