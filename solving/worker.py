@@ -85,8 +85,8 @@ class Worker:
     def _ask(self, child: Child, job: Job) -> Reply | None:
         """Send a job and return the reply, or None if the process dies.
 
-        The worker sends True when the run's clock starts and False when it stops. Only between
-        those is there a timeout, which raises `queue.Empty`.
+        With a time limit, the worker sends True when the run's clock starts and False when it
+        stops. Only between those is there a timeout, which raises `queue.Empty`.
         """
         child.send(job._replace(instance=b"") if job.digest == self._digest else job)
         self._digest, timeout = job.digest, None
@@ -156,7 +156,9 @@ def serve() -> None:
             if job.instance:
                 pickled, instance = job.instance, None
             instance = instance or pickle.loads(pickled)
-            result = _perform_recording_reads(instance, job, recorder, parent.send)
+            can_hang = methods.hang_timeout(job.method, job.time_limit) is not None
+            on_clock = parent.send if can_hang else lambda is_running: None
+            result = _perform_recording_reads(instance, job, recorder, on_clock)
         except InputError as error:
             result = methods.failure(job.method, job.seed, str(error)).to_dict()
         except (Exception, SystemExit) as error:

@@ -120,7 +120,7 @@ def _read_expressions(
 
 def _without_noise(matrix: Any, sizes: Floats) -> Any:
     """Drop each term, such as cos(π/2)·x, that is lost in rounding beside its row's largest."""
-    if matrix.nnz:
+    if (abs(matrix.data) < 1e-12).any():
         largest = np.repeat(abs(matrix).max(axis=1).toarray().ravel(), np.diff(matrix.indptr))
         lost = abs(matrix.data) * sizes[matrix.indices] <= ROUNDING * largest
         matrix.data[lost & (abs(matrix.data) < 1e-12)] = 0

@@ -27,6 +27,8 @@ STOPPED = (
 """The ways in which HiGHS ends at a limit, perhaps with a solution."""
 QUICK_LP_ENTRIES, QUICK_WARM_ENTRIES = 20_000, 500_000
 """An LP with fewer non-zeros, from scratch or from a basis, is too quick to need supervision."""
+TINY_ENTRIES = 1000
+"""On a MIP with fewer non-zeros, HiGHS's Feasibility Jump may take longer than the whole proof."""
 
 
 class RefusedError(RuntimeError):
@@ -120,6 +122,8 @@ def run(
     `found` is called with the cost of each incumbent, and `hessian` is as for `add_hessian`. The
     status `unbounded` may also stand for a model that is infeasible.
     """
+    if form.matrix.nnz < TINY_ENTRIES:
+        options = {"mip_heuristic_run_feasibility_jump": False, **options}
     try:
         highs = load(form, options)
     except RefusedError as error:

@@ -39,6 +39,8 @@ def valid_options(options: dict[str, Any]) -> dict[str, Any]:
 
     HiGHS itself would pass over a misspelt name or a bad value in silence.
     """
+    if not options:
+        return {}
     scratch, valid = highspy.Highs(), {}
     scratch.silent()
     for name, value in options.items():

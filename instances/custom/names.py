@@ -7,6 +7,7 @@ into another copy of the model.
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import pyomo.environ as pyo
@@ -30,6 +31,7 @@ def named(parts: Iterable[Any]) -> dict[str, Any]:
     return {name: found[name] for name in sorted(found, key=natural)}
 
 
+@lru_cache(maxsize=4096)  # the samples of a design have the same few names
 def natural(name: str) -> tuple[str, str]:
     """Return a sort key that puts x[2] before x[10]."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name), name

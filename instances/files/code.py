@@ -9,8 +9,9 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 from unittest.mock import patch
 from uuid import uuid4
@@ -73,12 +74,12 @@ class Code:
     def execute(self, names: dict[str, Any]) -> None:
         """Run the text with `names` as its globals, and with no command-line arguments."""
         with patch.object(sys, "argv", [self.path]):
-            exec(compile(self.text, self.path, "exec"), names)
+            exec(_compiled(self.text, self.path), names)
 
     @contextmanager
     def importing(self) -> Iterator[None]:
         """In this context, modules in the file's folder can be imported, and are read afresh."""
-        before, folder = set(sys.modules), self.folder
+        before, folder = sys.modules.copy(), self.folder
         sys.path.insert(0, str(folder))
         # Python validates cached bytecode by the source's size and its time in whole seconds, so
         # the cache could hide a quick edit.
@@ -88,7 +89,7 @@ class Code:
         finally:
             sys.dont_write_bytecode = previous_setting
             sys.path.remove(str(folder))
-            for name in set(sys.modules) - before:  # so that an edited module is read again
+            for name in sys.modules.keys() - before:  # so that an edited module is read again
                 file = getattr(sys.modules[name], "__file__", None) or ""
                 if file.startswith(str(folder / name.partition(".")[0])):
                     del sys.modules[name]
@@ -113,6 +114,12 @@ class Code:
             line = lines[-1] if lines else getattr(error, "lineno", None)
             place = f"{self.name}, line {line}" if line else self.name
             raise InputError(f"{place}: {type(error).__name__}: {error}") from error
+
+
+@lru_cache(maxsize=16)
+def _compiled(text: str, path: str) -> CodeType:
+    """Compile a file once, though a sensitivity design runs it for each of its samples."""
+    return compile(text, path, "exec")
 
 
 def read_code(reference: str, folder: Path) -> Code:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, get_type_hints
 
@@ -54,7 +55,7 @@ class Solver(Generic[D]):
     validation: Callable[[D, Any], object] = lambda data, params: None
     """Raises, before any run of an experiment, the input faults that a run would meet."""
 
-    @property
+    @cached_property
     def params(self) -> type["Schema"]:
         """The schema of its parameters."""
         schema: type[Schema] = get_type_hints(self.function())["params"]
