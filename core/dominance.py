@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wasteopt.core.arrays import Floats
+from wasteopt.core.arrays import Floats, Ints
 
 
 def nondominated(points: Floats, slack: Floats | float | None = None) -> list[int]:
@@ -37,3 +37,18 @@ def _ranks(values: Floats, slack: float) -> Floats:
     ranks = np.empty(len(values))
     ranks[order] = np.cumsum(np.diff(values[order], prepend=values[order[0]]) > slack)
     return ranks
+
+
+def well_spread(points: Floats, count: int) -> Ints:
+    """Return the indices of `count` well spread points, by farthest-point sampling.
+
+    The best point in each objective is chosen first. Each later choice is the point farthest from
+    all those already chosen, with every objective scaled by its range.
+    """
+    scaled = points / np.maximum(np.ptp(points, axis=0), 1e-300)
+    extremes = list(dict.fromkeys(points.argmin(axis=0).tolist()))
+    distances, chosen = np.full(len(points), np.inf), []
+    for step in range(count):
+        chosen.append(extremes[step] if step < len(extremes) else int(distances.argmax()))
+        np.minimum(distances, ((scaled - scaled[chosen[-1]]) ** 2).sum(axis=1), out=distances)
+    return np.unique(chosen)

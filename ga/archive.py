@@ -7,7 +7,7 @@ lost when it leaves the population.
 import numpy as np
 
 from wasteopt.core.arrays import Floats, Ints
-from wasteopt.core.dominance import nondominated
+from wasteopt.core.dominance import nondominated, well_spread
 from wasteopt.ga.population import Population
 
 
@@ -32,29 +32,15 @@ class Archive:
         self.individuals += feasible
         self._keep(np.array(nondominated(self.points)))
         if self.max_size and len(self.individuals) > 2 * self.max_size:
-            self._keep(_farthest_point_sample(self.points, self.max_size))
+            self._keep(well_spread(self.points, self.max_size))
 
-    def members(self) -> Population:
-        """Return the archived individuals, thinned to at most `max_size`."""
-        if self.max_size and len(self.individuals) > self.max_size:
-            self._keep(_farthest_point_sample(self.points, self.max_size))
+    def members(self, count: int | None = None) -> Population:
+        """Return the archived individuals, thinned to at most `count`, or else to `max_size`."""
+        count = count or self.max_size
+        if count and len(self.individuals) > count:
+            self._keep(well_spread(self.points, count))
         return self.individuals
 
     def _keep(self, chosen: Ints) -> None:
         self.points = self.points[chosen]
         self.individuals = [self.individuals[index] for index in chosen.tolist()]
-
-
-def _farthest_point_sample(points: Floats, count: int) -> Ints:
-    """Return the indices of `count` well spread points, by farthest-point sampling.
-
-    The best point in each objective is chosen first. Each later choice is the point farthest from
-    all those already chosen, with every objective scaled by its range.
-    """
-    scaled = points / np.maximum(np.ptp(points, axis=0), 1e-300)
-    extremes = list(dict.fromkeys(points.argmin(axis=0).tolist()))
-    distances, chosen = np.full(len(points), np.inf), []
-    for step in range(count):
-        chosen.append(extremes[step] if step < len(extremes) else int(distances.argmax()))
-        np.minimum(distances, ((scaled - scaled[chosen[-1]]) ** 2).sum(axis=1), out=distances)
-    return np.unique(chosen)

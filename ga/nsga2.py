@@ -9,6 +9,7 @@ import math
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from pydantic import AliasChoices, Field
@@ -37,6 +38,8 @@ class EngineParams(SearchParams):
     """Individuals in each generation."""
     crossover_rate: Rate = 0.9
     """The chance that two parents are crossed."""
+    points: Annotated[Count, Field(ge=2)] | None = None
+    """In a front, give at most this many points, evenly spread. By default, give them all."""
 
 
 class Nsga2Params(OwnOperators, EngineParams):
@@ -68,7 +71,7 @@ class Nsga2:
 
     def run(self, budget: Budget) -> Answer:
         """Return the archive's solutions. The caller seeds the global random generator."""
-        archive = Archive(self.most_points)
+        archive = Archive(self.most_points and max(self.most_points, self.params.points or 0))
         population: Population = []
         evaluations = 0
         for generation in itertools.count():
@@ -82,7 +85,8 @@ class Nsga2:
             )
             if generation == self.params.iterations or budget.expired:
                 break
-        front = self._decoded(archive.members(), budget.overtime(), is_late=budget.expired)
+        members = archive.members(self.params.points)
+        front = self._decoded(members, budget.overtime(), is_late=budget.expired)
         message = "" if front else "no feasible solution was found"
         return Answer(front=front, evaluations=evaluations, message=message)
 

@@ -17,6 +17,13 @@ def by_exact(data: Any, params: Any) -> Iterator[str]:
         yield "`start` is ignored, since the answer is a front"
     if len(data.objectives) == 1 and params.resolution:
         yield "`resolution` is ignored, since there is one objective"
+    yield from by_front_search(data, params)
+
+
+def by_front_search(data: Any, params: Any) -> Iterator[str]:
+    """For a solver of fronts that is given one objective."""
+    if len(data.objectives) == 1 and getattr(params, "points", None):
+        yield "`points` is ignored, since there is one objective"
 
 
 def by_custom_exact(data: Any, params: Any) -> Iterator[str]:
@@ -51,6 +58,7 @@ def by_genome_search(data: Any, params: Any) -> Iterator[str]:
     from wasteopt.ga.custom.solvers import uses_structure
 
     form, fields = LinearForm.of(data.statement().program), type(params).model_fields
+    yield from by_front_search(data, params)
     if params.chromosome and params.start:
         yield "`start` is ignored, since a solution cannot be turned into your chromosome"
     for name in sorted({"repair", "local_search"} & set(fields)):

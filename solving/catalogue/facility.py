@@ -42,7 +42,11 @@ FACILITY = Problem(
             lambda: ga.facility.solvers.sga,
             refuses=one_objective,
         ),
-        "nsga2": Solver("NSGA-II over the compiled LP", lambda: ga.facility.solvers.nsga2),
+        "nsga2": Solver(
+            "NSGA-II over the compiled LP",
+            lambda: ga.facility.solvers.nsga2,
+            ignores=ignored.by_front_search,
+        ),
         "memetic": Solver(
             "A GA with local search and LNS, guided by the LP",
             lambda: ga.facility.memetic.solve,
