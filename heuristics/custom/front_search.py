@@ -51,18 +51,23 @@ class FrontSearch:
         """About as long as it takes to set up the search on one weighted sum, too."""
 
     def first_points(self) -> list[Floats]:
-        """Search briefly on equal weights, and on each objective nearly alone."""
-        count = len(self.form.costs)
-        sizes = np.maximum(abs(self.form.costs).sum(axis=1), 1e-300)
-        weightings = np.vstack([np.ones(count), np.eye(count) + 1e-3]) / sizes
+        """Secure each end of the front, by a search on that objective alone.
+
+        Then search briefly on their sum, with each as a share of its range over those ends.
+        """
+        params, count = self.params, len(self.form.costs)
         found: list[Floats] = []
-        for weights in weightings if self.params.weighted_sums else ():
+        for number in range(count + 1 if params.weighted_sums else 0):
             if self.move_budget.budget.remaining <= self._setup_seconds:
                 break
+            weights, patience = np.eye(count)[number % count], params.end_patience
+            if number == count and found:
+                weights = 1 / _span(self.form.objectives(np.column_stack(found)).T)
+                patience = params.weighted_sum_patience
             # Until something is feasible, nothing else is worth the time.
-            share = self.params.weighted_sums_share / len(weightings) if found else 0.5
+            share = params.weighted_sums_share / count if found else 0.5
             within = self.move_budget.within(self.move_budget.share(share))
-            found += self._minimise(weights, within, found)
+            found += self._minimise(weights, within, patience, found)
         return self._checked(found)
 
     def step(self, points: Floats, values_of: Callable[[int], Floats]) -> list[Floats]:
@@ -87,7 +92,7 @@ class FrontSearch:
         return found
 
     def _minimise(
-        self, weights: Floats, move_budget: MoveBudget, known: list[Floats]
+        self, weights: Floats, move_budget: MoveBudget, patience: int, known: list[Floats]
     ) -> list[Floats]:
         """Return a good solution for this weighted sum of the objectives, if one is found."""
         costs = weights @ self.form.costs
@@ -95,7 +100,6 @@ class FrontSearch:
         if not form.integer.any():
             optimum = solve_form(form, move_budget.budget.untraced()).values
         else:
-            patience = self.params.weighted_sum_patience
             optimum = short_search(form, move_budget, patience, known, self.params)
         return [] if optimum is None else [optimum]
 

@@ -106,6 +106,8 @@ class LnsParams:
     weighted_sums_share: float = 0.25
     """The share of the time for all the weighted sums of a front."""
     weighted_sum_patience: int = 4
+    end_patience: int = 12
+    """The failed moves in a row that end the search on a weighted sum, and on one objective."""
     front_search_ratio: float = 4
     """A front's local search takes this many times as long as the generation before it."""
     counted_front_moves: int = 2
