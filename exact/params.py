@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, PlainValidator, ValidationInfo
+from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo
 
 from wasteopt.core.problem import Solution
-from wasteopt.core.schema import Positive, Schema
+from wasteopt.core.schema import Count, Positive, Schema
 from wasteopt.exact.backends import highs_options
 from wasteopt.exact.request import HIGHS
 from wasteopt.instances.files.text import read_text
@@ -60,6 +60,12 @@ class FrontParams(ExactParams):
     resolution: Positive | None = None
     """In a front, the step of each capped objective. By default, fine enough to miss nothing;
     along a continuous stretch, a hundredth of the range, or a tenth with three objectives."""
+    points: Annotated[Count, Field(ge=2)] | None = None
+    """In a front, give at most this many points, evenly spread. By default, give them all."""
+
+    @property
+    def as_asked(self) -> str:
+        return f"it has the {self.points} points that were asked for"
 
 
 class Started(Schema):

@@ -9,6 +9,7 @@ import numpy as np
 
 from wasteopt.core.arrays import Floats
 from wasteopt.core.contract import Budget
+from wasteopt.core.dominance import nondominated
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.fronts.axes import UNPROVED, Axis
 from wasteopt.exact.fronts.reduced_cost_fixing import ReducedCostFixing
@@ -50,15 +51,19 @@ class Zones:
             return None
         self.why_incomplete = ""  # the zones can still prove those ends
         lowest = np.array([extreme.bound for extreme in extremes])
-        if self._is_sampled():
+        if self._is_sampled() or self.params.points:
             for values in list(self.found):
                 self._add(self._efficient(values))
+        if self._is_sampled():
             self.why_incomplete = (
                 "it is a sample, in steps of `resolution` or a tenth of each range"
             )
         while len(corners := self._open_zones(lowest, steps := self._steps())):
             if self.budget.expired:
                 self.why_incomplete = UNPROVED
+                break
+            if self.params.points and len(nondominated(self._levels)) >= self.params.points:
+                self.why_incomplete = self.why_incomplete or self.params.as_asked
                 break
             least, most = self._levels.min(axis=0), self._levels.max(axis=0)
             sides = np.clip(corners, least, 2 * most - least) - least + steps
@@ -95,7 +100,8 @@ class Zones:
         level = np.inf if outcome.values is None else self.axes[0].level(outcome.values)
         self._cleared = np.vstack([self._cleared, np.append(level, corner[1:])])
         if outcome.values is not None and level < corner[0] - 0.5 * steps[0]:
-            self._add(self._efficient(outcome.values) if self._is_sampled() else outcome.values)
+            may_stop_short = self._is_sampled() or self.params.points
+            self._add(self._efficient(outcome.values) if may_stop_short else outcome.values)
 
     def _efficient(self, values: Floats) -> Floats:
         """A point that is no worse, and that none dominates. Unit steps would meet it anyway."""
