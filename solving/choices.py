@@ -79,7 +79,7 @@ def in_words(changes: Mapping[str, tuple[Any, Any]], verbs: tuple[str, str], mos
         if old is True or new is True:
             switched[verbs[old is True]].append(name)
         else:
-            old, new = (value if isinstance(value, str) else figure(value) for value in (old, new))
+            old, new = (v if isinstance(v, str) else figure(float(f"{v:.7g}")) for v in (old, new))
             moved.append(f"{name} goes from {old} to {new}")
     clauses = [_clause(switched[verb], verb, most) for verb in verbs if switched[verb]]
     return "; ".join([*clauses, *([listing(moved, most)] if moved else [])])

@@ -120,7 +120,7 @@ def load(
 
 
 def _from_live_model(model: Any, folder: Path) -> Content:
-    """Return the keys of a `custom` instance for a Pyomo model or a model function, named after it."""
+    """Return the keys of a `custom` instance for a Pyomo model or function, named after it."""
     if not (callable(model) or hasattr(model, "component_data_objects")):
         raise InputError(
             "an instance is a path, a bundled name, a mapping or a Pyomo model, "

@@ -4,14 +4,17 @@ A parameter is a key of a built-in problem, a column of one of its tables, or a 
 user's model. Sensitivity designs and break-even searches are made of such variants.
 """
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
+from pathlib import Path
 from typing import Any, TypeGuard
 
 import numpy as np
+from pydantic import TypeAdapter, ValidationError
 
-from wasteopt.core.errors import InputError
+from wasteopt.core.errors import InputError, InputWarning
 from wasteopt.core.problem import Instance
 from wasteopt.instances.files.tables import ChangedTable, ColumnChange, TableFile
 from wasteopt.solving.catalogue import PROBLEMS
@@ -41,16 +44,16 @@ class Parameter:
             return cls(name, *present_value(instance.data, name))
         fields = _origin(instance).fields()
         head, _, column = name.partition(".")
+        owner: Any = None
         value: Any = fields
         for key in name.split("."):
+            owner = value
             value = value.get(key) if isinstance(value, Mapping) else getattr(value, key, None)
         declared = type(fields).model_fields.get(head)
-        is_table = (
-            declared is not None and declared.annotation is Any and instance.problem != "custom"
-        )
+        is_table = instance.problem != "custom" and getattr(declared, "annotation", None) is Any
         if is_table and column and column.partition(".")[0] not in TableFile.model_fields:
             return cls(name, None, is_column=True)
-        return cls(name, value, is_whole=type(value) is int and not is_table)
+        return cls(name, value, is_whole=_takes_whole_numbers(owner, key))
 
     @property
     def is_collection(self) -> bool:
@@ -77,6 +80,23 @@ class Parameter:
         return round(value) if self.is_whole else value
 
 
+def for_analysis(
+    source: Any, overrides: Mapping[str, Any] = {}, format: str | None = None, folder: Path = Path()
+) -> Instance:
+    """Load a base case. Unless `objectives` is given, a model's deactivated ones are left out."""
+    if not isinstance(source, Instance):
+        origin = Origin(source, {}, format, folder)
+    elif overrides or (source.problem == "custom" and len(source.data.objectives) > 1):
+        origin = _origin(source)
+    else:
+        return source
+    origin = origin.with_overrides(overrides)
+    fields = origin.fields()
+    if fields.problem == "custom" and "objectives" not in fields.model_fields_set:
+        origin = origin.with_overrides({"objectives": "active"})
+    return origin.load()
+
+
 def varied(instance: Instance, overrides: Mapping[str, Any], at_once: bool = True) -> Instance:
     """Return the instance with these overrides, which are as `load` and `Parameter` give them.
 
@@ -97,13 +117,26 @@ def varied(instance: Instance, overrides: Mapping[str, Any], at_once: bool = Tru
             plain[key] = ChangedTable(table.source, {**table.changes, column: value})
         else:
             plain[name] = value
-    return origin.with_overrides(plain).load()
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the base case gave them
+        return origin.with_overrides(plain).load()
 
 
 def _is_the_models(instance: Instance, name: str) -> bool:
     """Say whether a name is that of a parameter of a user's model, and not an instance's key."""
     keys = PROBLEMS[instance.problem].reader().Fields.model_fields.keys() - {"outputs"}
     return instance.problem == "custom" and name.partition(".")[0] not in keys
+
+
+def _takes_whole_numbers(fields: Any, key: str) -> bool:
+    """Say whether a key of a schema is a count, which validation does not turn into a float."""
+    declared = getattr(type(fields), "model_fields", {}).get(key)
+    try:
+        return (
+            declared is not None
+            and type(TypeAdapter(declared.annotation).validate_python(1)) is int
+        )
+    except ValidationError:
+        return False
 
 
 def _origin(instance: Instance) -> Origin:
