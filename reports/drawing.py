@@ -32,6 +32,7 @@ from wasteopt.reports.shapes import (
     Map,
     Picture,
     Ranks,
+    Spans,
     Timeline,
 )
 
@@ -77,7 +78,7 @@ def _drawable() -> frozenset[str]:
 def draw(picture: Picture, formats: tuple[str, ...] = ("svg",)) -> dict[str, bytes]:
     """Return the picture's file in each format. A PDF is left out if a character has no font."""
     painters: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
-    painters |= {Ranks: _ranks, Timeline: _timeline, Lanes: _lanes}
+    painters |= {Ranks: _ranks, Timeline: _timeline, Lanes: _lanes, Spans: _spans}
     files = {}
     with (
         mpl.rc_context(STYLE | {"font.family": _fonts()}),
@@ -195,6 +196,31 @@ def _bars(axes: Any, picture: Bars) -> None:
     axes.set(xlabel=picture.axis, ylim=(max(len(shown), 1) - 0.4, -0.6))
     axes.xaxis.set_major_formatter(FuncFormatter(_number))
     axes.grid(axis="x")
+
+
+def _spans(axes: Any, picture: Spans) -> None:
+    """Paint each series' bars side by side, with their whiskers."""
+    count, handles = len(picture.labels), {}
+    axes.figure.set_figheight(min(11, 1.5 + 0.45 * count))
+    axes.use_sticky_edges = picture.level is None
+    for number, name in enumerate(picture.series):
+        if bars := picture.bars(name):
+            rows, (begins, ends, margins) = (
+                [row for row, _ in bars],
+                np.array([b for _, b in bars]).T,
+            )
+            colour = colour_of(number)
+            handles[name] = axes.barh(rows, ends - begins, picture.thickness, begins, color=colour)
+            if margins.any():
+                axes.errorbar(ends, rows, xerr=margins, fmt="none", color="#222", linewidth=0.8)
+    if picture.level is not None:
+        axes.axvline(picture.level, color="#444444", linewidth=1)
+    axes.set_yticks(range(count), picture.labels)
+    axes.set(xlabel=picture.axis, ylim=(count - 0.4, -0.6))
+    axes.xaxis.set_major_locator(MaxNLocator(6))
+    axes.xaxis.set_major_formatter(FuncFormatter(_number))
+    axes.grid(axis="x")
+    _legend(axes, handles)
 
 
 def _timeline(axes: Any, picture: Timeline) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from plotly.offline import get_plotlyjs
 
 from wasteopt.reports.looks import ACTIVITIES, colour_of, dash_of, extent, pale_colour_of
-from wasteopt.reports.shapes import Bars, Curves, Heat, Lanes, Map, Picture, Timeline
+from wasteopt.reports.shapes import Bars, Curves, Heat, Lanes, Map, Picture, Spans, Timeline
 
 Plot = dict[str, Any]
 """Plotly's `data` and `layout`."""
@@ -98,6 +98,32 @@ def _bars(picture: Bars) -> Plot:
     return {"data": data, "layout": {"xaxis": _axis(picture.axis), "yaxis": yaxis}}
 
 
+def _spans(picture: Spans) -> Plot:
+    """Plot a trace of bars for each series, with their whiskers."""
+    data = []
+    for number, name in enumerate(picture.series):
+        bars = picture.bars(name)
+        margins = [span.margin for _, span in bars]
+        data.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "name": _text(name),
+                "y": [row for row, _ in bars],
+                "base": [span.begins for _, span in bars],
+                "x": [span.ends - span.begins for _, span in bars],
+                "width": picture.thickness,
+                "error_x": {"array": margins, "visible": any(margins), "thickness": 0.8},
+                "marker": {"color": colour_of(number)},
+                "hovertemplate": "%{x}",
+            }
+        )
+    names = [label.replace("\n", ", ") for label in picture.labels]
+    yaxis = _axis("", autorange="reversed", **_named_ticks(names))
+    layout = {"xaxis": _axis(picture.axis), "yaxis": yaxis, "barmode": "overlay"}
+    return {"data": data, "layout": layout}
+
+
 def _timeline(picture: Timeline) -> Plot:
     """Plot a trace for each activity, with a bar for each time that it is done."""
     data = []
@@ -158,7 +184,7 @@ def _map(picture: Map) -> Plot:
 def plot_of(picture: Picture) -> Plot:
     """Return the data and the layout that draw a picture."""
     makers: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
-    makers |= {Timeline: _timeline, Lanes: _lanes}
+    makers |= {Timeline: _timeline, Lanes: _lanes, Spans: _spans}
     plot: Plot = makers[type(picture)](picture)
     plot["layout"] |= {
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1d2329"},

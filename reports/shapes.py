@@ -123,6 +123,8 @@ class Series(Schema):
     points: list[Point]
     spread: list[float] = []
     joined: bool = True
+    marked: bool = True
+    """Whether a line of few points has a marker on each."""
     colour: int | None = None
 
 
@@ -150,7 +152,7 @@ class Curves(Schema):
     def is_marked(self, series: Series) -> bool:
         """Say whether a series is drawn with markers: if it has no line, or has few points."""
         size = len(series.points)
-        return size == 1 or not series.joined or (not self.steps and size <= 40)
+        return size == 1 or not series.joined or (series.marked and not self.steps and size <= 40)
 
 
 class Ranks(Schema):
@@ -171,13 +173,43 @@ class Ranks(Schema):
         return [(low, high) for high, low in ends.items()]
 
 
+class Span(NamedTuple):
+    """A bar, with a whisker of `margin` on each side of its end."""
+
+    begins: float
+    ends: float
+    margin: float = 0
+
+
+class Spans(Schema):
+    """Horizontal bars for each label: a tornado chart, or estimates with their intervals."""
+
+    kind: Literal["spans"] = "spans"
+    title: str
+    axis: str
+    labels: list[str]
+    series: dict[str, list[Span | None]]
+    """Each series has a bar, or None, for each label."""
+    level: float | None = None
+    """The position of a vertical line, such as the base case."""
+
+    def bars(self, name: str) -> list[tuple[float, Span]]:
+        """Return one series' bars, each with its position. Those of a label stand side by side."""
+        offset = self.thickness * (list(self.series).index(name) - (len(self.series) - 1) / 2)
+        return [(row + offset, span) for row, span in enumerate(self.series[name]) if span]
+
+    @property
+    def thickness(self) -> float:
+        return 0.7 / len(self.series)
+
+
 def pairs_of(objectives: int) -> list[tuple[int, int]]:
     """Return the pairs of objectives to draw a front in: all for up to four, else neighbours."""
     pairs = combinations(range(objectives), 2) if objectives <= 4 else pairwise(range(objectives))
     return list(pairs)
 
 
-Picture = Map | Bars | Timeline | Lanes | Heat | Curves | Ranks
+Picture = Map | Bars | Timeline | Lanes | Heat | Curves | Ranks | Spans
 PICTURES = TypeAdapter(list[Picture])
 
 
@@ -229,6 +261,14 @@ def data_of(picture: Picture) -> Rows:
     if isinstance(picture, Ranks):
         ranks = ([name, rank, picture.critical] for name, rank in picture.ranks.items())
         return [["solver", "mean rank", "critical difference"], *ranks]
+    if isinstance(picture, Spans):
+        bars = (
+            [label.replace("\n", ", "), name, *span]
+            for name, spans in picture.series.items()
+            for label, span in zip(picture.labels, spans)
+            if span
+        )
+        return [["label", "series", "from", "to", "margin"], *bars]
     if isinstance(picture, Timeline):
         stretches = ([name, *stretch] for name, bar in picture.bars.items() for stretch in bar)
         return [["bar", "activity", "from", "to"], *stretches]
