@@ -34,6 +34,7 @@ def findings(
 ) -> list[Sentence]:
     """Say which solver is best, where a search overtakes `exact`, and which parameter matters."""
     compared = [best_solver(shared), *overtaking(shared)] if shared else _alone(frame)
+    compared += gaps_to_optima(shared) if shared else []
     return compared + most_influential(frame, list(varied_columns(record)[1].values()))
 
 
@@ -45,6 +46,19 @@ def _alone(frame: pd.DataFrame) -> list[Sentence]:
 
 def _percent(value: float) -> str:
     return f"{float(f'{value:.3g}') + 0:g}%"
+
+
+def gaps_to_optima(shared: SharedRuns) -> list[Sentence]:
+    """Give every solver's mean gap and hits, if each instance's optimum was proved."""
+    runs = shared.runs
+    if (runs["_basis"] != "optimum").any() or runs["_front"].notna().any():
+        return []
+    told = []
+    for solver in shared.best_first:
+        hits = runs.loc[runs["_solver"] == solver, "hit"]
+        gap = "" if hits.all() else f", with a mean gap of {_percent(shared.gaps[solver].mean())}"
+        told.append(f"{solver} reaches it in {hits.sum():,} of {len(hits):,} runs{gap}")
+    return [Sentence(f"The optimum of each instance is proved: {'; '.join(told)}.")]
 
 
 def best_solver(shared: SharedRuns) -> Sentence:
