@@ -60,7 +60,8 @@ def cell(value: Any) -> Any:
     return str(value) if isinstance(value, list | dict) else value
 
 
-def _titled(name: str, varied: dict[str, Any]) -> str:
+def titled(name: str, varied: dict[str, Any]) -> str:
+    """Return the name of an instance or a solver, with its varied values."""
     return " ".join([name, *(f"{key}={value}" for key, value in varied.items())])
 
 
@@ -86,15 +87,15 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
             | {fields[name]: cell(value) for name, value in case["varied"].items()}
             | {params[name]: cell(value) for name, value in varied.items()}
             | {
-                "_case": _titled(case["instance"], case["varied"]),
-                "_setting": _titled(label, varied),
+                "_case": titled(case["instance"], case["varied"]),
+                "_setting": titled(label, varied),
             }
             | {"_goals": case["goals"], "_sign": -1 if case["goals"][0][1] else 1}
             | {"_front": result.get("front"), "_trace": result.get("trace")}
             | {"_generations": result.get("generations"), "_seeded": key not in unseeded}
             | {"_stopped_early": _stopped_early(result, limit)}
             | {"_structure": result.get("structure", ""), "_genome": result.get("genome", "")}
-            | {"_unit": case.get("unit", "")}
+            | {"_unit": case.get("unit", ""), "_is_sample": case.get("is_sample", False)}
             | dict(zip(("_size", "_counting"), case.get("size") or (None, "")))
             | {"overran": int(bool(limit) and result["seconds"] > OVERRUN * limit + GRACE_SECONDS)}
         )
@@ -114,6 +115,7 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
         "_structure",
         "_genome",
         "_unit",
+        "_is_sample",
         "_size",
         "_counting",
     ]
@@ -122,7 +124,7 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
     numbers = ["objective", "bound", "seconds", "evaluations", "reference", "_sign", "_size"]
     numbers += others
     frame = frame.astype(dict.fromkeys(numbers, float)).astype(
-        {"seed": "int64", "overran": "int64", "_stopped_early": bool}
+        {"seed": "int64", "overran": "int64", "_stopped_early": bool, "_is_sample": bool}
     )
     _add_gaps(frame)
     if frame["_front"].notna().any():
@@ -168,7 +170,9 @@ def _add_gaps(frame: pd.DataFrame) -> None:
     frame["_draw"] = frame["seed"].where(stochastic, 0)
     same_input = [frame["_case"], frame["_draw"]]
     cost = (frame["objective"] * frame["_sign"]).where(frame["_front"].isna())
-    cost = frame["_cost"] = cost.groupby(frame["_case"]).transform(tied)
+    has_rival = cost.groupby(frame["_case"]).transform("nunique") > 1
+    cost = cost.mask(has_rival, cost[has_rival].groupby(frame["_case"]).transform(tied))
+    frame["_cost"] = cost
     proved = cost.where(frame["status"] == "optimal").groupby(same_input).transform("min")
     best = cost.groupby(same_input).transform("min")
     given = frame["reference"] * frame["_sign"]
@@ -232,9 +236,14 @@ def public(frame: pd.DataFrame) -> pd.DataFrame:
     return shown.infer_objects().astype({"evaluations": "Int64"})
 
 
+def without_samples(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs that are not samples of a design. A design's base case is among them."""
+    return frame[~frame["_is_sample"]]
+
+
 def pictured(frame: pd.DataFrame) -> pd.DataFrame:
     """The best run of each instance; with few instances, that of each solver on it."""
-    solved = frame[frame["objective"].notna()]
+    solved = without_samples(frame).dropna(subset="objective")
     ranked = solved.assign(_cost=solved["objective"] * solved["_sign"]).sort_values(
         ["_loss", "_cost"], kind="stable"
     )
