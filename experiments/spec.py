@@ -1,7 +1,7 @@
 """The schema of an experiment file."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, model_validator
 
@@ -33,6 +33,31 @@ class Varied(Schema):
     """Keys that replace this entry's own under `--quick`."""
 
 
+class Sensitivity(Schema):
+    """An instance's `sensitivity`."""
+
+    vary: Annotated[dict[str, Any], Field(min_length=1)]
+    """For each parameter, key or `table.column`: a range `{from:, to:}`, a list, or a share either
+    side of its base value, such as `20%`. A range or a list may be in shares of the base too."""
+    method: Literal["one-at-a-time", "morris", "sobol"] = "one-at-a-time"
+    """The design. The last two need the `sensitivity` extra."""
+    steps: Annotated[Count, Field(ge=2)] = 5
+    """One at a time: how many evenly spaced values each range has."""
+    samples: Annotated[Count, Field(ge=2)] | None = None
+    """Morris's trajectories (by default 20), or Sobol's base samples (256). Each takes a run for
+    every input, and one or two more."""
+    seed: Seed = 1
+    """The seed from which those are drawn."""
+
+    def ignored(self) -> list[str]:
+        unused = ("samples", "seed") if self.method == "one-at-a-time" else ("steps",)
+        given = [key for key in unused if key in self.model_fields_set]
+        warnings = [f"`{key}` is ignored by the method {self.method}" for key in given]
+        if self.method == "sobol" and (self.samples or 1).bit_count() > 1:
+            warnings.append("Sobol's sequence is most even if `samples` is a power of two")
+        return warnings
+
+
 class InstanceEntry(Varied):
     """An entry of `instances`."""
 
@@ -49,6 +74,10 @@ class InstanceEntry(Varied):
     """Fixed overrides of the instance's fields."""
     reference: float | None = None
     """A best known value to measure gaps against. No solver sees it."""
+    sensitivity: Sensitivity | None = None
+    """A design over the data, round the instance as it stands."""
+    break_even: dict[str, Any] = {}
+    """For each parameter, the range `{from:, to:}` in which to find where the plan changes."""
 
 
 class Span(Schema):

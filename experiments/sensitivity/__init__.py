@@ -1,0 +1,1 @@
+"""Sensitivity analysis of the data: designs, their effects, and break-even values."""
