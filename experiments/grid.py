@@ -1,7 +1,7 @@
 """Expand an experiment file into a plan of runs, validating all of it before any run starts.
 
-`cases` loads the instances, `settings` makes each solver's runs on them, and `training` checks any
-`tune`. `runner` then carries the plan out.
+`cases` loads the instances, `sensitivity.planning` adds any samples round them, `settings` makes
+each solver's runs, and `training` checks any `tune`. `runner` then carries the plan out.
 """
 
 import json
@@ -9,7 +9,6 @@ import shlex
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,8 +16,9 @@ from wasteopt.core import limits
 from wasteopt.core.errors import InputError, reject, unknown, warn
 from wasteopt.core.schema import validate
 from wasteopt.experiments.bundled import bundled_experiments
-from wasteopt.experiments.cases import Case, load_cases
+from wasteopt.experiments.cases import Case, CaseLoader
 from wasteopt.experiments.points import points_of, recordable
+from wasteopt.experiments.sensitivity.planning import Studied
 from wasteopt.experiments.settings import Run, Settings, seeds_of
 from wasteopt.experiments.spec import Experiment, InstanceEntry, SolverEntry
 from wasteopt.experiments.training import Training
@@ -40,12 +40,17 @@ class Plan:
     text: str
     """The experiment as the user wrote it, for the report."""
     quick: bool
-    cases: list[Case]
+    studied: Studied
+    solvers: list[Settings]
     runs: list[Run]
     command: str
     """The command that repeats the experiment."""
     trainings: list[Training]
     """The solvers to tune. Until they are tuned, their runs in `runs` have the defaults."""
+
+    @property
+    def cases(self) -> list[Case]:
+        return self.studied.cases
 
     def tuned(self, training: Training, values: dict[str, Any]) -> "Plan":
         """Return the plan with these tuned values in one solver's runs."""
@@ -88,10 +93,12 @@ def make_plan(source: str | Path | Mapping[str, Any], quick: bool = False) -> Pl
             spec = small.model_copy(
                 update={"instances": instances, "solvers": solvers, "seeds": seeds}
             )
-        cases, runs, trainings = _expand(spec, path.parent)
+        studied, settings, runs, trainings = _expand(spec, path.parent)
     except InputError as error:
         raise error.within(path.name) from None
-    return Plan(spec.name or path.stem, spec, text, quick, cases, runs, command, trainings)
+    return Plan(
+        spec.name or path.stem, spec, text, quick, studied, settings, runs, command, trainings
+    )
 
 
 def _labels(solvers: list[SolverEntry]) -> list[str]:
@@ -109,23 +116,30 @@ def _labels(solvers: list[SolverEntry]) -> list[str]:
     return labels
 
 
-def _expand(spec: Experiment, folder: Path) -> tuple[list[Case], list[Run], list[Training]]:
-    """Return the cases, every solver's runs on them, and the tunings. Raise all faults together."""
+def _expand(
+    spec: Experiment, folder: Path
+) -> tuple[Studied, list[Settings], list[Run], list[Training]]:
+    """Return the cases, the solvers, their runs and their tunings. Raise all faults together."""
     for entry in spec.solvers:  # these are quick to check, and loading may be slow
         seeds_of(spec.seeds if entry.seeds is None else entry.seeds)
         points_of(entry, entry.params)
     size = sum(len(points_of(entry, entry.with_)) for entry in spec.instances)
     limits.within(size, limits.CASES, "instances, with their grids,")
     faults: list[str] = []
-    cases = load_cases(spec, folder, faults)
+    studied = _studied(spec, folder, faults)
+    cases = studied.cases
+    solvers = [Settings(spec, *pair, folder) for pair in zip(spec.solvers, _labels(spec.solvers))]
     runs: dict[tuple[Any, ...], Run] = {}
     trainings: list[Training] = []
-    for entry, label in zip(spec.solvers, _labels(spec.solvers)):
-        chosen = [c for c in cases if any(fnmatchcase(c.name, p) for p in entry.only or "*")]
+    for settings in solvers:
+        entry, label, chosen = (
+            settings.entry,
+            settings.label,
+            list(filter(settings.is_given, cases)),
+        )
         if not chosen and not faults:
             names = {case.name for case in cases}
             faults.append(f"{label}: only: {unknown('instance', entry.only[0], names)}")
-        settings = Settings(spec, entry, label, folder)
         if entry.tune and not faults:
             try:
                 trainings.append(Training.of(settings, chosen))
@@ -140,10 +154,24 @@ def _expand(spec: Experiment, folder: Path) -> tuple[list[Case], list[Run], list
                 raise
             except InputError as error:
                 faults += error.args
+    for search in studied.searches:
+        if not any(settings.is_given(search.case) for settings in solvers):
+            faults.append(f"{search.case.name}: break_even: no solver is given this instance")
     reject([*dict.fromkeys(faults), *_shared_labels(trainings)])
     if any(training.budget != trainings[0].budget for training in trainings):
         warn(UNEQUAL_TUNING)
-    return cases, list(runs.values()), trainings
+    return studied, solvers, list(runs.values()), trainings
+
+
+def _studied(spec: Experiment, folder: Path, faults: list[str]) -> Studied:
+    """Load the instances, and plan their analyses. Input faults are appended to `faults`."""
+    studied = Studied()
+    for entry, grid in CaseLoader(spec, folder, faults).grids():
+        try:
+            studied.add(spec, entry, grid)
+        except InputError as error:
+            faults += error.args
+    return studied
 
 
 def _shared_labels(trainings: list[Training]) -> Iterator[str]:

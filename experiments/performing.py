@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from typing import Any
 
+from wasteopt.core.errors import InputError
 from wasteopt.experiments.dispatch import Jobs, Results
 from wasteopt.experiments.settings import Run
 from wasteopt.experiments.store import Store
 from wasteopt.reports.parts import shown
+from wasteopt.solving import methods
 from wasteopt.solving.reads import hash_of
 from wasteopt.solving.worker import Job
 
@@ -39,19 +41,6 @@ def _with_local_reads(result: dict[str, Any], run: Run) -> dict[str, Any]:
     return result | {"reads": here}
 
 
-def _jobs(runs: list[Run], order: dict[str, int]) -> Iterator[tuple[str, Job]]:
-    """Yield each run's key and job, grouped by instance.
-
-    So each instance is pickled once, and the solvers that are compared on it run close together in
-    time.
-    """
-    digest, pickled = "", b""
-    for run in sorted(runs, key=lambda run: order[run.case.digest]):
-        if run.case.digest != digest:
-            digest, pickled = run.case.digest, pickle.dumps(run.case.instance)
-        yield run.key, Job(digest, pickled, run.method, run.seed, run.time_limit)
-
-
 class Performer:
     """Performs batches of runs, and reports progress over all of them.
 
@@ -80,12 +69,30 @@ class Performer:
             return
         digests = dict.fromkeys(run.case.digest for run in runs)
         order = {digest: number for number, digest in enumerate(digests)}
-        with closing(self.dispatch(_jobs(list(todo.values()), order))) as results:
+        with closing(self.dispatch(self._jobs(list(todo.values()), order))) as results:
             for key, result in results:
-                run = todo[key]
-                self.store.add(key, _with_local_reads(result, run) if self.remote else result)
-                self.done, self.performed = self.done + 1, self.performed + 1
-                self.progress(self.done, self.total, self._best_so_far(run, result))
+                self._finish(todo[key], result)
+
+    def _jobs(self, runs: list[Run], order: dict[str, int]) -> Iterator[tuple[str, Job]]:
+        """Yield each run's key and job, grouped by instance.
+
+        So each instance is pickled once, and the solvers that are compared on it run close together
+        in time. A sample that turns out not to be a valid instance fails here.
+        """
+        digest, pickled = "", b""
+        for run in sorted(runs, key=lambda run: order[run.case.digest]):
+            try:
+                if run.case.digest != digest:
+                    digest, pickled = run.case.digest, pickle.dumps(run.case.to_solve())
+            except InputError as error:
+                self._finish(run, methods.failure(run.method, run.seed, str(error)).to_dict())
+            else:
+                yield run.key, Job(digest, pickled, run.method, run.seed, run.time_limit)
+
+    def _finish(self, run: Run, result: dict[str, Any]) -> None:
+        self.store.add(run.key, _with_local_reads(result, run) if self.remote else result)
+        self.done, self.performed = self.done + 1, self.performed + 1
+        self.progress(self.done, self.total, self._best_so_far(run, result))
 
     def results(self, runs: list[Run]) -> list[dict[str, Any]]:
         """Complete these runs, and return their results in order."""

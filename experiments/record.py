@@ -40,6 +40,7 @@ def record_of(plan: Plan) -> dict[str, Any]:
             "unit": case.instance.unit,
             "size": case.size,
             "digest": case.digest,
+            "is_sample": bool(case.changes),
         }
         for case in plan.cases
     ]
@@ -51,7 +52,9 @@ def record_of(plan: Plan) -> dict[str, Any]:
         "wasteopt": __version__,
     }
     unequal = any(training.budget != plan.trainings[0].budget for training in plan.trainings)
-    libraries = (*LIBRARIES, "optuna") if plan.trainings else LIBRARIES
+    libraries = [*LIBRARIES, "optuna"] if plan.trainings else list(LIBRARIES)
+    if any(design.unit_points is not None for design in plan.studied.designs):
+        libraries.append("SALib")
     return {
         "warnings": [f"{UNEQUAL_TUNING.capitalize()}."] if unequal else [],
         "name": plan.name,

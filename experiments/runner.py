@@ -8,6 +8,9 @@ from wasteopt.experiments.grid import Plan
 from wasteopt.experiments.locks import exclusive
 from wasteopt.experiments.performing import Performer, Progress, to_do
 from wasteopt.experiments.record import cores, record_of
+from wasteopt.experiments.sensitivity.analysis import analyses_of
+from wasteopt.experiments.sensitivity.break_even import SCAN_STEPS
+from wasteopt.experiments.sensitivity.running import stored_break_even
 from wasteopt.experiments.settings import Run
 from wasteopt.experiments.store import FILE, Store, open_store
 from wasteopt.experiments.study import Study
@@ -49,12 +52,14 @@ def run_plan(
     folder.mkdir(parents=True, exist_ok=True)
     busy = f"another `wasteopt run` is working in {folder}; wait for it, or use another --out"
     total = len(plan.runs) + tuning_runs(plan)
+    useful_workers = total + SCAN_STEPS * len(plan.studied.searches)
     with exclusive(folder / ".lock", busy), open_store(folder, create=True) as store:
-        with dispatcher(min(jobs or cores(), total), scheduler) as dispatch:
+        with dispatcher(min(jobs or cores(), useful_workers), scheduler) as dispatch:
             performer = Performer(store, dispatch, bool(scheduler), progress, total)
             plan, tunings = _tuned(plan, performer)
             store.put("grid", record := record_of(plan) | {"tunings": tunings})
             performer.complete(plan.runs)
+            store.put("grid", record := record | _analysed(plan, performer))
         _store_views(plan, record, store)
         runs, report, findings = write_outputs(store, folder)
         return Study(runs, report, performer.performed, findings)
@@ -72,6 +77,16 @@ def _tuned(plan: Plan, performer: Performer) -> tuple[Plan, list[dict[str, Any]]
     return plan, records
 
 
+def _analysed(plan: Plan, performer: Performer) -> dict[str, Any]:
+    """Return, for the record, the analyses of the finished designs and the break-even values."""
+    analyses = analyses_of(plan.studied.designs, plan.runs, performer.store)
+    found = (stored_break_even(search, plan.solvers, performer) for search in plan.studied.searches)
+    return {
+        "analyses": [analysis.model_dump(mode="json") for analysis in analyses],
+        "break_evens": [search.model_dump(mode="json") for search in found],
+    }
+
+
 def _store_views(plan: Plan, record: dict[str, Any], store: Store) -> None:
     """The pictures and tables of single solutions, which only the instances can give."""
     frame, report = frame_of(record, store.results()), plan.spec.report
@@ -82,10 +97,10 @@ def _store_views(plan: Plan, record: dict[str, Any], store: Store) -> None:
         for detail in report.details
         for run in shown_runs(frame, detail)
     ]
-    instances = {run.key: run.case.instance for run in plan.runs}
+    cases = {run.key: run.case for run in plan.runs}
     for key, extra in wanted:
         if extra or store.get(f"pictures {key}") is None:
-            view = view_of(instances[key], store.whole(key)["solution"])
+            view = view_of(cases[key].to_solve(), store.whole(key)["solution"])
             store.put(f"tables {key}", view.tables | view.data_tables)
             store.put(f"data tables {key}", list(view.data_tables))
             store.put(f"pictures {key}", [picture.model_dump() for picture in view.pictures])

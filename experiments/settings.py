@@ -4,6 +4,7 @@ import glob
 import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -60,12 +61,8 @@ class Settings:
     def runs_on(self, case: Case, count: int = 0) -> Iterator[Run]:
         """Yield the runs on one case. `count` is the number of runs so far, which is limited."""
         chosen = self._for_problem(case.instance.problem)
-        try:
-            methods.validate_run(chosen[0], case.instance.data)
-        except InputError as error:
-            raise InputError(*(f"{case.name}: {fault}" for fault in error.args)) from None
-        for method in chosen:
-            methods.warn_of_ignored(method, case.instance.data)
+        if not case.changes:  # a sample is validated through its base case
+            self._validate(chosen, case)
         seeds = self.seeds if chosen[0].seeded else [1]
         limits.within(count + len(seeds) * len(chosen), limits.RUNS, "runs")
         for method, point in zip(chosen, self.points):
@@ -75,6 +72,19 @@ class Settings:
             for seed in seeds:
                 key = fingerprint([stem, seed])
                 yield Run(key, case, method, self.label, varied, seed, self.time_limit)
+
+    def is_given(self, case: Case) -> bool:
+        """Say whether the entry's `only` lets it run on a case."""
+        return any(fnmatchcase(case.name, pattern) for pattern in self.entry.only or "*")
+
+    def _validate(self, chosen: list[Method], case: Case) -> None:
+        """Raise the faults that a run on the case would meet, and warn of what it would ignore."""
+        try:
+            methods.validate_run(chosen[0], case.instance.data)
+        except InputError as error:
+            raise InputError(*(f"{case.name}: {fault}" for fault in error.args)) from None
+        for method in chosen:
+            methods.warn_of_ignored(method, case.instance.data)
 
     def _for_problem(self, problem: str) -> list[Method]:
         """Return the validated solver at each point of the grid. It is cached for each problem."""

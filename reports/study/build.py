@@ -25,7 +25,8 @@ from wasteopt.reports.study.declared.ledger import ledger
 from wasteopt.reports.study.declared.published import beside
 from wasteopt.reports.study.page import report_page
 from wasteopt.reports.study.runs.colours import coloured, numbers_of
-from wasteopt.reports.study.runs.frame import frame_of, pictured, public
+from wasteopt.reports.study.runs.frame import frame_of, pictured, public, without_samples
+from wasteopt.reports.study.sensitivity.sections import data_report
 from wasteopt.reports.tables import latex
 
 FORMATS = ("svg", "pdf")
@@ -55,28 +56,53 @@ def _declared(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
     return [*opening, *(part for parts in named.values() for part in parts)]
 
 
-def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list[Section]:
-    """The page's sections in order, less those with nothing to show."""
-    report, _ = declarations(record)
-    shared = SharedRuns.of(frame)
-    sections = [Section("Results", _declared(frame, record, store)), summary(frame)]
-    if "comparison" in report.automatic and shared:
+def _on_solvers(
+    frame: pd.DataFrame, record: dict[str, Any], store: Store, shared: SharedRuns | None
+) -> list[Section]:
+    """Return the sections that describe the solvers' runs."""
+    automatic, sections = declarations(record)[0].automatic, [summary(frame)]
+    if "comparison" in automatic and shared:
         sections.append(comparison(shared))
     sections.append(tunings.section(record.get("tunings", [])))
     for kind in ("convergence", "fronts"):
-        if kind in report.automatic:
+        if kind in automatic:
             sections.append(Section(kind.title(), _folded(plots.by_instance(frame, kind))))
-    if "sensitivity" in report.automatic:
+    if "sensitivity" in automatic:
         sections.append(Section("Sensitivity", _folded(plots.sensitivity(frame, record))))
-    if "pictures" in report.automatic:
+    if "pictures" in automatic:
         best = pictured(frame).to_dict("records")
         pictures = [figure for run in best for figure in details.pictures(run, store)]
         sections.append(Section("Best solutions", _folded(pictures)))
+    return sections
+
+
+def _opens_with_data(record: dict[str, Any], shared: SharedRuns | None) -> bool:
+    """Say whether the data's findings come before the solvers'.
+
+    They do if there is no race between solvers, or if the first instance asks for an analysis.
+    """
+    designed = [each for each in record.get("analyses", ()) if each["method"] != "grid"]
+    first = record["cases"][0]["instance"]
+    asked = (each["instance"] for each in (*designed, *record.get("break_evens", ())))
+    return not shared or any(name == first or name.startswith(f"{first} ") for name in asked)
+
+
+def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list[Section]:
+    """The page's sections in order, less those with nothing to show."""
+    report, _ = declarations(record)
+    ordinary, data = without_samples(frame), data_report(record)
+    shared = SharedRuns.of(ordinary)
+    declared = Section("Results", _declared(frame, record, store))
+    sections = _on_solvers(ordinary, record, store, shared) if len(ordinary) else []
     if report.ledger:  # a paper's runs answer its own questions, and are no race
-        sentences = [Sentence(sections[0].parts[0].note)]
+        sentences = [Sentence(declared.parts[0].note)]
     else:
-        sentences = findings(frame, record, shared) + early_stops(frame)
+        sentences = findings(ordinary if shared else frame, record, shared) + early_stops(frame)
     sentences += map(tunings.sentence, record.get("tunings", []))
+    if _opens_with_data(record, shared) and not report.ledger:
+        sentences, sections = data.findings + sentences, [declared, *data.sections, *sections]
+    else:
+        sentences, sections = sentences + data.findings, [declared, *sections, *data.sections]
     sections = _with_findings_first([*sentences, failures(frame)], sections, lead=not report.ledger)
     colour_numbers = numbers_of(frame)
     return [
