@@ -15,6 +15,7 @@ from wasteopt.solving.catalogue import PROBLEMS
 PARTS: dict[str, type[Schema]] = {
     "An experiment": spec.Experiment,
     "An entry of `instances`": spec.InstanceEntry,
+    "`sensitivity`": spec.Sensitivity,
     "An entry of `solvers`": spec.SolverEntry,
     "`tune`": spec.Tune,
     "A range to tune over": spec.Span,

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wasteopt.core.errors import InputError
+from wasteopt.core.errors import InputError, warn
 from wasteopt.core.problem import Instance, Solution
 from wasteopt.core.schema import Count, Positive, Schema, Seed, validate
 from wasteopt.core.verdict import Verdict
@@ -18,6 +18,8 @@ from wasteopt.solving.loading import Source
 from wasteopt.solving.results import Result
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from wasteopt.experiments.study import Study
 
 
@@ -235,3 +237,125 @@ def run(
 
     options, plan = validate(_Options, {"jobs": jobs}), make_plan(experiment, quick)
     return run_plan(plan, folder_for(plan, out), options.jobs, scheduler)
+
+
+def sensitivity(
+    instance: Instance | Source,
+    vary: Mapping[str, Any],
+    method: str = "one-at-a-time",
+    *,
+    steps: int | None = None,
+    samples: int | None = None,
+    solver: str | Path | Callable[..., Any] = "exact",
+    params: Mapping[str, Any] | None = None,
+    seeds: int = 1,
+    time_limit: float | None = None,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> "Study":
+    """Find how an instance's objective, outputs and decisions depend on its data.
+
+    This is `run` on an experiment with one instance that has `sensitivity`, and one solver.
+
+    Args:
+        instance: A loaded instance, or anything that `load` accepts. It is the base case.
+        vary: For each parameter, key or `"table.column"`: a range such as
+            `{"from": 20, "to": 60}`, a list, or a share either side of its base, such as `"20%"`.
+        method: `"one-at-a-time"`; or with the `sensitivity` extra, `"morris"` or `"sobol"`.
+        steps: One at a time, how many values each range has. By default it is 5.
+        samples: Morris's trajectories, by default 20; or Sobol's base samples, by default 256.
+        solver: The solver, as for `solve`.
+        params: The solver's parameters, by name.
+        seeds: How many runs a seeded solver makes on each sample. Two or more show its noise.
+        time_limit: The seconds allowed for each run.
+        out: The folder for the store and the report. By default it is `results/sensitivity`.
+        jobs: How many worker processes to use. By default there is one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then perform the runs.
+
+    Returns:
+        The study, whose `effects` and `findings` say which inputs matter.
+
+    Raises:
+        InputError: The instance, a parameter, a range or the solver is not valid.
+
+    Example:
+        >>> import wasteopt
+        >>> vary = {"sources.supply": "10%", "rates.haul": "10%"}
+        >>> study = wasteopt.sensitivity("tokyo-b", vary, steps=2, out="study")
+        >>> list(study.effects["parameter"][:2])
+        ['sources.supply', 'rates.haul']
+    """
+    sizes = {
+        key: size for key, size in (("steps", steps), ("samples", samples)) if size is not None
+    }
+    experiment = {
+        "name": "sensitivity",
+        "instances": [
+            {"source": instance, "sensitivity": {"vary": dict(vary), "method": method, **sizes}}
+        ],
+        "solvers": [{"name": solver, "params": dict(params or {})}],
+        "seeds": seeds,
+        "time_limit": time_limit,
+    }
+    return run(experiment, out, jobs, scheduler=scheduler)
+
+
+def break_even(
+    instance: Instance | Source,
+    parameter: str,
+    low: float | str,
+    high: float | str,
+    *,
+    solver: str | Path | Callable[..., Any] = "exact",
+    params: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+) -> "pd.DataFrame":
+    """Find the values of a parameter at which the optimal plan changes, and what changes.
+
+    If the parameter enters only the objective, linearly, the values are exact. Otherwise they are
+    found by bisection, which may miss a change that is undone within a sixteenth of the range.
+
+    Args:
+        instance: A loaded instance, or anything that `load` accepts.
+        parameter: The name of a model's parameter, an instance's key, or a `"table.column"`.
+        low: The least value to try, or a share of the base value, such as `"50%"`.
+        high: The greatest, in the same way.
+        solver: The solver, as for `solve`.
+        params: The solver's parameters, by name.
+        time_limit: The seconds allowed for each solve.
+
+    Returns:
+        A DataFrame with a row for each change of plan. `before` and `after` map whatever changes
+        at `value` to its values on the two sides, and `change` says that in words. `is_discrete`
+        is false where only continuous amounts change. `tolerance` is zero for an exact value.
+        `attrs["doubts"]` says what may have been missed.
+
+    Raises:
+        InputError: The instance, the parameter, the range or the solver is not valid.
+
+    Example:
+        >>> import pyomo.environ as pyo, wasteopt
+        >>> m = pyo.ConcreteModel()
+        >>> m.tax = pyo.Param(initialize=10, mutable=True)
+        >>> m.build = pyo.Var(domain=pyo.Binary)
+        >>> m.cost = pyo.Objective(expr=900 * m.build + 20 * m.tax * (1 - m.build))
+        >>> wasteopt.break_even(m, "tax", 0, 200)[["value", "change"]].values.tolist()
+        [[45.0, 'build turns on']]
+    """
+    from wasteopt.experiments.sensitivity.break_even import break_even_of, factor_of
+    from wasteopt.experiments.sensitivity.frames import changes_frame
+    from wasteopt.solving.variants import for_analysis, varied
+
+    base = for_analysis(instance)
+    factor = factor_of(base, parameter, {"from": low, "to": high})
+
+    def solve_at(values: list[float]) -> list[dict[str, Any]]:
+        variants = (varied(base, {parameter: factor.override(value)}) for value in values)
+        return [solve(each, solver, params, time_limit=time_limit).to_dict() for each in variants]
+
+    label = solver if isinstance(solver, str) else "the solver"
+    found = break_even_of(base, factor, solve_at, base.name, label)
+    if found.unproved or found.is_cut_short:
+        warn(" ".join(changes_frame(found).attrs["doubts"]))
+    return changes_frame(found)

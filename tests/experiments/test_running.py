@@ -253,3 +253,23 @@ def test_bundled_experiments_are_valid_in_both_forms(here, name):
     full, quick = (cli("run", name, "--dry-run", *more) for more in ([], ["--quick"]))
     assert int(full.stdout.split()[0].replace(",", "")) > int(quick.stdout.split()[0]) > 0
     assert not full.stderr + quick.stderr
+
+
+@pytest.mark.slow
+def test_samples_and_break_even_runs_travel_to_a_cluster_without_their_file(here, cluster, undrawn):
+    (here / "elsewhere").mkdir()
+    (here / "elsewhere/model.py").write_text(
+        "import pyomo.environ as pyo\n"
+        "def model(tax=1):\n"
+        "    m = pyo.ConcreteModel()\n"
+        "    m.build = pyo.Var(domain=pyo.Binary)\n"
+        "    m.cost = pyo.Objective(expr=6 * m.build + 2 * tax * (1 - m.build))\n"
+        "    return m\n"
+    )
+    base = wasteopt.load("elsewhere/model.py")
+    (here / "elsewhere/model.py").unlink()
+    taxes = {"tax": {"from": 0, "to": 4}}
+    entry = {"source": base, "sensitivity": {"vary": taxes}, "break_even": taxes}
+    study = wasteopt.run({"instances": [entry], "solvers": ["exact"]}, scheduler=cluster[0])
+    assert sorted(study.runs["objective"]) == [0, 2, 4, 6, 6]
+    assert study.break_evens["value"].tolist() == [3]

@@ -2,8 +2,11 @@
 
 from contextlib import chdir
 
+import pyomo.environ as pyo
 import pytest
 from support import made_up_report, rows
+
+import wasteopt
 
 NAME = "<b>a</b></script>"
 
@@ -81,3 +84,26 @@ def test_nothing_overflows_a_laptop_or_a_phone(page):
             figure.scroll_into_view_if_needed()
             figure.locator(".main-svg").first.wait_for()
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+@pytest.mark.slow
+def test_a_report_on_the_data_opens_with_a_tornado_and_draws_its_folded_figures(browser, here):
+    def model(a=1.0, b=1.0):
+        m = pyo.ConcreteModel()
+        m.x = pyo.Var(bounds=(a, None))
+        for number in range(5):
+            m.add_component(f"{NAME}{number}", pyo.Expression(expr=number + b * m.x))
+        m.cost = pyo.Objective(expr=b * m.x)
+        return m
+
+    report = wasteopt.sensitivity(model, {"a": "50%", "b": "10%"}, steps=2).report
+    with browser.new_context(offline=True) as context:
+        page, faults = context.new_page(), []
+        page.on("pageerror", faults.append)
+        page.goto(report.absolute().as_uri())
+        assert page.locator(".opening img").get_attribute("alt") == "What moves cost"
+        folded = page.locator("details.fold").first
+        folded.locator("summary").click()
+        assert folded.locator("h3").inner_text() == f"What moves {NAME}3"
+        folded.locator(".barlayer .point").nth(3).wait_for(state="attached")
+        assert not faults
