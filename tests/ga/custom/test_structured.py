@@ -243,3 +243,15 @@ def test_describe_gives_the_size_the_structure_and_the_genome(here):
     assert lines["structure"].strip().startswith("an order of 9 items, with 6 precedences (first)")
     assert lines["genome of sga"].strip() == "a priority list of 9 items"
     assert "variables" in cli("describe", "tokyo-b").stdout
+
+
+@pytest.mark.parametrize(("params", "rate"), [({}, 1 / 6), ({"mutation_rate": 0.03}, 0.03)])
+def test_sga_changes_one_gene_of_a_decoded_chromosome_unless_it_is_given_a_rate(
+    params, rate, monkeypatch
+):
+    rates = set()
+    monkeypatch.setattr("wasteopt.ga.genome.Genome.mutate", lambda _, genes, rate: rates.add(rate))
+    model = seeded_models.knapsack()
+    own = {"chromosome": {"binary": 6}, "decode": lambda genes: {"take": genes + [0] * 19}}
+    wasteopt.solve(model, "sga", params | own | {"generations": 2})
+    assert rates == {rate}
