@@ -90,7 +90,7 @@ def _merged(records: dict[str, Record]) -> Record:
     merged: Record = {"cases": [], "runs": [], "time_limits": [], "unseeded": [], "provenance": {}}
     for name, record in records.items():
         case_offset = len(merged["cases"])
-        merged["cases"] += record["cases"]
+        merged["cases"] += [case | {"is_sample": False} for case in record["cases"]]
         merged["runs"] += [
             (f"{name}/{key}", case_offset + case, solver, f"{label} ({name})", varied, seed)
             for key, case, solver, label, varied, seed in record["runs"]
