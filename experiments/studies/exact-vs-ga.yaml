@@ -3,7 +3,7 @@ description: >-
   Where a GA overtakes the exact solver at equal time: on four kinds of model as they grow, and on
   ten problems as a textbook states them. The data are drawn at random. Gaps are to the proved
   optimum, or else to the best of all the runs. The two quadratic models have only the GAs, since
-  the exact solver would need the `scip` extra.
+  the exact solver would need the scip extra. On the first four kinds, sga repairs its children.
 instances:
   - source: {problem: custom, model: "seeded_models.py:knapsack"}
     label: knapsack
@@ -67,7 +67,6 @@ solvers:
            vehicle routing, colouring, bin packing, project scheduling, p-median]
   - memetic
   - name: sga
-    label: sga with repair
     params: {repair: true, generations: unlimited}
     only: [knapsack, covering, lot sizing, sequencing]
   - name: sga
@@ -86,7 +85,6 @@ report:
       values:
         exact: {of: gap, digits: 2, where: {label: exact}}
         memetic: {of: gap, digits: 2, where: {label: memetic}}
-        sga with repair: {of: gap, digits: 2, where: {label: sga with repair}}
         sga: {of: gap, digits: 2, where: {label: sga}}
         seconds: {of: seconds, digits: 1, where: {label: exact}}
   figures:
@@ -100,7 +98,7 @@ report:
        where: {instance: sequencing, label: [exact, memetic]}}
   claims:
     - {text: "On the smallest models, the exact solver is the faster.",
-       value: seconds, where: {size: 1}, lower: {label: exact}, than: {label: sga with repair}}
+       value: seconds, where: {size: 1}, lower: {label: exact}, than: {label: sga}}
     - {text: "On the large models, memetic is ahead of the exact solver at equal time.",
        value: gap, where: {size: [8, 16]}, lower: {label: memetic}, than: {label: exact}}
     - {text: "On the sequencing models of the textbook, memetic is ahead of the exact solver.",
