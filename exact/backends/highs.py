@@ -27,7 +27,7 @@ STOPPED = (
 """The ways in which HiGHS ends at a limit, perhaps with a solution."""
 QUICK_LP_ENTRIES, QUICK_WARM_ENTRIES = 20_000, 500_000
 """An LP with fewer non-zeros, from scratch or from a basis, is too quick to need supervision."""
-TINY_ENTRIES = 1000
+TINY_ENTRIES = 300
 """On a MIP with fewer non-zeros, HiGHS's Feasibility Jump may take longer than the whole proof."""
 
 
