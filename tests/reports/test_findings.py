@@ -35,6 +35,7 @@ def found(objectives, **more):
         ([BAD] * 2, [GOOD] * 2, "b is best on these 2 instances"),
         ([GOOD], [MIXED], "a and b are too close to call"),
         ([[1]], [[9]], "too close to call"),
+        ([[5, 5]], [[5, 5]], "too close to call: both reach the best result in every run."),
         (
             [[100, None, None]] * 7,
             [BAD] * 7,

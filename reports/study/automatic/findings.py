@@ -68,6 +68,9 @@ def best_solver(shared: SharedRuns) -> Sentence:
     which speaks of these instances alone.
     """
     leader, *rivals = shared.best_first
+    if not shared.gaps[[leader, rivals[0]]].to_numpy().any():
+        both = "both reach the best result in every run"
+        return Sentence(f"{leader} and {rivals[0]} are too close to call: {both}.")
     tests = statistics.pairwise_tests(shared.gaps[shared.best_first])
     against_rivals = [tests[leader, rival] for rival in rivals]
     p = max(test.corrected_p for test in against_rivals)
