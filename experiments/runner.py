@@ -9,8 +9,8 @@ from wasteopt.experiments.locks import exclusive
 from wasteopt.experiments.performing import Performer, Progress, to_do
 from wasteopt.experiments.record import cores, record_of
 from wasteopt.experiments.sensitivity.analysis import analyses_of
-from wasteopt.experiments.sensitivity.break_even import SCAN_STEPS
 from wasteopt.experiments.sensitivity.running import stored_break_even
+from wasteopt.experiments.sensitivity.sweep import SCAN_STEPS
 from wasteopt.experiments.settings import Run
 from wasteopt.experiments.store import FILE, Store, open_store
 from wasteopt.experiments.study import Study

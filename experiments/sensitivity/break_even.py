@@ -11,16 +11,17 @@ from wasteopt.core.errors import InputError
 from wasteopt.core.problem import Instance
 from wasteopt.experiments.sensitivity import parametric
 from wasteopt.experiments.sensitivity.factors import Factor, plain_number
-from wasteopt.experiments.sensitivity.sweep import Crossing, Point, Solver, Sweep
+from wasteopt.experiments.sensitivity.sweep import SCAN_STEPS, Crossing, Point, Solver, Sweep
 from wasteopt.reports.study.sensitivity.records import BreakEven, Change
 from wasteopt.solving.auto import PROVED
 from wasteopt.solving.catalogue import PROBLEMS
 from wasteopt.solving.choices import differences, in_words
 
-SCAN_STEPS = 16
 RESOLUTION = 1e-5
 """Bisection ends once an interval is narrower than this share of the range."""
-WITHOUT_PLAN = {"unknown": "no solution is found", "unbounded": "the model becomes unbounded"}
+AFTER_STATUS = {"unknown": "a solution is found", "unbounded": "the model becomes bounded"}
+BEFORE_STATUS = {"unknown": "no solution is found"}
+"""The words for a change from a status to a solution, and to a status, where not the usual."""
 
 
 def factor_of(instance: Instance, name: str, given: Any) -> Factor:
@@ -120,8 +121,9 @@ def _described(crossing: Crossing) -> Change:
     is_discrete = True
     if below.choices is None or above.choices is None:
         changes = {"status": (below.status, above.status)}
-        became = "feasible" if above.choices else above.status
-        words = WITHOUT_PLAN.get(became, f"the model becomes {became}")
+        words = BEFORE_STATUS.get(above.status, f"the model becomes {above.status}")
+        if above.choices:
+            words = AFTER_STATUS.get(below.status, "the model becomes feasible")
     else:
         changes = differences(below.choices.decisions, above.choices.decisions)
         amounts = differences(below.choices.amounts, above.choices.amounts)

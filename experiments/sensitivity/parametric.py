@@ -14,11 +14,13 @@ import numpy as np
 from wasteopt.core.algebra.program import Program
 from wasteopt.core.errors import InputError
 from wasteopt.core.problem import Instance
-from wasteopt.experiments.sensitivity.sweep import Crossing, Point, Sweep
+from wasteopt.experiments.sensitivity.sweep import SCAN_STEPS, Crossing, Point, Sweep
 from wasteopt.solving.exporting import model_of
 
 PROBE = 1 / math.e
-"""The share of the range at which linearity is tested. No ordinary curve passes by chance."""
+"""A share of the range at which linearity is tested. No ordinary curve passes by chance."""
+TESTED = (PROBE, *(step / SCAN_STEPS for step in range(1, SCAN_STEPS)))
+"""All the shares at which it is, so that nothing is missed that a scan would have seen."""
 TOLERANCE = 1e-9
 
 
@@ -53,6 +55,8 @@ def crossings(sweep: Sweep) -> list[Crossing] | None:
         confirmed += pending
         corners = [share for share, _, _ in _envelope(lines)]
         pending = [s for s in corners if all(abs(s - old) > TOLERANCE for old in confirmed)]
+    if not _are_straight(sweep, lines):
+        return None
     return [
         Crossing(sweep.value_at(share), 0, left.plan, right.plan, sweep.sign * left.at(share))
         for share, left, right in _envelope(lines)
@@ -75,6 +79,15 @@ def _line(sweep: Sweep, point: Point, share: float) -> Line | None:
     return line if is_straight else None
 
 
+def _are_straight(sweep: Sweep, lines: list[Line]) -> bool:
+    """Say whether a nonlinear objective, which has no costs to compare, follows each plan's line."""
+    return not _program(sweep.instance_at(sweep.value_at(0))).nonlinear_costs or all(
+        abs(sweep.cost_of(line.plan, sweep.value_at(share)) - line.at(share)) <= 10 * _margin(line)
+        for share in TESTED
+        for line in lines
+    )
+
+
 def _envelope(lines: list[Line]) -> list[tuple[float, Line, Line]]:
     """Return each corner of the lower envelope inside the range, with the lines on its sides."""
     corners: list[tuple[float, Line, Line]] = []
@@ -91,16 +104,23 @@ def _envelope(lines: list[Line]) -> list[tuple[float, Line, Line]]:
 
 
 def _changes_only_costs(sweep: Sweep) -> bool:
-    """Say whether the model has the same feasible set, and costs on a line, at three values."""
+    """Say whether the model has one feasible set, and its costs on a line, at the tested values."""
+
+    def program_at(share: float) -> Program:
+        return _program(sweep.instance_at(sweep.value_at(share)))
+
+    def is_on_line(share: float) -> bool:
+        between = program_at(share)
+        if not _has_same_constraints(low, between):
+            return False
+        error = between.costs - low.costs - share * (high.costs - low.costs)
+        return bool((abs(error) <= TOLERANCE * np.maximum(abs(low.costs), abs(high.costs))).all())
+
     try:
-        low, between, high = (_program(sweep.instance_at(sweep.value_at(s))) for s in (0, PROBE, 1))
+        low, high = program_at(0), program_at(1)
+        return _has_same_constraints(low, high) and all(map(is_on_line, TESTED))
     except InputError:  # it has no one model, or too large a one
         return False
-    if not (_has_same_constraints(low, between) and _has_same_constraints(low, high)):
-        return False
-    size = np.maximum(abs(low.costs), abs(high.costs))
-    error = between.costs - low.costs - PROBE * (high.costs - low.costs)
-    return bool((abs(error) <= TOLERANCE * size).all())
 
 
 def _program(instance: Instance) -> Program:

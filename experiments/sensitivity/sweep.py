@@ -15,7 +15,7 @@ from wasteopt.solving.variants import varied
 
 Solver = Callable[[list[float]], list[dict[str, Any]]]
 """Solves the instance at each of some values of the parameter, and returns the results' JSON."""
-MOST_SOLVES = 500
+SCAN_STEPS, MOST_SOLVES = 16, 500
 
 
 class Point(NamedTuple):

@@ -182,3 +182,27 @@ def test_an_experiment_stores_the_search_and_opens_with_what_it_found(
     table = pd.read_csv(*(here / "study/tables").glob("break-even-*.csv"))
     assert table["rates.collection"].tolist() == study.break_evens["value"].tolist()
     assert len(study.runs) == 2 and wasteopt.run(experiment, out="study").performed == 0
+
+
+@pytest.mark.parametrize("power", [1, 3])
+def test_a_price_that_is_linear_but_for_a_band_is_not_taken_as_linear(power):
+    def tier(price=5.0):
+        m = pyo.ConcreteModel()
+        m.y = pyo.Var(domain=pyo.Binary)
+        m.cost = pyo.Objective(expr=(price + 10 - 100 * (55 <= price <= 70)) * m.y**power)
+        return m
+
+    found = wasteopt.break_even(tier, "price", 0, 100)
+    assert found["value"].tolist() == pytest.approx([55, 70], abs=1e-3)
+
+
+def test_an_unbounded_model_is_said_to_become_bounded():
+    def model(price=1.0):
+        m = pyo.ConcreteModel()
+        m.x = pyo.Var(bounds=(1, None))
+        m.cost = pyo.Objective(expr=price * m.x)
+        return m
+
+    assert wasteopt.break_even(model, "price", -1, 2)["change"].tolist() == [
+        "the model becomes bounded"
+    ]
