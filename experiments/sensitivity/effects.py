@@ -67,7 +67,10 @@ def effects_of(
     for output in responses:
         if design.unit_points is None:
             base = known(observed.means[output].iloc[0]) if design.base else None
-            measures = [_swing(responses[output][name], base) for name in design.inputs]
+            measures = [
+                _swing(responses[output][name], base, _unasked(design, name))
+                for name in design.inputs
+            ]
         else:
             indices = salib.indices(design.method, design.unit_points, at_points[output].to_numpy())
             measures = [
@@ -82,13 +85,25 @@ def effects_of(
     return rows
 
 
-def _swing(curve: list[Response], base: float | None) -> dict[str, float | None]:
-    """Return an output at an input's first and last levels, and its extremes over all of them."""
+def _unasked(design: Design, name: str) -> list[Any]:
+    """Return an input's base value, if that is on its curve only because it is the base."""
+    if not (design.base and design.varying):
+        return []
+    asked = (case for case, varying in zip(design.points, design.varying) if varying == name)
+    base = design.base.varied[name]
+    return [] if any(case is design.base for case in asked) else [base, str(base)]
+
+
+def _swing(
+    curve: list[Response], base: float | None, unasked: list[Any]
+) -> dict[str, float | None]:
+    """Return an output at an input's first and last given values, and its extremes on the curve."""
     outputs = [response.output for response in curve if response.output is not None]
+    asked = [response for response in curve if response.input not in unasked]
     return {
-        "low": curve[0].output,
+        "low": asked[0].output,
         "base": base,
-        "high": curve[-1].output,
+        "high": asked[-1].output,
         "least": min(outputs, default=None),
         "greatest": max(outputs, default=None),
     }

@@ -113,7 +113,7 @@ def test_a_built_in_problems_fields_and_columns_are_varied(warm_worker):
     vary = {"sources.supply": "40%", "rates.collection": [2], "sites.fixed_cost": [0, 10]}
     study = wasteopt.sensitivity(SITING, vary, steps=2)
     ends = effects_on(study)[["low", "high"]].to_numpy().tolist()
-    assert ends == [[4, 6 + 4 + 2], [6, 11], [5, 15]]
+    assert ends == [[4, 6 + 4 + 2], [11, 11], [5, 15]]
     assert "Chosen in all 6 cases: site near. Chosen only in some: site far." in study.findings
 
 
