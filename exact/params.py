@@ -65,7 +65,7 @@ class FrontParams(ExactParams):
 
     @property
     def as_asked(self) -> str:
-        return f"it has the {self.points} points that were asked for"
+        return f"the front has the {self.points} points that were asked for, and may lack others"
 
 
 class Started(Schema):

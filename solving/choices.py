@@ -22,6 +22,8 @@ class Choices(NamedTuple):
     """The continuous ones, such as flows."""
     verbs: tuple[str, str] = ("open", "close")
     """The words for a change from no to yes, and back."""
+    is_of_an_lp: bool = False
+    """Whether the decisions only say which amounts are not zero."""
 
 
 def of_custom(data: Any, solution: Solution, metrics: Metrics) -> Choices:
@@ -29,7 +31,9 @@ def of_custom(data: Any, solution: Solution, metrics: Metrics) -> Choices:
     values, integers = solution["variables"], data.statement().is_binary_by_integer
     amounts = {name: value for name, value in values.items() if name not in integers}
     if not integers:
-        return Choices(dict.fromkeys(amounts, True), amounts, ("come into use", "go out of use"))
+        return Choices(
+            dict.fromkeys(amounts, True), amounts, ("come into use", "go out of use"), True
+        )
     decisions = {name: integers[name] or values[name] for name in values if name in integers}
     return Choices(decisions, amounts, ("turn on", "turn off"))
 
@@ -43,7 +47,7 @@ def of_facility(data: Any, solution: Solution, metrics: Metrics) -> Choices:
 
 def of_transport(data: Any, solution: Solution, metrics: Metrics) -> Choices:
     flows = _flows(solution["flows"])
-    return Choices(dict.fromkeys(flows, True), flows)
+    return Choices(dict.fromkeys(flows, True), flows, ("start", "stop"), True)
 
 
 def of_gap(data: Any, solution: Solution, metrics: Metrics) -> Choices:

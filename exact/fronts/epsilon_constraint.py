@@ -61,6 +61,8 @@ def solve_front(
         kept = kept[well_spread(levels[kept], params.points)]
         why_incomplete = why_incomplete or params.as_asked
     front = [decode(found[point]) for point in kept.tolist()]
+    if why_incomplete == params.as_asked:
+        return Answer(front=front, message=why_incomplete)
     if why_incomplete:
         return Answer(front=front, message=f"the front is incomplete: {why_incomplete}")
     if isinstance(search, Zones):

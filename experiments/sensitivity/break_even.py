@@ -129,8 +129,7 @@ def _described(crossing: Crossing) -> Change:
         amounts = differences(below.choices.amounts, above.choices.amounts)
         is_discrete = bool(changes)
         words = in_words(changes or amounts, above.choices.verbs) or "the plan changes"
-        is_lp = above.choices.decisions.keys() <= above.choices.amounts.keys()
-        changes = changes | amounts if is_lp or not changes else changes
+        changes = changes | amounts if above.choices.is_of_an_lp or not changes else changes
     return Change(
         value=crossing.value,
         tolerance=crossing.tolerance,

@@ -22,11 +22,12 @@ def stability_of(design: Design, best: list[Stored], chosen: list[Choices | None
     every = dict.fromkeys(statement for statements in solved for statement in statements)
     constant = [statement for statement in every if all(statement in each for each in solved)]
     changing = [statement for statement in every if statement not in set(constant)]
+    is_of_an_lp = any(choices and choices.is_of_an_lp for choices in chosen)
+    found = Stability(constant=constant, changing=changing, is_of_an_lp=is_of_an_lp)
     if design.unit_points is None:
-        by_case = _by_case(design, best, chosen)
-        return Stability(constant=constant, changing=changing, by_case=by_case)
+        return found.model_copy(update={"by_case": _by_case(design, best, chosen)})
     dependences = _dependences(design, changing[:MOST_DEPENDENCES], taken)
-    return Stability(constant=constant, changing=changing, dependences=dependences)
+    return found.model_copy(update={"dependences": dependences})
 
 
 def _statements(choices: Choices) -> dict[str, None]:
@@ -58,7 +59,9 @@ def _by_case(design: Design, best: list[Stored], chosen: list[Choices | None]) -
         if case == first:
             return "(the others are compared with this)"
         changes = differences(before.decisions, after.decisions)
-        return in_words(changes, after.verbs, most=12) or "none"
+        return in_words(changes, after.verbs, most=12) or (
+            "the same are in use" if after.is_of_an_lp else "none"
+        )
 
     return [
         [name, value, best[case]["status"], best[case]["objective"], change(case)]

@@ -97,6 +97,7 @@ def test_a_share_scales_an_indexed_parameter_and_a_whole_one_stays_whole(source)
     ends = effects_on(study)[["low", "high"]].to_numpy().tolist()
     assert ends == [[305, 315], [210, 410]]
     assert set(study.runs["trucks"]) == {2, 3, 4}
+    assert "The same variables are in use in all 7 cases" in " ".join(study.findings)
 
 
 SITING = {
@@ -191,7 +192,7 @@ def test_the_ishigami_function_as_a_model_gives_its_analytic_sobol_indices():
     for column, exact in ISHIGAMI.items():
         assert found[column].tolist() == pytest.approx(exact, abs=0.03)
         assert (found[f"{column}_low"] <= exact).all() and (found[f"{column}_high"] >= exact).all()
-    assert study.findings[0].startswith("On ishigami, x1 matters most to value: 3")
+    assert study.findings[0].startswith("On ishigami, x1 matters most to value: 5")
 
 
 def test_morris_gives_a_linear_inputs_slope_over_its_range_and_shows_a_curved_one():
@@ -285,7 +286,7 @@ def test_a_seeded_solvers_noise_stands_beside_the_effect(shift, is_hidden):
     assert effects_on(study)["noise"].iloc[0] == pytest.approx(np.std([100, 200], ddof=1))
     told = " ".join(study.findings)
     assert ("the solver's noise hides any effect of" in told) == is_hidden
-    assert "guessing proved no optimum in 2 of the 2 cases. Its noise in cost is about" in told
+    assert "In 2 of the 2 cases, guessing gave no proof. Its noise in cost is about" in told
 
 
 def shifted(shift=0):

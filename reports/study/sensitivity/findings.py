@@ -59,8 +59,9 @@ def _effect(analysis: Analysis, output: str, name: str) -> str:
         return _swing(analysis, output, name)
     if analysis.method == "morris":
         return f"a mean absolute effect of {rounded(row['mu_star'])[0]} over its range"
-    alone, in_all = (min(max(row[key], 0), 1) for key in ("first_order", "total_order"))
-    return f"{min(alone, in_all):.0%} of the variance alone, and {in_all:.0%} with interactions"
+    margin = 100 * (row["total_order_high"] - row["total_order"])
+    in_all = f"{row['total_order']:.0%} of the variance, give or take {margin:.0f} points"
+    return f"{in_all}; alone, {max(row['first_order'], 0):.0%}"
 
 
 def _on_objective(analysis: Analysis) -> list[str]:
@@ -105,13 +106,16 @@ def _on_decisions(analysis: Analysis) -> str:
     if (stability := analysis.stability) is None or solved < 2:
         return ""
     cases = f"all {solved:,} cases{' that have a solution' if analysis.unsolved else ''}"
+    taken, same, none = "Chosen", "The decisions are the same", "No choice holds"
+    if stability.is_of_an_lp:
+        taken, same, none = "In use", "The same variables are in use", "No variable is in use"
     if not stability.changing:
-        chosen = f": {listing(stability.constant, 6)}" if stability.constant else ""
-        return f"The decisions are the same in {cases}{chosen}."
-    changing = f"Chosen only in some: {listing(stability.changing, 4)}."
+        named = f": {listing(stability.constant, 6)}" if stability.constant else ""
+        return f"{same} in {cases}{named}."
+    changing = f"{taken} only in some: {listing(stability.changing, 4)}."
     if not stability.constant:
-        return f"No choice holds in {cases}. {changing}"
-    return f"Chosen in {cases}: {listing(stability.constant, 4)}. {changing}"
+        return f"{none} in {cases}. {changing}"
+    return f"{taken} in {cases}: {listing(stability.constant, 4)}. {changing}"
 
 
 def _on_unsolved(analysis: Analysis) -> str:
@@ -135,7 +139,7 @@ def _on_noise(analysis: Analysis) -> str:
     """Say how far the solver's own error may have moved the objective."""
     if not (unproved := analysis.statuses.get("feasible")):
         return ""
-    told = f"{analysis.solver} proved no optimum in {unproved:,} of the {analysis.samples:,} cases"
+    told = f"In {unproved:,} of the {analysis.samples:,} cases, {analysis.solver} gave no proof"
     noise = next(row["noise"] for row in analysis.effects if row["output"] == OBJECTIVE)
     if noise is None:
         return f"{told}, and with one seed and no bound its noise is not known."

@@ -36,6 +36,8 @@ class Stability(Schema):
 
     constant: list[str]
     changing: list[str]
+    is_of_an_lp: bool
+    """Whether a decision is only that an amount is not zero."""
     by_case: list[list[Any]] = []
     """For a design that is not drawn: each case's input, value, status, objective and change."""
     dependences: list[Dependence] = []
