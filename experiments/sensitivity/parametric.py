@@ -11,7 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wasteopt.core.algebra.formulas import evaluate
 from wasteopt.core.algebra.program import Program
+from wasteopt.core.algebra.tolerance import Tolerance
+from wasteopt.core.arrays import Floats
 from wasteopt.core.errors import InputError
 from wasteopt.core.problem import Instance
 from wasteopt.experiments.sensitivity.sweep import SCAN_STEPS, Crossing, Point, Sweep
@@ -21,6 +24,7 @@ PROBE = 1 / math.e
 """A share of the range at which linearity is tested. No ordinary curve passes by chance."""
 TESTED = (PROBE, *(step / SCAN_STEPS for step in range(1, SCAN_STEPS)))
 """All the shares at which it is, so that nothing is missed that a scan would have seen."""
+RANDOM_POINTS = 20
 TOLERANCE = 1e-9
 
 
@@ -55,8 +59,6 @@ def crossings(sweep: Sweep) -> list[Crossing] | None:
         confirmed += pending
         corners = [share for share, _, _ in _envelope(lines)]
         pending = [s for s in corners if all(abs(s - old) > TOLERANCE for old in confirmed)]
-    if not _are_straight(sweep, lines):
-        return None
     return [
         Crossing(sweep.value_at(share), 0, left.plan, right.plan, sweep.sign * left.at(share))
         for share, left, right in _envelope(lines)
@@ -77,15 +79,6 @@ def _line(sweep: Sweep, point: Point, share: float) -> Line | None:
     errors = between - line.at(PROBE), sweep.sign * point.objective - line.at(share)
     is_straight = math.isfinite(line.slope) and all(abs(e) <= 10 * _margin(line) for e in errors)
     return line if is_straight else None
-
-
-def _are_straight(sweep: Sweep, lines: list[Line]) -> bool:
-    """Say whether a nonlinear objective, which has no costs to compare, follows each plan's line."""
-    return not _program(sweep.instance_at(sweep.value_at(0))).nonlinear_costs or all(
-        abs(sweep.cost_of(line.plan, sweep.value_at(share)) - line.at(share)) <= 10 * _margin(line)
-        for share in TESTED
-        for line in lines
-    )
 
 
 def _envelope(lines: list[Line]) -> list[tuple[float, Line, Line]]:
@@ -113,14 +106,24 @@ def _changes_only_costs(sweep: Sweep) -> bool:
         between = program_at(share)
         if not _has_same_constraints(low, between):
             return False
-        error = between.costs - low.costs - share * (high.costs - low.costs)
-        return bool((abs(error) <= TOLERANCE * np.maximum(abs(low.costs), abs(high.costs))).all())
+        at_low, at_high = _costs(low), _costs(high)
+        error = _costs(between) - at_low - share * (at_high - at_low)
+        return not (abs(error) > TOLERANCE * np.maximum(abs(at_low), abs(at_high))).any()
 
     try:
         low, high = program_at(0), program_at(1)
         return _has_same_constraints(low, high) and all(map(is_on_line, TESTED))
     except InputError:  # it has no one model, or too large a one
         return False
+
+
+def _costs(program: Program) -> Floats:
+    """Return the linear costs, and then any nonlinear term's values at some fixed random points."""
+    if not program.nonlinear_costs:
+        return np.asarray(program.costs[0])
+    lower, upper = Tolerance(program).typical_bounds
+    points = np.random.default_rng(1).uniform(lower, upper, (RANDOM_POINTS, len(lower))).T
+    return np.append(program.costs[0], evaluate(program.nonlinear_costs[0], points))
 
 
 def _program(instance: Instance) -> Program:

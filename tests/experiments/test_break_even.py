@@ -206,3 +206,14 @@ def test_an_unbounded_model_is_said_to_become_bounded():
     assert wasteopt.break_even(model, "price", -1, 2)["change"].tolist() == [
         "the model becomes bounded"
     ]
+
+
+def test_a_weight_on_a_nonlinear_term_is_exact_too():
+    def model(aversion=1.0):
+        m = pyo.ConcreteModel()
+        m.n = pyo.Var(domain=pyo.Integers, bounds=(0, 2))
+        m.cost = pyo.Objective(expr=aversion * m.n**2 - 6 * m.n)
+        return m
+
+    found = wasteopt.break_even(model, "aversion", 1, 9)
+    assert found["value"].tolist() == pytest.approx([2, 6]) and not found["tolerance"].any()
