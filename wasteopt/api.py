@@ -292,7 +292,7 @@ def sensitivity(
     experiment = {
         "name": "sensitivity",
         "instances": [
-            {"source": instance, "sensitivity": {"vary": dict(vary), "method": method, **sizes}}
+            {"source": instance, "sensitivity": {"vary": vary, "method": method, **sizes}}
         ],
         "solvers": [{"name": solver, "params": dict(params or {})}],
         "seeds": seeds,

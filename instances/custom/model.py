@@ -7,6 +7,7 @@ solvers and the checker receive.
 import pickle
 import random
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -170,7 +171,8 @@ def _build(fields: Fields, given: ModelData, wanted: Any, folder: Path) -> Custo
     """Build the model with the `given` data. `wanted` names the outputs, as the user wrote them."""
     with PauseGC():  # a model is millions of objects, and no garbage
         source, random_state = _source(fields, given, folder), _random_state()
-        statement, objectives = _read(source, fields.objectives)
+        spared = wanted if isinstance(wanted, list | tuple) else [wanted]
+        statement, objectives = _read(source, fields.objectives, spared)
     outputs = tuple(validate(_Outputs, {"outputs": wanted}).outputs or ())
     statement = _with_outputs(statement, outputs)
     detects = fields.genome == {DETECT: "auto"} and not columns_named(statement, DETECT)
@@ -223,10 +225,13 @@ def _source(fields: Fields, data: ModelData, folder: Path) -> Source:
     return LiveSource.of(fields.model, data)
 
 
-def _read(source: Source, wanted: list[str] | None) -> tuple[Statement, tuple[Objective, ...]]:
+def _read(
+    source: Source, wanted: list[str] | None, outputs: Sequence[Any] = ()
+) -> tuple[Statement, tuple[Objective, ...]]:
     """Build a source's model, and return its statement and its objectives.
 
-    `wanted` names the objectives to use. None means all of them.
+    `wanted` names the objectives to use. None means all of them, except any that is deactivated and
+    is among the `outputs`.
     """
     if isinstance(source, MatrixSource):
         reject(
@@ -238,12 +243,17 @@ def _read(source: Source, wanted: list[str] | None) -> tuple[Statement, tuple[Ob
             Objective(MATRIX_OBJECTIVE, bool(source.program.signs[0] < 0)),
         )
     model = _expanded(source.model if isinstance(source, LiveSource) else source.build())
-    active = _activate(model, _chosen(objectives_of(model), wanted))
+    stated = objectives_of(model)
+    used = {name: each for name, each in stated.items() if each.active or name not in outputs}
+    active = _activate(model, _chosen(stated if wanted or not used else used, wanted))
     objectives = tuple(
         Objective(objective.name, objective.sense == pyo.maximize) for objective in active
     )
-    with LoggingIntercept():
-        return statement_of(model, active), objectives
+    try:
+        with LoggingIntercept():
+            return statement_of(model, active), objectives
+    except TypeError as error:
+        raise InputError(f"the model uses a parameter that is not a number ({error})") from error
 
 
 def _with_outputs(statement: Statement, wanted: tuple[str, ...]) -> Statement:

@@ -11,8 +11,8 @@ from wasteopt.instances.custom.model import Custom
 def present_value(data: Custom, name: str) -> tuple[Any, bool]:
     """Return a parameter's value, or None if it has none; and whether it must be a whole number.
 
-    The name is that of an argument of the model's function, or of a `Param`. After a dot may come
-    one key of its value, as in `supply.north`.
+    The name is that of an argument of the model's function, or of a `Param`. After dots may come
+    the keys of one entry, as in `supply.north`.
     """
     head, *keys = name.split(".")
     arguments = data.variable_source.data.arguments_of(data.variable_source.unbound())
@@ -25,7 +25,7 @@ def present_value(data: Custom, name: str) -> tuple[Any, bool]:
     if (parameter := parameters.get(head)) is None:
         return None, False
     is_whole = parameter.domain.isdiscrete() and parameter.domain.get_interval()[2] == 1
-    return _inside(_entries(parameter), keys), is_whole
+    return _inside(_entries(parameter), [",".join(keys)] if keys else []), is_whole
 
 
 def _entries(parameter: Any) -> Any:

@@ -341,3 +341,27 @@ def test_the_demo_finds_the_same_on_every_run():
     told = " ".join(first)
     assert first == second and "The optimum of each instance is proved" in told
     assert told.index("is proved") < told.index("matters most") < told.index("the decisions change")
+
+
+def with_matrix():
+    m = pyo.ConcreteModel()
+    m.price = pyo.Param(["a", "b"], [1, 2], default=4, mutable=True)
+    m.least = pyo.Param(initialize=1, mutable=True, domain=pyo.Any)
+    m.x = pyo.Var(bounds=(0, 9))
+    m.enough = pyo.Constraint(expr=m.x >= m.least + m.price["a", 1] - 4)
+    m.cost = pyo.Objective(expr=m.price["b", 2] * m.x)
+    return m
+
+
+def test_one_entry_of_a_parameter_with_two_indices_has_a_share():
+    study = wasteopt.sensitivity(with_matrix, {"price.b.2": "50%"}, steps=2)
+    assert effects_on(study)[["low", "high"]].to_numpy().tolist() == [[2, 6]]
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [({"least": ["1,000"]}, "least: at 1,000: .* not a number"), (["a"], "vary")],
+)
+def test_text_for_a_number_and_a_list_for_a_mapping_are_refused(vary, message):
+    with pytest.raises(InputError, match=message):
+        wasteopt.sensitivity(with_matrix, vary)

@@ -133,3 +133,11 @@ def test_the_tables_are_written_to_the_folders_of_a_solve_and_of_a_study(tmp_pat
     for path in ("plan/variable-tonnes.csv", "study/tables/variable-tonnes-haulage-exact.csv"):
         table = pd.read_csv(tmp_path / path)
         assert table.to_dict("list") == {"ways": ["landfill", "plant"], "value": [4, 6]}
+
+
+def test_a_deactivated_objective_that_is_an_output_is_not_optimised():
+    m = haulage()
+    m.other = pyo.Objective(expr=m.tonnes["plant"])
+    m.other.deactivate()
+    result = wasteopt.solve(wasteopt.load(m, outputs="other"), "exact")
+    assert (result.front, result.objective, result.metrics["other"]) == (None, 18, 6)
