@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from textwrap import dedent
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
 from pydantic import (
     BaseModel,
@@ -63,6 +63,9 @@ class Schema(BaseModel):
     """Frozen, and refuses unknown keys. Each field is described by the docstring below it."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    OVERRIDABLE_DEFAULTS: ClassVar[frozenset[str]] = frozenset()
+    """The keys whose default a solver may replace, and so must tell from a given value."""
 
     @model_validator(mode="before")
     @classmethod

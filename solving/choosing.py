@@ -62,4 +62,6 @@ def choose_among(
         how = f'in wasteopt\'s folder, run pip install ".[{entry.extra}]"'
         raise InputError(f"{solver} is an optional extra: {how} (or pip install {entry.extra})")
     valid = validate(entry.params, dict(params), solver, "parameter", folder)
-    return Choice(solver, dict(valid), entry.seeded or problem.random)
+    left_open = valid.OVERRIDABLE_DEFAULTS - valid.model_fields_set
+    filled = {key: value for key, value in valid if key not in left_open}
+    return Choice(solver, filled, entry.seeded or problem.random)

@@ -40,9 +40,11 @@ from wasteopt.instances.custom.model import Custom
 class SgaParams(Started, DecoderParams, hybrid_solvers.SgaParams):
     """The parameters of `sga`."""
 
-    mutation_rate: Rate | None = None  # type: ignore[assignment]  # settled by the encoding
-    """The chance that each gene changes. By default it is 0.03; but a chromosome that has a
-    decoder changes in one gene on average."""
+    OVERRIDABLE_DEFAULTS = frozenset({"mutation_rate"})
+
+    mutation_rate: Rate = 0.03
+    """The chance that each gene changes. If it is not given, a chromosome that has a decoder
+    changes in one gene on average."""
 
 
 class MemeticParams(Started, hybrid_solvers.MemeticParams):
@@ -154,12 +156,8 @@ def sga(data: Custom, params: SgaParams, budget: Budget) -> Answer:
 def _sga(data: Custom, params: SgaParams, hybrid: Hybrid) -> Answer:
     """Settle the parameters whose defaults depend on the encoding, and run the engine."""
     settings: dict[str, Any] = {}
-    if params.mutation_rate is None:
-        papers_rate, one_gene = (
-            hybrid_solvers.SgaParams().mutation_rate,
-            1 / max(2, len(hybrid.genome)),
-        )
-        settings["mutation_rate"] = one_gene if hybrid.has_decoder else papers_rate
+    if hybrid.has_decoder and "mutation_rate" not in params.model_fields_set:
+        settings["mutation_rate"] = 1 / max(2, len(hybrid.genome))
     if params.chromosome and params.repair is True:
         settings["repair"] = False
     construct = None
