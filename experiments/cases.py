@@ -18,7 +18,7 @@ from wasteopt.experiments.points import points_of, recordable
 from wasteopt.experiments.sensitivity.factors import Factor
 from wasteopt.experiments.spec import Experiment, InstanceEntry
 from wasteopt.instances.files.naming import bare_name
-from wasteopt.instances.files.tables import read_table
+from wasteopt.instances.files.table_reader import read_table
 from wasteopt.instances.files.yamlfile import scalar
 from wasteopt.reports.study.runs.frame import titled
 from wasteopt.solving.catalogue import PROBLEMS

@@ -9,7 +9,8 @@ import numpy as np
 from wasteopt.core import limits
 from wasteopt.core.arrays import Floats
 from wasteopt.core.errors import InputError
-from wasteopt.instances.files.tables import Table, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import Table
 
 Axis = tuple[str, Sequence[str], str]
 """One axis of the matrix: the table's column, the ids it may hold, and their name in messages."""

@@ -14,7 +14,8 @@ from wasteopt.core.arrays import Floats
 from wasteopt.core.errors import InputError
 from wasteopt.core.problem import InstanceFields, Objective, Solution
 from wasteopt.core.schema import Count, Whole
-from wasteopt.instances.files.tables import TableSource, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import TableSource
 
 
 class Fields(InstanceFields):

@@ -12,7 +12,8 @@ import numpy as np
 from wasteopt.core.arrays import Flags, Floats
 from wasteopt.core.errors import InputError, listing
 from wasteopt.core.problem import InstanceFields, Objective, Solution
-from wasteopt.instances.files.tables import TableSource, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import TableSource
 from wasteopt.instances.pairs import pair_matrix
 
 

@@ -17,7 +17,8 @@ from wasteopt.core.errors import InputError, figure, listing
 from wasteopt.core.problem import InstanceFields, Objective
 from wasteopt.core.schema import Amount, Schema, Whole
 from wasteopt.instances import geometry
-from wasteopt.instances.files.tables import Table, TableSource, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import Table, TableSource
 from wasteopt.instances.geometry import Positions
 from wasteopt.instances.pairs import read_costs
 

@@ -9,7 +9,8 @@ import numpy as np
 from wasteopt.core.arrays import Floats
 from wasteopt.core.errors import InputError, figure, listing
 from wasteopt.core.problem import InstanceFields, Objective
-from wasteopt.instances.files.tables import TableSource, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import TableSource
 from wasteopt.instances.pairs import read_costs
 
 

@@ -1,7 +1,7 @@
 """Split a CSV, xlsx, GeoJSON or KML file into rows of cells, and find its header row.
 
-The delimiter, the sheet and the header row are all chosen by a score that `tables` supplies, which
-says how well a row matches the columns that are wanted.
+The delimiter, the sheet and the header row are all chosen by a score that `table_reader` supplies,
+which says how well a row matches the columns that are wanted.
 """
 
 import csv

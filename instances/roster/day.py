@@ -16,7 +16,8 @@ from wasteopt.core.arrays import Flags, Floats
 from wasteopt.core.errors import InputError, listing, reject, unknown
 from wasteopt.core.problem import InstanceFields, Objective, Solution
 from wasteopt.core.schema import Id
-from wasteopt.instances.files.tables import TableSource, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import TableSource
 from wasteopt.instances.roster.history import HistoryCounts, read_history, warn_of_unlisted_names
 
 OBJECTIVES = (Objective("pair"), Objective("team"))

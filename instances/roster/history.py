@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from wasteopt.core.errors import listing, reject, warn
 from wasteopt.instances.files.cells import DATES_OPTION
-from wasteopt.instances.files.tables import Table, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import Table
 
 COLUMNS = ("date", "team", "leader", "member", "standby", "unstaffed")
 RECENT_DAYS = 7

@@ -6,7 +6,8 @@ from pathlib import Path
 from wasteopt.core.errors import InputError
 from wasteopt.instances.files import cells
 from wasteopt.instances.files.grids import Grid
-from wasteopt.instances.files.tables import Table, TableFile, column_names
+from wasteopt.instances.files.table_reader import column_names
+from wasteopt.instances.files.tables import Table, TableFile
 from wasteopt.instances.files.writing import csv_text, write_atomically
 from wasteopt.instances.roster.history import COLUMNS, LogEntry, read_history
 

@@ -8,7 +8,7 @@ from typing import Any
 from wasteopt.core import limits
 from wasteopt.core.errors import listing, reject, unknown, warn
 from wasteopt.core.ids import as_id
-from wasteopt.instances.files.tables import read_table
+from wasteopt.instances.files.table_reader import read_table
 from wasteopt.instances.roster.history import HistoryCounts
 
 

@@ -11,7 +11,8 @@ from typing import Any
 
 from wasteopt.core.errors import InputError, reject
 from wasteopt.instances import geometry
-from wasteopt.instances.files.tables import Table, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import Table
 from wasteopt.instances.routing.fields import FleetFields, Place, TipTable
 from wasteopt.instances.routing.rich.trucks import truck_table
 

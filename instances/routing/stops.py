@@ -17,7 +17,8 @@ from wasteopt.core.errors import InputError, listing, reject, unknown, warn
 from wasteopt.core.schema import Amount, Id
 from wasteopt.instances import geometry
 from wasteopt.instances.files import cells
-from wasteopt.instances.files.tables import Table, TableSource, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import Table, TableSource
 from wasteopt.instances.formats.osm.buildings import read_buildings
 from wasteopt.instances.formats.osm.options import is_map
 from wasteopt.instances.formats.osm.roads import read_roads

@@ -15,7 +15,8 @@ import numpy as np
 from wasteopt.core import limits
 from wasteopt.core.arrays import Flags, Floats, Ints
 from wasteopt.core.errors import InputError, reject
-from wasteopt.instances.files.tables import Table, TableSource, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import Table, TableSource
 from wasteopt.instances.formats.osm.options import is_map
 from wasteopt.instances.formats.osm.roads import read_roads
 from wasteopt.instances.formats.osm.streets import streets_to_serve

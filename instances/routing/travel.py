@@ -15,7 +15,8 @@ from numpy.typing import DTypeLike
 from wasteopt.core.arrays import Floats, Ints
 from wasteopt.core.errors import InputError, listing, reject
 from wasteopt.instances.files import cells
-from wasteopt.instances.files.tables import LARGEST, Table, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import LARGEST, Table
 from wasteopt.instances.geometry import Positions
 from wasteopt.instances.pairs import pair_matrix
 from wasteopt.instances.routing.roads.network import Network, PathTimes

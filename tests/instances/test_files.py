@@ -15,7 +15,7 @@ import wasteopt
 from wasteopt import InputError
 from wasteopt.core.ids import as_id
 from wasteopt.instances.files import cells
-from wasteopt.instances.files.tables import read_table
+from wasteopt.instances.files.table_reader import read_table
 from wasteopt.instances.files.writing import file_name, write_csv
 from wasteopt.instances.files.yamlfile import parse_yaml
 

@@ -8,7 +8,7 @@ import pytest
 from support import write
 
 from wasteopt import InputError, InputWarning
-from wasteopt.instances.files.tables import read_table
+from wasteopt.instances.files.table_reader import read_table
 from wasteopt.instances.geometry import COLUMNS, read_positions
 
 KML = """<?xml version="1.0" encoding="Shift_JIS"?>

@@ -7,7 +7,8 @@ from typing import Any
 
 from wasteopt.core import limits
 from wasteopt.core.errors import InputError, reject
-from wasteopt.instances.files.tables import Table, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import Table
 from wasteopt.instances.routing.fields import FleetFields
 from wasteopt.instances.routing.fleet import Truck
 from wasteopt.instances.routing.rich.clock import Clock, TimeOfDay

@@ -17,7 +17,8 @@ from numpy.typing import DTypeLike
 from wasteopt.core.arrays import Flags, Floats, Ints
 from wasteopt.core.errors import listing, reject
 from wasteopt.instances import geometry
-from wasteopt.instances.files.tables import Table, read_table
+from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import Table
 from wasteopt.instances.geometry import Positions
 from wasteopt.instances.routing.roads.paths import Graph
 from wasteopt.instances.routing.roads.turns import by_arc
