@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from wasteopt.experiments.study import Study
     from wasteopt.solving.results import Result
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "InputError",
     "InputWarning",
