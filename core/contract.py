@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from wasteopt.core.communicator import ALONE, Communicator
 from wasteopt.core.problem import Solution
 from wasteopt.core.schema import Count, Schema
 
@@ -32,7 +33,7 @@ class NoParams(Schema):
 
 @dataclass(frozen=True)
 class Budget:
-    """A run's seed and clock, and the trace of its best objective.
+    """A run's seed, clock and cores, and the trace of its best objective.
 
     A solver hands a part of its time to a step of its own through `share` or `at_most`, which give
     a budget with an earlier `deadline`. All times are those of `time.perf_counter`.
@@ -47,6 +48,10 @@ class Budget:
     trace: list[TracePoint] = field(default_factory=list)
     generations: dict[int, float] = field(default_factory=dict)
     """A generational GA's best objective in each generation that improved it, and in the last."""
+    threads: int = 1
+    """How many threads an exact solver's back end may use."""
+    communicator: Communicator = ALONE
+    """The link to the other processes, if the run is a parallel search."""
 
     @classmethod
     def of(cls, seed: int, time_limit: float | None) -> "Budget":
@@ -94,8 +99,8 @@ class Budget:
         return max(self, self.overtime(graces=1), key=lambda budget: budget.deadline)
 
     def untraced(self) -> "Budget":
-        """Return a budget for a subproblem, whose objective values are not the run's."""
-        return replace(self, trace=[], generations={})
+        """Return a budget for a subproblem, whose solutions are neither traced nor shared."""
+        return replace(self, trace=[], generations={}, communicator=ALONE)
 
     def improved(self, objective: float, evaluations: int | None = None, sign: float = 1) -> None:
         """Trace an objective value, given for minimisation, if it is the best so far."""
