@@ -4,16 +4,16 @@ Each family of problems chooses its own exact method and heuristic, in its own f
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
+from wasteopt.core.communicator import MASTER
 from wasteopt.core.contract import Answer, Budget
-from wasteopt.core.problem import Solution
 from wasteopt.core.verdict import Checker
+from wasteopt.solving.merging import PROVED, merged
 
 EXACT_SECONDS = 60
 """With no time limit, the exact attempt has its share of so many seconds."""
-PROVED = ("optimal", "infeasible", "unbounded")
 
 
 @dataclass(frozen=True)
@@ -28,32 +28,17 @@ class Auto:
     exact_share: float = 0.5
 
     def run(self, budget: Budget) -> Answer:
-        """Search only if the exact attempt proves nothing, and return the better of the two."""
+        """Search only if the exact attempt proves nothing, and return the better of the two.
+
+        In a parallel run only the master makes that attempt, while its helpers already search.
+        """
         allowed = budget.share(self.exact_share)
         if budget.unlimited:
             allowed = budget.at_most(self.exact_share * EXACT_SECONDS)
-        first = self.exact(allowed) if self.exact else None
+        first = self.exact(allowed) if self.exact and budget.communicator.rank == MASTER else None
         if first and first.status in PROVED:
             return first
         if first and budget.expired and (first.solution or first.front):
             return first
         second = self.search(budget)
-        return second if first is None else self._merged(first, second)
-
-    def _merged(self, first: Answer, second: Answer) -> Answer:
-        """Return the points of both fronts, or the better solution with the better bound."""
-        if len(self.data.objectives) > 1 and (first.front or second.front):
-            front = (first.front or []) + (second.front or [])
-            return replace(second, front=front, message="the front is not proved complete")
-        sign = self.data.objectives[0].sign
-
-        def cost(solution: Solution) -> tuple[float, ...]:
-            verdict = self.checker(self.data, solution)
-            return *verdict.priorities, sign * verdict.objectives[0]
-
-        solutions = [answer.solution for answer in (second, first) if answer.solution]
-        best = min(solutions, key=cost) if len(solutions) > 1 else next(iter(solutions), None)
-        message = first.message if best and best is first.solution else second.message
-        bounds = [answer.bound for answer in (first, second) if answer.bound is not None]
-        bound = max(bounds, key=lambda bound: sign * bound, default=None)
-        return replace(second, solution=best, bound=bound, message=message)
+        return second if first is None else merged(self.checker, self.data, [second, first])

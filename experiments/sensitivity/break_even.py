@@ -13,9 +13,9 @@ from wasteopt.experiments.sensitivity import parametric
 from wasteopt.experiments.sensitivity.factors import Factor, plain_number
 from wasteopt.experiments.sensitivity.sweep import SCAN_STEPS, Crossing, Point, Solver, Sweep
 from wasteopt.reports.study.sensitivity.records import BreakEven, Change
-from wasteopt.solving.auto import PROVED
 from wasteopt.solving.catalogue import PROBLEMS
 from wasteopt.solving.choices import differences, in_words
+from wasteopt.solving.merging import PROVED
 
 RESOLUTION = 1e-5
 """Bisection ends once an interval is narrower than this share of the range."""

@@ -20,7 +20,8 @@ from wasteopt.ga.custom import solvers
 from wasteopt.ga.custom.encoding import needs_real_genes, structure_for_memetic
 from wasteopt.instances.custom.checks import check
 from wasteopt.instances.custom.model import Custom
-from wasteopt.solving.auto import EXACT_SECONDS, PROVED, Auto
+from wasteopt.solving.auto import EXACT_SECONDS, Auto
+from wasteopt.solving.merging import PROVED
 
 TURNS = ((0.1, 0.4), (0.6, 1.0))
 """In each round, HiGHS's share of the time that is left, and then the memetic algorithm's."""
