@@ -19,6 +19,7 @@ from pydantic import (
 
 from wasteopt.core.errors import InputError, unknown
 from wasteopt.core.ids import as_id
+from wasteopt.core.limits import THREADS
 
 
 def _id(value: Any) -> str:
@@ -46,6 +47,7 @@ Whole = Annotated[int, Field(ge=0, lt=10**12), BeforeValidator(_not_flag)]
 OneOrMore = BeforeValidator(_as_list)
 Names = Annotated[list[str], OneOrMore]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
+Threads = Annotated[int, Field(ge=1, le=THREADS), BeforeValidator(_not_flag)]
 
 
 def or_name_of(key: str, schema: Any = str) -> BeforeValidator:

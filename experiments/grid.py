@@ -68,8 +68,10 @@ def _with_quick_keys(part: Q, place: str) -> Q:
     return validate(type(part), given | part.quick, f"{place}: quick")
 
 
-def make_plan(source: str | Path | Mapping[str, Any], quick: bool = False) -> Plan:
-    """Read an experiment, load its instances, and list its runs."""
+def make_plan(
+    source: str | Path | Mapping[str, Any], quick: bool = False, threads: int | None = None
+) -> Plan:
+    """Read an experiment, load its instances, and list its runs. `threads` replaces its key."""
     if isinstance(source, Mapping):
         path, content = Path("experiment"), dict(source)
         text = json.dumps(recordable(content), indent=1, ensure_ascii=False)
@@ -78,11 +80,14 @@ def make_plan(source: str | Path | Mapping[str, Any], quick: bool = False) -> Pl
         path = locate(source, Path(), bundled_experiments(), "experiment")
         content, text = read_mapping(path)
         named = path.name if Path(source).is_absolute() else str(source)
-        command = shlex.join(["wasteopt", "run", named, *(["--quick"] if quick else [])])
+        flags = (["--quick"] if quick else []) + (["--threads", str(threads)] if threads else [])
+        command = shlex.join(["wasteopt", "run", named, *flags])
     else:
         raise InputError("an experiment is a path, a bundled name, or a mapping of its keys")
     if "problem" in content:
         raise InputError(f"{path.name} is an instance, which `wasteopt solve` takes")
+    if threads is not None:
+        content["threads"] = threads
     spec = validate(Experiment, content, path.name)
     small = _with_quick_keys(spec, path.name)  # checked even when it is not used
     instances = [_with_quick_keys(entry, path.name) for entry in small.instances]
@@ -108,6 +113,7 @@ def _labels(solvers: list[SolverEntry]) -> list[str]:
     labels = []
     for name, entry in zip(names, solvers):
         fixed = entry.params | ({"time_limit": entry.time_limit} if entry.time_limit else {})
+        fixed |= {"threads": entry.threads} if entry.threads else {}
         settings = [f"{key}={recordable(value)}" for key, value in fixed.items()]
         if entry.tune:
             settings.append("tuned")

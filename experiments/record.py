@@ -1,6 +1,5 @@
 """Describe an experiment for its store: its grid, its report's settings and its provenance."""
 
-import os
 import platform
 import re
 from datetime import UTC, datetime
@@ -9,14 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from wasteopt import __version__
+from wasteopt.core.machine import cores
 from wasteopt.experiments.grid import UNEQUAL_TUNING, Plan
 
 LIBRARIES = ("pyomo", "highspy", "deap", "numpy", "scipy", "numba", "pandas", "moocore")
-
-
-def cores() -> int:
-    """Return how many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _processor() -> str:

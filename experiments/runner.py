@@ -3,11 +3,13 @@
 from pathlib import Path
 from typing import Any
 
+from wasteopt.core.errors import warn
+from wasteopt.core.machine import cores
 from wasteopt.experiments.dispatch import dispatcher
 from wasteopt.experiments.grid import Plan
 from wasteopt.experiments.locks import exclusive
 from wasteopt.experiments.performing import Performer, Progress, to_do
-from wasteopt.experiments.record import cores, record_of
+from wasteopt.experiments.record import record_of
 from wasteopt.experiments.sensitivity.analysis import analyses_of
 from wasteopt.experiments.sensitivity.running import stored_break_even
 from wasteopt.experiments.sensitivity.sweep import SCAN_STEPS
@@ -52,9 +54,9 @@ def run_plan(
     folder.mkdir(parents=True, exist_ok=True)
     busy = f"another `wasteopt run` is working in {folder}; wait for it, or use another --out"
     total = len(plan.runs) + tuning_runs(plan)
-    useful_workers = total + SCAN_STEPS * len(plan.studied.searches)
+    workers = 1 if scheduler else _workers_for(plan, jobs, total)
     with exclusive(folder / ".lock", busy), open_store(folder, create=True) as store:
-        with dispatcher(min(jobs or cores(), useful_workers), scheduler) as dispatch:
+        with dispatcher(workers, scheduler) as dispatch:
             performer = Performer(store, dispatch, bool(scheduler), progress, total)
             plan, tunings = _tuned(plan, performer)
             store.put("grid", record := record_of(plan) | {"tunings": tunings})
@@ -63,6 +65,19 @@ def run_plan(
         _store_views(plan, record, store)
         runs, report, findings = write_outputs(store, folder)
         return Study(runs, report, performer.performed, findings)
+
+
+def _workers_for(plan: Plan, jobs: int | None, runs: int) -> int:
+    """Return how many runs to perform at a time. Warn if their threads pass the cores."""
+    threads, available = max((run.method.cores for run in plan.runs), default=1), cores()
+    useful = runs + SCAN_STEPS * len(plan.studied.searches)
+    jobs = jobs or max(1, available // threads)
+    if threads > 1 and jobs * threads > available:
+        warn(
+            f"jobs times threads is {jobs} × {threads}, which is more than the {available} cores, "
+            "so the runs will slow one another"
+        )
+    return min(jobs, useful)
 
 
 def _tuned(plan: Plan, performer: Performer) -> tuple[Plan, list[dict[str, Any]]]:

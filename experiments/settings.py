@@ -51,6 +51,7 @@ class Settings:
         self.points = points_of(entry, entry.params)
         self.seeds = seeds_of(spec.seeds if entry.seeds is None else entry.seeds)
         self.time_limit = entry.time_limit or spec.time_limit
+        self.threads = entry.threads or spec.threads
         self._methods: dict[str, list[Method]] = {}
 
     def with_values(self, values: dict[str, Any], seeds: list[int] | None = None) -> "Settings":
@@ -67,6 +68,7 @@ class Settings:
         limits.within(count + len(seeds) * len(chosen), limits.RUNS, "runs")
         for method, point in zip(chosen, self.points):
             solver = [method.plugin or method.name, method.params, self._declared_files]
+            solver += [{"threads": method.cores}] if method.cores > 1 else []
             stem = fingerprint([case.digest, solver, self.time_limit, __version__])
             varied = recordable(point)
             for seed in seeds:
@@ -90,7 +92,10 @@ class Settings:
         """Return the validated solver at each point of the grid. It is cached for each problem."""
         if problem not in self._methods:
             settings = [self.entry.params | point for point in self.points]
-            chosen = [methods.choose(problem, self.entry.name, s, self.folder) for s in settings]
+            chosen = [
+                methods.choose(problem, self.entry.name, params, self.folder, self.threads)
+                for params in settings
+            ]
             pickle.dumps(chosen[0])  # a function that cannot reach a worker is refused now
             self._methods[problem] = chosen
         return self._methods[problem]

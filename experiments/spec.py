@@ -6,7 +6,17 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator, model_validator
 
 from wasteopt.core.ids import as_id
-from wasteopt.core.schema import Count, Id, Names, OneOrMore, Positive, Schema, Seed, or_name_of
+from wasteopt.core.schema import (
+    Count,
+    Id,
+    Names,
+    OneOrMore,
+    Positive,
+    Schema,
+    Seed,
+    Threads,
+    or_name_of,
+)
 from wasteopt.instances.files.tables import TableSource
 from wasteopt.reports.study.declared.spec import Published, ReportSpec
 
@@ -131,6 +141,8 @@ class SolverEntry(Varied):
     """Replaces the experiment's."""
     time_limit: Positive | None = None
     """Replaces the experiment's."""
+    threads: Threads | None = None
+    """Replaces the experiment's."""
     tune: Tune | None = None
     """Choose parameters on some instances, in place of a grid, and run only on the others."""
 
@@ -158,6 +170,8 @@ class Experiment(Schema):
     """A count, for 1 to n, or a list. A deterministic solver runs once."""
     time_limit: Positive | None = None
     """Seconds for each run."""
+    threads: Threads = 1
+    """The cores that each run may use."""
     references: TableSource = None
     """Table: file (an instance's name or file), best_known, optional with (`key=value ...`)."""
     report: ReportSpec = ReportSpec()

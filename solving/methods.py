@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,10 @@ from wasteopt.solving.catalogue import PROBLEMS
 from wasteopt.solving.catalogue.entries import Solver
 from wasteopt.solving.choosing import Choice, choose_among
 from wasteopt.solving.judging import final_trace, judge, tidy
+from wasteopt.solving.merging import PROVED, merged
 from wasteopt.solving.results import Result
 
+OnClock = Callable[[bool], None]
 PLUGIN_SECONDS = 300
 """The time limit of a user's solver that is given none, so that one that hangs can be stopped."""
 GRACE, PLUGIN_GRACE = 60, 3
@@ -29,6 +31,22 @@ class Method(Choice):
     """A chosen solver together with its problem's name. It can be sent to a worker."""
 
     problem: str
+    threads: int = 1
+    """The cores that the run is offered."""
+
+    @property
+    def parallel(self) -> str | None:
+        """How the solver uses its threads, as in `Solver.parallel`, if it has several."""
+        if self.threads == 1:
+            return None
+        if self.plugin:
+            return "backend" if plugins.takes_threads(self.plugin) else None
+        return self.entry.parallel
+
+    @property
+    def cores(self) -> int:
+        """The cores that the run uses."""
+        return self.threads if self.parallel else 1
 
     @property
     def entry(self) -> Solver[Any]:
@@ -52,10 +70,12 @@ class Method(Choice):
         return next((code.folder for code in self.users_code if isinstance(code, Code)), Path.cwd())
 
 
-def choose(problem: str, solver: Any, params: Mapping[str, Any], folder: Path = Path()) -> Method:
+def choose(
+    problem: str, solver: Any, params: Mapping[str, Any], folder: Path = Path(), threads: int = 1
+) -> Method:
     """Return the solver, given by name or as a function, with its parameters validated."""
     choice = choose_among(PROBLEMS[problem], problem, solver, params, folder)
-    return Method(**vars(choice), problem=problem)
+    return Method(**vars(choice), problem=problem, threads=threads)
 
 
 def require_fit(method: Method, data: Any) -> None:
@@ -73,6 +93,8 @@ def validate_run(method: Method, data: Any) -> None:
 
 def warn_of_ignored(method: Method, data: Any) -> None:
     """Warn of each setting that will have no effect on this instance."""
+    if method.cores < method.threads:
+        warn(f"{method.name}: `threads` is ignored, since this solver uses one core")
     if not method.plugin:
         params = method.validated_params
         for message in (*params.ignored(), *method.entry.ignores(data, params)):
@@ -84,6 +106,15 @@ def prepare(method: Method) -> Callable[[Any, Budget], Answer]:
     problem = PROBLEMS[method.problem]
     problem.checker()
     return method.bind(problem)
+
+
+def warmed_up(method: Method, data: Any) -> Callable[[Any, Budget], Answer]:
+    """Do all that comes before a run's clock starts, such as compiling. Return the solver."""
+    solver = prepare(method)
+    PROBLEMS[method.problem].preparation(data)
+    if not method.plugin:
+        method.entry.warm_up(data, method.validated_params)
+    return solver
 
 
 def limit_of(method: Method, time_limit: float | None) -> float | None:
@@ -102,7 +133,7 @@ def perform(
     method: Method,
     seed: int,
     time_limit: float | None,
-    on_clock: Callable[[bool], None] = lambda is_running: None,
+    on_clock: OnClock = lambda is_running: None,
 ) -> Result:
     """Perform one run in this process, and return the checked result.
 
@@ -113,14 +144,8 @@ def perform(
     # A user's own solver runs without the lock, since it may call wasteopt from other threads.
     lock = nullcontext() if method.plugin else LOCK
     with lock, STDOUT_TO_STDERR if method.users_code else nullcontext():
-        solver = prepare(method)
-        problem.preparation(instance.data)
-        if not method.plugin:
-            method.entry.warm_up(instance.data, method.validated_params)
-        on_clock(True)
-        budget = Budget.of(seed, limit_of(method, time_limit))
-        answer = solver(instance.data, budget)
-        seconds = round(budget.elapsed, 5)
+        run = _in_parallel if method.parallel == "processes" else _in_this_process
+        answer, budget, seconds = run(instance, method, seed, time_limit, on_clock)
         on_clock(False)
         drawn_by = seed if method.seeded else None
         found = judge(problem.checker(), instance.data, answer, drawn_by, problem.random)
@@ -131,6 +156,51 @@ def perform(
     if found.get("solution"):
         found["indices"] = problem.indices(instance.data)
     return Result(instance.problem, method.name, seed, seconds=seconds, note=instance.note, **found)
+
+
+def _in_this_process(
+    instance: Instance, method: Method, seed: int, time_limit: float | None, on_clock: OnClock
+) -> tuple[Answer, Budget, float]:
+    """Return the solver's answer, the budget with its trace, and the seconds that it took."""
+    solver = warmed_up(method, instance.data)
+    on_clock(True)
+    budget = replace(Budget.of(seed, limit_of(method, time_limit)), threads=method.cores)
+    return solver(instance.data, budget), budget, round(budget.elapsed, 5)
+
+
+def _in_parallel(
+    instance: Instance, method: Method, seed: int, time_limit: float | None, on_clock: OnClock
+) -> tuple[Answer, Budget, float]:
+    """Do the same with a helper process for each further thread, and merge their answers."""
+    from wasteopt.solving.parallel.master import helpers_for
+
+    # A kept helper would not notice an edit to a module that the user's operators import.
+    with helpers_for(method.threads, keep=not method.users_code) as helpers:
+        solver = warmed_up(method, instance.data)
+        helpers.assign(instance, method, seed, time_limit)
+        on_clock(True)
+        budget = helpers.start(Budget.of(seed, time_limit))
+        answer = solver(instance.data, budget)
+        if answer.status in PROVED:
+            seconds = round(budget.elapsed, 5)
+            helpers.stop()
+            return answer, budget, seconds
+        reports = helpers.reports(Budget() if budget.unlimited else _just_after(budget))
+        seconds = round(budget.elapsed, 5)
+    answers = [answer, *(report.answer for report in reports if report.answer)]
+    answer = merged(PROBLEMS[method.problem].checker(), instance.data, answers)
+    if marks := [mark for report in reports for mark in report.trace]:
+        # Each process has counted only its own evaluations, so the trace is left with none.
+        budget.trace[:] = sorted((at, None, best) for at, _, best in (*budget.trace, *marks))
+    for failure in (report.failure for report in reports if report.failure):
+        lost = f"one of the run's processes failed, and the others went on: {failure}"
+        answer = replace(answer, message="; ".join(filter(None, [answer.message, lost])))
+    return answer, budget, seconds
+
+
+def _just_after(budget: Budget) -> Budget:
+    """Return the time within which the helpers must report: a little past the run's limit."""
+    return max(budget.overtime(3), Budget().at_most(0.2), key=lambda each: each.deadline)
 
 
 def failure(method: Method, seed: int, message: str, seconds: float = 0) -> Result:

@@ -83,6 +83,10 @@ def is_seeded(plugin: Plugin) -> bool:
     return bool(_accepted(_function(plugin), ["seed"]))
 
 
+def takes_threads(plugin: Plugin) -> bool:
+    return "threads" in inspect.signature(_function(plugin)).parameters
+
+
 def plain(value: Any) -> Any:
     """Convert a value to plain JSON data.
 
@@ -113,10 +117,10 @@ def described(error: BaseException) -> str:
 def adapt(plugin: Plugin, params: dict[str, Any]) -> Callable[[Any, Budget], Answer]:
     """Wrap a plugin as a solver that takes the data and a budget, and returns an `Answer`.
 
-    The user's function gets a copy of the data, and `seed` and `time_limit` if it accepts them. It
-    gets `params` as one mapping if it has an argument of that name, and otherwise as keywords. It
-    returns a solution, a list of solutions for a Pareto front, or None. If it raises, the answer
-    has the status `error`.
+    The user's function gets a copy of the data, and `seed` and `time_limit` if it accepts them, and
+    `threads` if it names that and the run has several. It gets `params` as one mapping if it has an
+    argument of that name, and otherwise as keywords. It returns a solution, a list of solutions for
+    a Pareto front, or None. If it raises, the answer has the status `error`.
     """
     function = _function(plugin)
     parameters = inspect.signature(function).parameters
@@ -129,6 +133,8 @@ def adapt(plugin: Plugin, params: dict[str, Any]) -> Callable[[Any, Budget], Ans
         arguments: dict[str, Any] = {
             key: offered[key] for key in _accepted(function, list(offered))
         }
+        if budget.threads > 1 and "threads" not in keyword_params:
+            arguments["threads"] = budget.threads
         if "params" in parameters:
             arguments["params"] = plain(params)
         try:

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wasteopt.core.errors import InputError, warn
+from wasteopt.core.machine import cores
 from wasteopt.core.problem import Instance, Solution
-from wasteopt.core.schema import Count, Positive, Schema, Seed, validate
+from wasteopt.core.schema import Count, Positive, Schema, Seed, Threads, validate
 from wasteopt.core.verdict import Verdict
 from wasteopt.solving import checking, loading, methods, plugins
 from wasteopt.solving.catalogue import PROBLEMS
@@ -29,6 +30,7 @@ class _Options(Schema):
     seed: Seed = 1
     time_limit: Positive | None = None
     jobs: Count | None = None
+    threads: Threads = 1
 
 
 def load(source: Source, /, *, format: str | None = None, **overrides: Any) -> Instance:
@@ -68,6 +70,7 @@ def solve(
     params: Mapping[str, Any] | None = None,
     seed: int = 1,
     time_limit: float | None = None,
+    threads: int = 1,
 ) -> Result:
     """Solve an instance, and check the answer against it. A model is left as it was.
 
@@ -79,6 +82,8 @@ def solve(
         seed: The seed of the solver's random draws.
         time_limit: The seconds allowed for building and solving. Without it, a search stops
             after its own default time, and `exact` runs until it has a proof.
+        threads: How many cores the run may use. `exact` passes them to its back end, and the
+            searches run in so many processes.
 
     Returns:
         The checked result. An infeasible instance, or a run that finds nothing, is not an error:
@@ -98,11 +103,14 @@ def solve(
         >>> result.status, result.objective
         ('optimal', 12)
     """
-    options = validate(_Options, {"seed": 1 if seed is None else seed, "time_limit": time_limit})
+    given = {"seed": 1 if seed is None else seed, "time_limit": time_limit, "threads": threads}
+    options = validate(_Options, given)
     loaded = _loaded(instance)
-    method = methods.choose(loaded.problem, solver, params or {})
+    method = methods.choose(loaded.problem, solver, params or {}, threads=options.threads)
+    methods.warn_of_ignored(method, loaded.data)
+    if method.cores > (available := cores()):
+        warn(f"threads: {method.cores} is more than the {available} cores, so the run will be slow")
     if method.plugin is None:
-        methods.warn_of_ignored(method, loaded.data)
         return methods.perform(loaded, method, options.seed, options.time_limit)
     from wasteopt.solving.worker import perform_guarded
 
@@ -214,7 +222,7 @@ def run(
         experiment: The path of an experiment file, the name of a bundled experiment, or a mapping
             with such a file's keys, which may hold Pyomo models and functions.
         out: The folder for the store and the report. By default it is `results/NAME`.
-        jobs: How many worker processes to use. By default there is one for each core.
+        jobs: How many runs to perform at a time. By default, as many as the cores allow.
         quick: Whether to run the smaller version that the experiment declares under `quick`.
         scheduler: The address of a Dask scheduler, whose workers then perform the runs.
 

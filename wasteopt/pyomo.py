@@ -36,8 +36,8 @@ FILE_KEYWORDS = {"keepfiles", "symbolic_solver_labels", "report_timing", "suffix
 class Solver:
     """wasteopt behind Pyomo's solver interface.
 
-    Its options are `solver`, `time_limit`, `seed`, `genome`, and that solver's own parameters.
-    After a solve, `result` holds wasteopt's own result, with any front or conflict.
+    Its options are `solver`, `time_limit`, `seed`, `threads`, `genome`, and that solver's own
+    parameters. After a solve, `result` holds wasteopt's own result, with any front or conflict.
     """
 
     name = "wasteopt"
@@ -100,6 +100,7 @@ class Solver:
         params = {**self.options, **(options or {})}
         solver, seed = params.pop("solver", "auto"), params.pop("seed", 1)
         limit, genome = params.pop("time_limit", timelimit), params.pop("genome", None)
+        threads = params.pop("threads", 1) if solver in list(PROBLEMS["custom"].solvers) else 1
         params |= params.pop("params", {})
         root, objectives = root_of(model), list(model.component_data_objects(pyo.Objective, True))
         if warmstart and isinstance(solver, str) and solver in PROBLEMS["custom"].solvers:
@@ -111,7 +112,7 @@ class Solver:
         names = [objective.name for objective in objectives] or [NO_OBJECTIVE]
         instance = api.load(as_model(model), objectives=names, genome=genome)
         with redirect_stderr(sys.stdout) if params.get("log") and tee else nullcontext():
-            self.result = result = api.solve(instance, solver, params, seed, limit)
+            self.result = result = api.solve(instance, solver, params, seed, limit, threads)
         if tee:
             _print_progress(result)
         results = _results(result, objectives, limit)

@@ -32,13 +32,25 @@ GAP = Problem(
     choices=lambda: solving.choices.of_gap,
     size=lambda data: (len(data.jobs), "jobs"),
     solvers={
-        "auto": Solver(AUTO, lambda: solving.assignment.auto_gap, warm_up=_compile_gap_search),
-        "exact": Solver("The MIP", lambda: exact.assignment.gap.solve, seeded=False),
-        "sga": Solver("A simple GA with a gene for each job", lambda: ga.assignment.gap.sga),
+        "auto": Solver(
+            AUTO,
+            lambda: solving.assignment.auto_gap,
+            warm_up=_compile_gap_search,
+            parallel="processes",
+        ),
+        "exact": Solver(
+            "The MIP", lambda: exact.assignment.gap.solve, seeded=False, parallel="backend"
+        ),
+        "sga": Solver(
+            "A simple GA with a gene for each job",
+            lambda: ga.assignment.gap.sga,
+            parallel="processes",
+        ),
         "memetic": Solver(
             "Belief propagation and ejection chains, guided by Lagrangian multipliers",
             lambda: ga.assignment.gap.memetic,
             warm_up=_compile_gap_search,
+            parallel="processes",
         ),
     },
 )
@@ -55,12 +67,16 @@ BALANCE = Problem(
             "Exact, keeping its best if time runs out",
             lambda: solving.assignment.auto_balance,
             seeded=False,
+            parallel="backend",
         ),
         "exact": Solver(
             "The quadratic objective, by chords",
             lambda: exact.assignment.balance.solve,
             seeded=False,
+            parallel="backend",
         ),
-        "sga": Solver("Fujino's GA, RUN1 to RUN7", lambda: ga.assignment.balance.sga),
+        "sga": Solver(
+            "Fujino's GA, RUN1 to RUN7", lambda: ga.assignment.balance.sga, parallel="processes"
+        ),
     },
 )

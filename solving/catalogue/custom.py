@@ -75,6 +75,7 @@ CUSTOM = Problem(
             ignores=ignored.by_matrix_search,
             warm_up=_compile_unless_small,
             validation=_reformulate,
+            parallel="processes",
         ),
         "exact": Solver(
             "The model, or its Pareto front",
@@ -83,6 +84,7 @@ CUSTOM = Problem(
             seeded=False,
             warm_up=_start_scip,
             validation=_validate_exact,
+            parallel="backend",
         ),
         "sga": Solver(
             "A simple GA over the compiled model",
@@ -91,6 +93,7 @@ CUSTOM = Problem(
             refuses=one_objective,
             warm_up=_compile_searches,
             validation=_validate_encoding,
+            parallel="processes",
         ),
         "nsga2": Solver(
             "NSGA-II over the compiled model",
@@ -98,6 +101,7 @@ CUSTOM = Problem(
             ignores=ignored.by_genome_search,
             warm_up=_compile_searches,
             validation=_validate_encoding,
+            parallel="processes",
         ),
         "nsga3": Solver(
             "NSGA-III, for three objectives or more",
@@ -105,6 +109,7 @@ CUSTOM = Problem(
             ignores=ignored.by_genome_search,
             warm_up=_compile_searches,
             validation=_validate_encoding,
+            parallel="processes",
         ),
         "memetic": Solver(
             "A GA with annealing and large neighbourhood search",
@@ -113,6 +118,7 @@ CUSTOM = Problem(
             refuses=one_objective,
             warm_up=_compile_memetic,
             validation=_validate_encoding,
+            parallel="processes",
         ),
     },
 )

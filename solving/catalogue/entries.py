@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, get_type_hints
+from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar, get_type_hints
 
 if TYPE_CHECKING:
     from wasteopt.core.contract import Answer, Budget
@@ -54,6 +54,8 @@ class Solver(Generic[D]):
     """The optional package that it needs."""
     validation: Callable[[D, Any], object] = lambda data, params: None
     """Raises, before any run of an experiment, the input faults that a run would meet."""
+    parallel: Literal["backend", "processes"] | None = None
+    """How it uses `threads`: it passes them to its back end, or it is run in so many processes."""
 
     @cached_property
     def params(self) -> type["Schema"]:

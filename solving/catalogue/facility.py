@@ -30,27 +30,31 @@ FACILITY = Problem(
     choices=lambda: solving.choices.of_facility,
     size=lambda data: (len(data.sites.ids), "sites"),
     solvers={
-        "auto": Solver(AUTO, lambda: solving.facility.auto),
+        "auto": Solver(AUTO, lambda: solving.facility.auto, parallel="processes"),
         "exact": Solver(
             "The MIP, or its Pareto front",
             lambda: exact.facility.location.solve,
             seeded=False,
             ignores=ignored.by_exact,
+            parallel="backend",
         ),
         "sga": Solver(
             "Arai et al.'s GA over the compiled LP",
             lambda: ga.facility.solvers.sga,
             refuses=one_objective,
+            parallel="processes",
         ),
         "nsga2": Solver(
             "NSGA-II over the compiled LP",
             lambda: ga.facility.solvers.nsga2,
             ignores=ignored.by_front_search,
+            parallel="processes",
         ),
         "memetic": Solver(
             "A GA with local search and LNS, guided by the LP",
             lambda: ga.facility.memetic.solve,
             refuses=one_objective,
+            parallel="processes",
         ),
     },
 )
@@ -64,9 +68,17 @@ TRANSPORT = Problem(
     choices=lambda: solving.choices.of_transport,
     size=lambda data: (len(data.sources), "sources"),
     solvers={
-        "auto": Solver("The same as exact", lambda: exact.facility.transport.solve, seeded=False),
+        "auto": Solver(
+            "The same as exact",
+            lambda: exact.facility.transport.solve,
+            seeded=False,
+            parallel="backend",
+        ),
         "exact": Solver(
-            "The LP, with shadow prices", lambda: exact.facility.transport.solve, seeded=False
+            "The LP, with shadow prices",
+            lambda: exact.facility.transport.solve,
+            seeded=False,
+            parallel="backend",
         ),
     },
 )

@@ -24,12 +24,19 @@ ROSTER = Problem(
     model=lambda: models.roster.day.build,
     size=lambda data: (len(data.teams), "teams"),
     solvers={
-        "auto": Solver(AUTO, lambda: solving.roster.auto.solve),
+        "auto": Solver(AUTO, lambda: solving.roster.auto.solve, parallel="processes"),
         "exact": Solver(
-            "The whole front, by epsilon-constraint", lambda: exact.roster.day.solve, seeded=False
+            "The whole front, by epsilon-constraint",
+            lambda: exact.roster.day.solve,
+            seeded=False,
+            parallel="backend",
         ),
         "two-stage": Solver("Yasukura et al.'s two GAs", lambda: ga.roster.two_stage.solve),
-        "nsga2": Solver("NSGA-II over pairings, with exact teams", lambda: ga.roster.nsga2.solve),
+        "nsga2": Solver(
+            "NSGA-II over pairings, with exact teams",
+            lambda: ga.roster.nsga2.solve,
+            parallel="processes",
+        ),
     },
 )
 
@@ -43,7 +50,11 @@ ROSTER_SEASON = Problem(
     random=True,
     solvers={
         "auto": Solver("Each day by the roster's auto", lambda: solving.roster.seasons.auto),
-        "exact": Solver("Each day by the roster's exact", lambda: solving.roster.seasons.exact),
+        "exact": Solver(
+            "Each day by the roster's exact",
+            lambda: solving.roster.seasons.exact,
+            parallel="backend",
+        ),
         "two-stage": Solver(
             "Each day by the roster's two-stage", lambda: solving.roster.seasons.two_stage
         ),

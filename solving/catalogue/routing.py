@@ -35,7 +35,7 @@ def compile_cycles(data: Any, params: Any) -> None:
 
 
 ROUTE_AUTO: Solver[Any] = Solver(
-    AUTO, lambda: solving.routing.auto.solve, warm_up=compile_route_search
+    AUTO, lambda: solving.routing.auto.solve, warm_up=compile_route_search, parallel="processes"
 )
 
 
@@ -43,6 +43,7 @@ RUIN_RECREATE: Solver[Any] = Solver(
     "String removal with annealing, compiled",
     lambda: heuristics.routing.ruin_recreate.solve,
     warm_up=compile_route_search,
+    parallel="processes",
 )
 
 
@@ -50,6 +51,7 @@ ROUTE_MEMETIC: Solver[Any] = Solver(
     "Annealed plans, crossover and set partitioning",
     lambda: ga.routing.memetic.solve,
     warm_up=compile_route_search,
+    parallel="processes",
 )
 
 
@@ -58,6 +60,7 @@ ROUTE_NSGA2: Solver[Any] = Solver(
     lambda: ga.routing.nsga2.solve,
     refuses=given_trucks,
     warm_up=compile_route_search,
+    parallel="processes",
 )
 
 
@@ -74,9 +77,13 @@ ROUTING = Problem(
             "Set partitioning, or a compact flow model",
             lambda: exact.routing.stops.solve,
             seeded=False,
+            parallel="backend",
         ),
         "sga": Solver(
-            "Fujino's GA, RUN1 to RUN7", lambda: ga.routing.fujino.solve, refuses=cvrp_only
+            "Fujino's GA, RUN1 to RUN7",
+            lambda: ga.routing.fujino.solve,
+            refuses=cvrp_only,
+            parallel="processes",
         ),
         "savings": Solver(
             "Clarke and Wright's savings",
@@ -122,6 +129,7 @@ ARC_ROUTING = Problem(
             "Set partitioning, or a flow model",
             lambda: exact.routing.streets.solve,
             seeded=False,
+            parallel="backend",
         ),
         "cycles": Solver(
             "Yamamoto and Watanabe's construction",

@@ -49,6 +49,6 @@ def solve(data: Routed, params: SearchParams, budget: Budget) -> Answer:
 def _has_ample_time(data: Routed, budget: Budget) -> bool:
     """Say whether the time left is enough, on this machine, for `memetic` to be the better."""
     needed = MEMETIC_ITERATIONS_PER_PAIR * len(data.demand) ** 2
-    if needed > UNREACHABLE_SPEED * budget.remaining:
-        return False
-    return ruin_recreate.iterations_within(data, budget) >= needed
+    is_possible = needed <= UNREACHABLE_SPEED * budget.remaining
+    is_ample = is_possible and ruin_recreate.iterations_within(data, budget) >= needed
+    return budget.communicator.agree("method", is_ample)

@@ -12,10 +12,13 @@ def run(
     experiment: Annotated[str, Argument(help="A path, or a bundled name.")],
     out: Annotated[Path | None, Option(metavar="DIR", help="By default, results/NAME.")] = None,
     jobs: Annotated[
-        int | None, Option(min=1, help="Runs at a time. By default, one per core.")
+        int | None, Option(min=1, help="Runs at a time. By default, as the cores allow.")
     ] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Use this Dask cluster.")
+    ] = None,
+    threads: Annotated[
+        int | None, Option(metavar="N", help="The cores for each run, in place of the file's.")
     ] = None,
     quick: Annotated[bool, Option("--quick", help="Use the experiment's smaller grid.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Validate and count the runs only.")] = False,
@@ -24,7 +27,7 @@ def run(
     with reporting_faults("Interrupted. Finished runs are kept; run again to go on."):
         from wasteopt.experiments import grid, runner
 
-        plan = grid.make_plan(experiment, quick)
+        plan = grid.make_plan(experiment, quick, threads)
         folder = runner.folder_for(plan, out)
         if dry_run:
             missing = len(runner.missing_runs(plan, folder))

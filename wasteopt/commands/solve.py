@@ -29,6 +29,7 @@ def solve(
     format: Format = None,
     seed: int = 1,
     time_limit: Annotated[float | None, Option(metavar="SECONDS")] = None,
+    threads: Annotated[int, Option(metavar="N", help="The cores that the run may use.")] = 1,
     as_json: Annotated[bool, Option("--json", help="Print the result as one JSON object.")] = False,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write the result, tables and a page.")
@@ -41,7 +42,8 @@ def solve(
         instance = load_instance(source, overrides, format)
         if out:
             out.mkdir(parents=True, exist_ok=True)  # fail before the solve, not after it
-        result = api.solve(instance, solver, settings(param, "--param"), seed, time_limit)
+        params = settings(param, "--param")
+        result = api.solve(instance, solver, params, seed, time_limit, threads)
         if as_json:
             print(json.dumps(result.to_dict()))
         else:
