@@ -8,7 +8,7 @@ genes. `hybrid_solvers` runs the GAs on any of them.
 
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -54,6 +54,30 @@ class Hybrid(ABC):
         self.evaluations = self.solves = 0
         self.start: Floats | None = None
         """A warm start, as a value for each column."""
+        self._solve_all: Callable[[list[Genes]], list[Evaluation | None]] | None = None
+
+    @property
+    def topic(self) -> Hashable:
+        """Two processes' genes mean the same if this is the same.
+
+        It may differ if one had the time to find the model's structure, and the other had not.
+        """
+        return type(self).__name__, len(self.genome), len(self.form.lower)
+
+    def evaluate_in_parallel(self) -> None:
+        """In a parallel run, have `map` share its evaluations among the processes.
+
+        A helper process stays in this call, and evaluates for the master. A nonlinear model's local
+        solves each start from the last, so the master keeps those to itself.
+        """
+        communicator = self.budget.communicator
+        if communicator.is_parallel:
+            solve_all = communicator.distribute(self.topic, self._solve_in_time)
+            if not (self.form.nonlinear and self.form.continuous.any()):
+                self._solve_all = solve_all
+
+    def _solve_in_time(self, genes: Genes) -> Evaluation | None:
+        return None if self.budget.expired else self.solve(genes)
 
     def initial_genes(self, create: Callable[[], Genes]) -> Genes:
         """Return the warm start's genes the first time, and then those that `create` draws."""
@@ -102,12 +126,28 @@ class Hybrid(ABC):
 
     def map(self, evaluate: Callable[[Genes], Any], population: Iterable[Genes]) -> Iterator[Any]:
         """Evaluate a population. This is the toolbox's `map`, which a subclass may vectorise."""
+        if self._solve_all:
+            population = list(population)
+            self._fill_cache(population, self._solve_all)
         return map(evaluate, population)
+
+    def _fill_cache(
+        self, population: list[Genes], solve_all: Callable[[list[Genes]], list[Evaluation | None]]
+    ) -> None:
+        """Evaluate all at once the different individuals that the cache lacks."""
+        if len(self.cache) * len(self.genome) > CACHED_GENES:
+            self.cache.clear()
+        keys = [key for key in dict.fromkeys(map(tuple, population)) if key not in self.cache]
+        solves, evaluations = self.solves, solve_all(list(map(list, keys)))
+        solved = {key: evaluation for key, evaluation in zip(keys, evaluations) if evaluation}
+        self.cache |= solved
+        self.solves = solves + len(solved)
 
     def score(self, genes: Genes) -> Score:
         """Return the violation and the cost of these genes, for a model with one objective."""
         violation, (cost,) = self.evaluate(genes)
-        return violation, float(f"{cost:.13g}")  # so that rounding in the LP does not break ties
+        # Rounding in the LP depends on its last basis, and must not break ties.
+        return violation and float(f"{violation:.10g}"), float(f"{cost:.13g}")
 
     def solution(self, genes: Genes) -> Solution | None:
         """Return the solution that these genes encode, or None if it is infeasible."""

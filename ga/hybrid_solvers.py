@@ -60,6 +60,7 @@ def sga(
     A nonlinear model or a decoder uses tournaments instead of roulette, unless `fitness_ceiling` is
     set. `construct` gives the engine a feasible individual, should it find none.
     """
+    hybrid.evaluate_in_parallel()
     sign, ceiling = float(hybrid.form.signs[0]), params.fitness_ceiling
     toolbox = toolbox_of(
         genes=partial(hybrid.initial_genes, hybrid.genome.create),
@@ -153,6 +154,7 @@ def _search_front(
         CONTINUOUS_POINTS if continuous_front else None,
         survival,
         two_children=True,
+        topic=hybrid.topic,
     )
     with seeded(hybrid.budget.seed):
         answer = engine.run(params.budget(hybrid.budget))

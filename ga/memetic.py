@@ -6,10 +6,12 @@ and local search in a DEAP toolbox.
 
 import itertools
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from deap import tools
 
+from wasteopt.core.communicator import Migration
 from wasteopt.core.contract import Budget
 from wasteopt.ga.population import Genes, Individual, Population, Toolbox, fitness_key
 
@@ -33,6 +35,8 @@ class Memetic:
        population.
     2. Improve the child by local search.
     3. Choose the survivors from the population and the child.
+    4. In a parallel run, send the best individual to the other islands if it is new, and treat
+       those that they have sent as further children.
 
     The toolbox must have:
 
@@ -44,6 +48,7 @@ class Memetic:
 
     - `recombine(population)`, which returns a child's genes, or nothing to fall back on `cross`;
     - `survivors(population, child, k)`, which replaces `best_distinct` and puts the best first;
+    - `admit(immigrant)`, which takes note of another island's individual and returns its `Score`;
     - `finished()`, which returns true when there is nothing left to find.
     """
 
@@ -57,6 +62,8 @@ class Memetic:
     """A lower bound on the cost. The search ends if a feasible individual reaches it."""
     initial_count: int | None = None
     """How many of the first children are initial individuals. By default, a whole population."""
+    topic: Hashable = "individual"
+    """Islands exchange individuals only if this is the same. With None, the engine sends none."""
 
     def run(
         self, budget: Budget, children: int | None, kept: Population | None = None
@@ -72,10 +79,14 @@ class Memetic:
         finished = getattr(self.toolbox, "finished", lambda: False)
         survivors = getattr(self.toolbox, "survivors", best_distinct)
         inherited = len(population)
+        migration = Migration(budget.communicator, self.topic, counted=children is not None)
         for child_index in itertools.count(inherited):
             child = Individual(self._next_genes(population, child_index))
             child.fitness.values = self.toolbox.improve(child)
             population[:] = survivors(population, child, self.population)
+            if self.topic is not None and budget.communicator.is_parallel:
+                for immigrant in self._immigrants(migration, population[0]):
+                    population[:] = survivors(population, immigrant, self.population)
             violation, cost = population[0].fitness.values
             if not violation:
                 budget.improved(cost, None, self.sign)
@@ -84,6 +95,14 @@ class Memetic:
             if reached_bound or children_made == children or budget.expired or finished():
                 break
         return population[0]
+
+    def _immigrants(self, migration: Migration, best: Individual) -> Population:
+        """Offer the best individual to the other islands, and return theirs."""
+        immigrants, admit = [], getattr(self.toolbox, "admit", None)
+        for score, genes in migration.exchange(best.fitness.values, list(best)):
+            immigrants.append(Individual(genes))
+            immigrants[-1].fitness.values = admit(genes) if admit else score
+        return immigrants
 
     def _next_genes(self, population: Population, child_index: int) -> Genes:
         """Return the next child's genes, from `initial`, `recombine` or `cross`."""

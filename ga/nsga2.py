@@ -7,7 +7,7 @@ NSGA-II". NSGA-III is the same engine with another survival step, from `survival
 import itertools
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -59,6 +59,9 @@ class Nsga2:
     - `decode(individual)` returns its solution.
     - Optionally, `select` and `repair`; and `local_search(archive)`, which adds to the archive and
       returns what it added.
+
+    In a parallel run each process is an island. After each generation it sends the others its new
+    members of the archive, and at the end one of them returns the joint archive.
     """
 
     toolbox: Toolbox
@@ -68,27 +71,43 @@ class Nsga2:
     survival: Survival = by_crowding
     two_children: bool = False
     """Whether `mate` makes a child of each parent, and not of the first alone."""
+    topic: Hashable = "front"
+    """Islands exchange individuals only if this is the same."""
 
     def run(self, budget: Budget) -> Answer:
         """Return the archive's solutions. The caller seeds the global random generator."""
         archive = Archive(self.most_points and max(self.most_points, self.params.points or 0))
         population: Population = []
-        evaluations = 0
+        evaluations, communicator = 0, budget.communicator
         for generation in itertools.count():
             has_local_search = hasattr(self.toolbox, "local_search")
             found = self.toolbox.local_search(archive) if has_local_search else []
             offspring = self._offspring(population, budget)
             evaluations += len(offspring)
             archive.add([child for child in offspring if not child.violation])
+            if communicator.is_parallel:
+                found += self._immigrants(archive, found + offspring, budget)
             population = survivors(
                 population + found + offspring, self.params.population, self.survival
             )
             if generation == self.params.iterations or budget.expired:
                 break
+        archives = communicator.gather((self.topic, "archive"), archive.individuals)
+        if min(archives) != communicator.rank:
+            return Answer(evaluations=evaluations)
+        archive.add([member for part in list(archives.values())[1:] for member in part])
         members = archive.members(self.params.points)
         front = self._decoded(members, budget.overtime(), is_late=budget.expired)
         message = "" if front else "no feasible solution was found"
         return Answer(front=front, evaluations=evaluations, message=message)
+
+    def _immigrants(self, archive: Archive, newest: Population, budget: Budget) -> Population:
+        """Send the newest individuals that are archived. Archive and return those that arrive."""
+        archived, counted = set(map(id, archive.individuals)), self.params.iterations is not None
+        emigrants = [individual for individual in newest if id(individual) in archived]
+        immigrants = budget.communicator.exchange(self.topic, emigrants, counted)
+        archive.add(immigrants)
+        return immigrants
 
     def _decoded(self, members: Population, budget: Budget, is_late: bool) -> list[Solution]:
         """Decode the archive, each member of which may take an LP.

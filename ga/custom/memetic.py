@@ -10,16 +10,20 @@ programming solutions":
    sub-MIP that remains. If that gains nothing, a new pool solution takes the child's place.
 3. A child that is the incumbent is improved by the moves of `heuristics.custom.lns`.
 
-One bandit shares the time between the crossovers and those moves.
+One bandit shares the time between the crossovers and those moves. In a parallel run the islands
+exchange their incumbents after every move, so that all search round the best.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from wasteopt.core.arrays import Floats
+from wasteopt.core.communicator import Migration
 from wasteopt.core.contract import Budget
+from wasteopt.core.problem import fingerprint
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.outcome import Outcome
 from wasteopt.exact.subproblems.presolve import Presolved
@@ -67,33 +71,55 @@ class MatrixMemetic:
         self.search.points.on_incumbent = self._keep
         self.population: Population = []
         self._incumbents: list[Point] = []
+        self._migration: Migration | None = None
+        if budget.communicator.is_parallel:  # a presolve that the clock stopped gives another form
+            topic = fingerprint([points.form.costs, points.form.lower, points.form.upper])
+            self._migration = Migration(budget.communicator, topic, self.move_budget.counted)
+        self._last_shared: Point | None = None
 
     def run(
-        self, budget: Budget, lower_bound: float = -math.inf, start: Floats | None = None
+        self,
+        budget: Budget,
+        lower_bound: float = -math.inf,
+        start: Floats | None = None,
+        after_child: Callable[[], bool] = lambda: False,
     ) -> Outcome:
         """Return the best solution so far, checked in the original form.
 
-        `start` is a warm start in the original's columns, such as another solver's solution.
+        `start` is a warm start, as for `adopt`. `after_child` may return True to end the search.
         """
         self.move_budget.budget = budget
         if start is not None:
-            self.search.jump_from(self.presolved.nearest(start))
+            self.adopt(start)
         toolbox = toolbox_of(
             initial=self.initial,
             cross=self.cross,
             improve=self.improve,
             recombine=self.recombine,
             survivors=incumbent_and_newest,
-            finished=lambda: self.search.exhausted,
+            finished=lambda: self.search.exhausted or after_child(),
         )
-        sign = float(self.form.signs[0])
-        engine = Memetic(toolbox, self.params.population, 1, sign, lower_bound, initial_count=1)
+        sign, size = float(self.form.signs[0]), self.params.population
+        engine = Memetic(toolbox, size, 1, sign, lower_bound, initial_count=1, topic=None)
         with seeded(budget.seed):
             engine.run(budget, self.params.iterations, self.population)
+        return replace(self.outcome(), bound=lower_bound)
+
+    def adopt(self, values: Floats) -> None:
+        """Take up a solution in the original form's columns, such as another solver's."""
+        self.search.jump_from(self.presolved.nearest(values))
+
+    @property
+    def objective(self) -> float:
+        """The incumbent's objective, or infinity if nothing is feasible yet."""
+        return self.presolved.cost(self._incumbents[-1].cost) if self._incumbents else math.inf
+
+    def outcome(self) -> Outcome:
+        """Return the best solution so far that holds in the original form."""
         for incumbent in reversed(self._incumbents):
             if (values := self.presolved.restored(incumbent.values)) is not None:
-                return Outcome("feasible", values, self.form.objectives(values).item(), lower_bound)
-        return Outcome("unknown", bound=lower_bound, message=NONE_FOUND)
+                return Outcome("feasible", values, self.form.objectives(values).item())
+        return Outcome("unknown", message=NONE_FOUND)
 
     @property
     def evaluations(self) -> tuple[int, int]:
@@ -133,6 +159,7 @@ class MatrixMemetic:
         That child is the incumbent itself, to be improved further, or its crossover with the whole
         pool. While nothing is feasible, HiGHS is first asked for a solution.
         """
+        self._migrate()
         if self.search.incumbent.violation:
             self.search.ask_highs(self.tuning.highs_share)
         incumbent = self._incumbent
@@ -158,9 +185,27 @@ class MatrixMemetic:
                 break
             point, before = search.step(point), point
             failures = 0 if point.gain_over(before) else failures + 1
+            if self._migrate():
+                point, failures = search.incumbent, 0
             move_budget.adapt(improved=not failures)
         genes[:] = _genes(point)
         return point.violation, self.presolved.cost(point.cost)
+
+    def _migrate(self) -> bool:
+        """Exchange incumbents with the other islands, and say whether that improved ours.
+
+        If this island has improved too since the last exchange, the two changes are combined.
+        """
+        if self._migration is None:
+            return False
+        search, base = self.search, self._last_shared
+        own = search.incumbent
+        for _, values in self._migration.exchange(own.score, own.values):
+            immigrant = search.points.rate(values)
+            if base and not (base.violation or immigrant.violation) and own.gain_over(base):
+                search.combine(base, own, immigrant)
+        self._last_shared = search.incumbent
+        return bool(search.incumbent.gain_over(own))
 
     @property
     def _incumbent(self) -> Point:

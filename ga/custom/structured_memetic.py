@@ -14,6 +14,7 @@ The annealings grow longer as the run goes on.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -94,24 +95,45 @@ class StructuredMemetic:
         return bool(self._lns and (self._lns.exhausted or self._lns.presolved.decided))
 
     def run(
-        self, budget: Budget, lower_bound: float = -math.inf, start: Floats | None = None
+        self,
+        budget: Budget,
+        lower_bound: float = -math.inf,
+        start: Floats | None = None,
+        after_child: Callable[[], bool] = lambda: False,
     ) -> Outcome:
-        """Return the best solution so far, checked in the form. `start` is a warm start."""
+        """Return the best solution so far, checked in the form.
+
+        `start` is a warm start, as for `adopt`. `after_child` may return True to end the search.
+        """
         self.budget, self._lower_bound = budget, lower_bound
         toolbox = toolbox_of(
             initial=self.initial,
             cross=self.cross,
             improve=self.improve,
             recombine=self.recombine,
-            finished=lambda: self.exhausted,
+            admit=lambda genes: self._keep(self.search.load(_records(genes)), "immigrant"),
+            finished=lambda: self.exhausted or after_child(),
         )
         if start is not None:
-            self._keep(self._candidate_at(start), "lns")
-        sign = float(self.form.signs[0])
-        engine = Memetic(toolbox, self.params.population, 1, sign, lower_bound, initial_count=1)
+            self.adopt(start)
+        sign, size = float(self.form.signs[0]), self.params.population
+        topic = "structure", self.search.size, len(self.genome)
+        engine = Memetic(toolbox, size, 1, sign, lower_bound, initial_count=1, topic=topic)
         with seeded(budget.seed + len(self.population)):
             engine.run(budget, self.params.iterations, self.population)
         return replace(self.best, bound=lower_bound)
+
+    def adopt(self, values: Floats) -> None:
+        """Take up a solution in the form's columns, such as another solver's."""
+        self._keep(self._candidate_at(values), "lns")
+
+    @property
+    def objective(self) -> float:
+        """The incumbent's objective, or infinity if nothing is feasible yet."""
+        return self.best.objective
+
+    def outcome(self) -> Outcome:
+        return self.best
 
     def initial(self, population: Population) -> Genes:
         """Decode a random chromosome."""
@@ -246,6 +268,8 @@ class StructuredMemetic:
         values = None if found.violation else self._completion.checked_values(self.budget)
         if values is None:
             return found.violation or 1.0, found.cost
+        if move == "immigrant":  # which of our own moves is the better stays as it was
+            return 0.0, self._keep_values(values, self._leader)
         self._has_annealed_to_feasible |= move != "lns"
         return 0.0, self._keep_values(values, "lns" if move == "lns" else "annealing")
 

@@ -56,7 +56,7 @@ def solve(
             wide_build_seconds = (
                 (budget.elapsed - began) * _links(core) / max(1, _links(search.data))
             )
-            engine = Memetic(_toolbox(search), params.population)
+            engine = Memetic(_toolbox(search), params.population, topic=_links(search.data))
             if children is None:
                 if budget.remaining < tuning.wide_core_builds * wide_build_seconds:
                     return search.hybrid.answer(engine.run(budget, None, population))
@@ -78,6 +78,7 @@ def solve(
             params.population,
             period=tuning.lns_period,
             initial_count=len(population) or None,
+            topic=_links(search.data),
         )
         return search.hybrid.answer(engine.run(budget, children, population))
 

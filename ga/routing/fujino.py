@@ -63,6 +63,9 @@ def evolve(
         select=tournament_without_replacement,
         mutate=(OPERATORS.inversion, translocation)[mutation],
     )
+    if budget.communicator.is_parallel:
+        evaluate_all = budget.communicator.distribute("permutation", evaluate)
+        toolbox.register("map", lambda _, population: evaluate_all(map(list, population)))
     rates = {"mutate": params.mutation_rate}
     if params.run < 7:
         toolbox.register("mate", CROSSOVERS[crossover])

@@ -282,6 +282,7 @@ def _evolve(
         params.population,
         period=SETTINGS.partition_period,
         initial_count=breeder.initial_count,
+        topic=search.topic,
     )
     with seeded(budget.seed):
         best = engine.run(budget, iterations and breeder.initial_count + breeder.child_count)

@@ -208,4 +208,4 @@ def _front(
             mutate=operators.mutate,
             decode=decode,
         )
-        return Nsga2(toolbox, params).run(budget)
+        return Nsga2(toolbox, params, topic=search.topic).run(budget)

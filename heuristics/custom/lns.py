@@ -149,6 +149,16 @@ class Lns:
         neighbourhood = partial(getattr(self._neighbourhoods, crossover), point.values, others)
         return self._solve_neighbourhood(crossover, point, neighbourhood)
 
+    def combine(self, base: Point, first: Point, second: Point) -> Point:
+        """Make both of the changes that led from the base to these two points.
+
+        Two islands that improve one incumbent at the same time often change different parts of it.
+        """
+        point = self.points.rate(first.values + second.values - base.values)
+        if point.violation and point.cost < self.incumbent.cost:
+            return self.points.with_best_continuous(point, self.move_budget.for_moves(1))
+        return point
+
     def bandit(self, point: Point) -> Bandit:
         """Return the bandit that selects moves from this point.
 

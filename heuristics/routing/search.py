@@ -12,7 +12,7 @@ strategy is that of a counted run of the same length, whatever the speed of the 
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -126,6 +126,11 @@ class Search:
     def multi_trip(self) -> bool:
         """Whether the search plans whole days. If not, each day of its plans is a single trip."""
         return bool(self.totals["multi_trip"])
+
+    @property
+    def topic(self) -> Hashable:
+        """Islands may exchange plans if their tasks and their limit on trucks are the same."""
+        return len(self.tasks), self.rich and self.rich.scalars["max_trucks"].item()
 
     def set_shift(self, shift: float) -> None:
         """Let no day be longer than this, nor than the instance allows."""
