@@ -152,8 +152,14 @@ def _anneal_whole(
     iterations: int | None,
 ) -> Incumbent:
     """Anneal the whole plan, over the iterations if they are given and otherwise over the time."""
+    migrations: list[float] = []
+    if isinstance(search, Search) and len(search.tasks) > search.settings.few_tasks:
+        migrations += search.settings.migration_points if budget.communicator.is_parallel else ()
 
-    def trace_or_give_up(progress: float) -> bool:
+    def after_slice(progress: float) -> bool:
+        if migrations and progress >= migrations[0] and isinstance(search, Search):
+            del migrations[0]
+            _take_best_plan(search, budget, counted=iterations is not None)
         if search.complete:
             budget.improved(search.best_cost, search.iterations)
             return False
@@ -163,9 +169,17 @@ def _anneal_whole(
     for first, last, share in _schedule(len(search.tasks), *temperatures, search.settings):
         phase_iterations = iterations and math.ceil(share * iterations)
         phase_budget = budget if phase_iterations else budget.share(share / share_left)
-        search.anneal(first, last, phase_budget, phase_iterations, trace_or_give_up)
+        search.anneal(first, last, phase_budget, phase_iterations, after_slice)
         share_left -= share
     return search.best
+
+
+def _take_best_plan(search: Search, budget: Budget, counted: bool) -> None:
+    """Exchange incumbents with the other islands, and go on from the best if that is not ours."""
+    own = search.best
+    best = min([own, *budget.communicator.exchange(search.topic, [own], counted)])
+    if (best.unserved, best.cost) < (own.unserved, own.cost):
+        search.start_from(best.plan)
 
 
 def _schedule(

@@ -174,7 +174,7 @@ class CitySettings:
     """The greatest target size of a region, in tasks."""
     tables_share: float = 0.35
     """Regions are as large as they can be while their tables take this share of the time."""
-    service_arcs: int = 3
+    passes: int = 3
     """How many times the whole city is cut into regions and annealed."""
     last_pass_cooling: float = 0.6
     """How far from the hot to the cold temperature the last pass starts, on a log scale."""
@@ -209,6 +209,8 @@ class SearchSettings:
     reheat_shares: tuple[float, float] = 0.21, 0.04
     """The shares of the whole effort that each cycle spends above and below the warm temperature.
     Over all the cycles they must add up to 1."""
+    migration_points: tuple[float, ...] = 0.75, 0.9
+    """In a parallel run, the progress of an annealing at which each island takes the best plan."""
     give_up_at: float = 0.8
     """The progress at which a plain search that still leaves tasks unserved stops, to leave time
     for finding how many trucks would do."""

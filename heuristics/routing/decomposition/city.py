@@ -18,13 +18,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from wasteopt.core.arrays import Ints
 from wasteopt.core.contract import Budget
 from wasteopt.heuristics.routing.construction.initial_plans import giant_tour_trips, initial_days
-from wasteopt.heuristics.routing.decomposition.solution_state import UNSERVED, SolutionState
+from wasteopt.heuristics.routing.decomposition.solution_state import UNSERVED, Change, SolutionState
 from wasteopt.heuristics.routing.decomposition.subproblem import Subproblem
 from wasteopt.heuristics.routing.search import Incumbent, Search
 from wasteopt.heuristics.routing.settings import DEFAULTS, CitySettings, SearchSettings
@@ -32,6 +33,25 @@ from wasteopt.heuristics.routing.spatial.clusters import kd_tree_order
 from wasteopt.heuristics.routing.spatial.distances import Distances, OutOfTimeError
 from wasteopt.instances.routing.roads.network import Network
 from wasteopt.instances.routing.tasks import Plan, Tasks, Trip
+
+
+class _Start(NamedTuple):
+    """What the search of a region starts with: a seed, and the city's present limits."""
+
+    seed: int
+    max_trucks: float
+    raises_weights: bool
+
+
+class _Job(NamedTuple):
+    """One region to anneal, as it is given to a process."""
+
+    solution: SolutionState
+    region: Ints
+    start: _Start
+    temperatures: tuple[float, float]
+    seconds: float
+    iterations: int | None
 
 
 class CitySearch:
@@ -43,6 +63,7 @@ class CitySearch:
         """`budget` limits the construction of the initial plan.
 
         If the run is `counted` in iterations, the size of the regions does not depend on the clock.
+        In a parallel run a helper process stays in this call, and anneals regions for the master.
         """
         self.tasks, self.budget, self.counted, self.settings = tasks, budget, counted, settings
         self.rng, self.distances = np.random.default_rng(budget.seed), Distances(tasks)
@@ -53,8 +74,10 @@ class CitySearch:
         """How many pairs of tasks the regions' tables have held so far."""
         self.table_seconds = 0.0
         """How long those tables took to make."""
+        self._processes = budget.communicator.size
+        self._anneal_all = budget.communicator.distribute(("city", len(tasks)), self._anneal)
 
-    def limit_trucks(self, most: int) -> None:
+    def limit_trucks(self, most: float) -> None:
         self.max_trucks = most
 
     def raise_unserved_weights(self, enabled: bool) -> None:
@@ -99,22 +122,42 @@ class CitySearch:
     ) -> None:
         """Anneal each region in turn, in several passes, of which the later ones start cooler.
 
-        The effort is shared among the regions by their sizes. `after_slice` is called after each.
+        The effort is shared among the regions by their sizes. In a parallel run, each process
+        anneals one region of a round. `after_slice` is called after each round.
         """
-        service_arcs, size = self.settings.city.service_arcs, len(self.tasks)
-        for done in range(service_arcs):
-            cooled = self.settings.city.last_pass_cooling * done / max(1, service_arcs - 1)
+        passes, size, processes = self.settings.city.passes, len(self.tasks), self._processes
+        for done in range(passes):
+            cooled = self.settings.city.last_pass_cooling * done / max(1, passes - 1)
             temperatures = hot * (cold / hot) ** cooled, cold
-            tasks_left = size * (service_arcs - done)
-            for region in self._regions(budget.remaining / (service_arcs - done)):
-                share, tasks_left = len(region) / tasks_left, tasks_left - len(region)
-                length = iterations and math.ceil(iterations * len(region) / size / service_arcs)
-                try:
-                    self._improve(region, temperatures, budget, share, length)
-                except OutOfTimeError:
+            tasks_left = size * (passes - done)
+            regions = self._regions(processes * budget.remaining / (passes - done))
+            while regions:
+                chosen = self._take_independent(regions)
+                count = sum(map(len, chosen))
+                length = iterations and math.ceil(
+                    iterations * processes * count / len(chosen) / size / passes
+                )
+                allowed = budget if iterations else budget.share(count / tasks_left)
+                self._improve(chosen, temperatures, allowed, length)
+                tasks_left -= count
+                if after_slice(1 - tasks_left / passes / size) or budget.expired:
                     return
-                if after_slice(1 - tasks_left / service_arcs / size) or budget.expired:
-                    return
+
+    def _take_independent(self, regions: list[Ints]) -> list[Ints]:
+        """Remove and return the first region, and for each other process one that is independent.
+
+        Two regions are independent if no day serves both, and no stop has visits in both.
+        """
+        chosen, place = [regions.pop(0)], 0
+        while len(chosen) < self._processes and place < len(regions):
+            taken, region = np.concatenate(chosen), regions[place]
+            days = np.intersect1d(self.solution.day_of[taken], self.solution.day_of[region])
+            origins = self.tasks.origin
+            if (days != UNSERVED).any() or np.isin(origins[region], origins[taken]).any():
+                place += 1
+            else:
+                chosen.append(regions.pop(place))
+        return chosen
 
     def _regions(self, seconds: float) -> list[Ints]:
         """Cut the city into regions for a pass of so many seconds, and return each one's tasks.
@@ -146,47 +189,68 @@ class CitySearch:
             with suppress(OutOfTimeError):
                 # The first table also pays for preparations that all the later ones share.
                 Subproblem(self.distances, self.solution, sample, self.budget)
-                self._subproblem(sample, self.budget)
+                self._subproblem(sample, self.solution)
         return self.table_pairs / self.table_seconds if self.table_seconds else 0
 
-    def _subproblem(self, region: Ints, budget: Budget) -> Subproblem:
+    def _subproblem(self, region: Ints, solution: SolutionState) -> Subproblem:
         """Return a region's subproblem, and record how long its table took."""
         began = time.perf_counter()
-        subproblem = Subproblem(self.distances, self.solution, region, budget)
+        subproblem = Subproblem(self.distances, solution, region, self.budget)
         self.table_seconds += time.perf_counter() - began
         self.table_pairs += len(region) ** 2
         return subproblem
 
-    def _search(self, subproblem: Subproblem) -> Search:
-        """Return a search of a subproblem, under the city's present limits."""
+    def _next_start(self) -> _Start:
+        return _Start(int(self.rng.integers(2**62)), self.max_trucks, self.raises_weights)
+
+    def _search(self, subproblem: Subproblem, start: _Start) -> Search:
+        """Return a search of a subproblem, under the city's limits."""
         outside = subproblem.outside_usage() if self.tasks.data.rich_rules else None
-        search = Search(
-            subproblem.tasks, int(self.rng.integers(2**62)), self.settings, outside=outside
-        )
+        search = Search(subproblem.tasks, start.seed, self.settings, outside=outside)
         search.penalty = None  # most of a trip may be one task, so overloads are slow to repair
         if outside:
-            search.limit_trucks(self.max_trucks)
-            search.raise_unserved_weights(self.raises_weights)
+            search.limit_trucks(start.max_trucks)
+            search.raise_unserved_weights(start.raises_weights)
         return search
 
     def _improve(
         self,
-        region: Ints,
+        regions: list[Ints],
         temperatures: tuple[float, float],
         budget: Budget,
-        share: float,
         iterations: int | None,
     ) -> None:
-        """Anneal a region for the iterations if given, or else a share of the remaining time."""
-        region_budget = budget if iterations else budget.share(share)
-        subproblem = self._subproblem(region, budget)
-        if subproblem.has_a_truck:
-            search = self._search(subproblem)
-            search.start_from(subproblem.plan)
-            search.anneal(*temperatures, region_budget, iterations)
-            self.iterations += search.iterations
-            if subproblem.is_no_better_than(best := search.best):
-                subproblem.commit(best.plan)
+        """Anneal independent regions, each for the iterations if given, or else for the time."""
+        jobs = [
+            _Job(
+                self.solution,
+                region,
+                self._next_start(),
+                temperatures,
+                budget.remaining,
+                iterations,
+            )
+            for region in regions
+        ]
+        for place, (change, made) in enumerate(self._anneal_all(jobs)):
+            self.iterations += made
+            if change and (not place or self.solution.allows(change, self.tasks, self.max_trucks)):
+                self.solution.apply(change)
+
+    def _anneal(self, job: _Job) -> tuple[Change | None, int]:
+        """Anneal one region. Return the change unless it is for the worse, and the iterations."""
+        budget = self.budget.at_most(job.seconds)
+        try:
+            subproblem = self._subproblem(job.region, job.solution)
+        except OutOfTimeError:
+            return None, 0
+        if not subproblem.has_a_truck:
+            return None, 0
+        search = self._search(subproblem, job.start)
+        search.start_from(subproblem.plan)
+        search.anneal(*job.temperatures, budget, job.iterations)
+        is_kept = subproblem.is_no_better_than(best := search.best)
+        return subproblem.change_to(best.plan) if is_kept else None, search.iterations
 
     def _construct(self) -> None:
         """Construct an initial plan, by the best method that the rules and the time allow."""
@@ -206,7 +270,7 @@ class CitySearch:
 
     def _plan_each_region(self) -> None:
         """Plan each region in turn. Its lightest day may be planned again with the next region."""
-        regions = self._regions(self.budget.remaining / self.settings.city.service_arcs)
+        regions = self._regions(self.budget.remaining / self.settings.city.passes)
         rules, solution, lightest = self.tasks.rules, self.solution, np.zeros(0, dtype=int)
         fleet_is_limited = rules.max_trips or (
             rules.trucks and (rules.days_matter or self.tasks.data.rich_rules)
@@ -219,10 +283,10 @@ class CitySearch:
                     break
                 if carry_over and 0 < len(lightest) < len(region):
                     region = np.append(region, solution.remove(solution.day_of[lightest[0]]))
-                subproblem = self._subproblem(region, self.budget)
+                subproblem = self._subproblem(region, solution)
                 if not subproblem.has_a_truck:
                     break
-                numbers = subproblem.commit(self._initial_plan_of(subproblem))
+                numbers = solution.apply(subproblem.change_to(self._initial_plan_of(subproblem)))
                 days = [solution.served[number] for number in numbers]
                 lightest = min(
                     days, key=lambda day: self.tasks.demand[day].sum(), default=lightest[:0]
@@ -234,7 +298,7 @@ class CitySearch:
         The trips of such a plan zigzag. Later regions see only parts of them, and so could not
         repair that.
         """
-        settings, search = self.settings, self._search(subproblem)
+        settings, search = self.settings, self._search(subproblem, self._next_start())
         constructed = initial_days(subproblem.tasks, self.budget, settings.construction)
         search.start_from(constructed)
         if not constructed:

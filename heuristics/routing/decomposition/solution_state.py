@@ -5,15 +5,28 @@ of all pairs.
 """
 
 import math
-from itertools import count
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
-from wasteopt.core.arrays import Ints
+from wasteopt.core.arrays import Floats, Ints
 from wasteopt.instances.routing.tasks import Plan, Tasks, Trip
 
 UNSERVED = -1
 """The day number of a task that no day serves."""
+
+
+class Change(NamedTuple):
+    """New days in place of some old ones, as the solution of a subproblem gives them."""
+
+    removed: list[int]
+    """The numbers of the old days."""
+    days: Plan
+    costs: list[float]
+    tasks: Ints
+    legs: Floats
+    """The new cost of driving to each of `tasks`."""
 
 
 class SolutionState:
@@ -34,7 +47,7 @@ class SolutionState:
         )
         """For each duty, how many days have it."""
         self.costs: dict[int, float] = {}
-        self._numbers, self._priced, self._unpriced = count(), 0.0, 0
+        self._days_added, self._priced, self._unpriced = 0, 0.0, 0
 
     @property
     def plan(self) -> Plan:
@@ -42,7 +55,8 @@ class SolutionState:
 
     def add(self, day: list[Trip], cost: float) -> int:
         """Add a day, and return its number. Its cost is infinite if it is not known."""
-        number = next(self._numbers)
+        number = self._days_added
+        self._days_added += 1
         self.days[number], self.costs[number] = day, cost
         self.served[number] = np.array([visit // 2 for trip in day for visit in trip.visits])
         self._count(number, 1)
@@ -55,6 +69,30 @@ class SolutionState:
         self.day_of[self.served[number]] = UNSERVED
         del self.days[number], self.costs[number]
         return self.served.pop(number)
+
+    def apply(self, change: Change) -> list[int]:
+        """Make a change, and return the new days' numbers."""
+        for number in change.removed:
+            self.remove(number)
+        self.legs[change.tasks] = change.legs
+        return [self.add(day, cost) for day, cost in zip(change.days, change.costs)]
+
+    def allows(self, change: Change, tasks: Tasks, max_trucks: float = math.inf) -> bool:
+        """Say whether a change can still be made, after others that were sought at the same time.
+
+        They may have replaced one of its days, or taken a trip or a truck that it needs.
+        """
+        if not self.days.keys() >= set(change.removed):
+            return False
+        plan = [day for n, day in self.days.items() if n not in change.removed] + change.days
+        rules, kinds = tasks.rules, tasks.all_rules.truck_types
+        if rules.max_trips and sum(map(len, plan)) > rules.max_trips:
+            return False
+        if not tasks.data.rich_rules:
+            return not (rules.trucks and rules.days_matter and len(plan) > rules.trucks)
+        duties = Counter(day[0].duty for day in plan)
+        fits = all(used <= kinds[duty % len(kinds)].truck.count for duty, used in duties.items())
+        return fits and tasks.trucks_in(plan) <= max_trucks
 
     def restore(self, plan: Plan) -> None:
         """Go back to a plan that this state held earlier.

@@ -13,7 +13,7 @@ import numpy as np
 
 from wasteopt.core.arrays import Flags, Ints
 from wasteopt.core.contract import Budget
-from wasteopt.heuristics.routing.decomposition.solution_state import UNSERVED, SolutionState
+from wasteopt.heuristics.routing.decomposition.solution_state import UNSERVED, Change, SolutionState
 from wasteopt.heuristics.routing.kernel.rich.state import OutsideUsage
 from wasteopt.heuristics.routing.search import Incumbent
 from wasteopt.heuristics.routing.spatial.distances import Distances
@@ -27,7 +27,7 @@ class Subproblem:
     """A region's subproblem, cut out of a solution state.
 
     `tasks` and `plan` are the contracted instance and its present plan. `numbers` are the days of
-    the solution state that it replaces on `commit`.
+    the solution state that a change replaces.
     """
 
     def __init__(
@@ -114,13 +114,13 @@ class Subproblem:
         """Return how many tasks of the whole instance a plan for the subproblem serves."""
         return sum(len(self.chains[v // 2]) for day in plan for trip in day for v in trip.visits)
 
-    def commit(self, plan: Plan) -> list[int]:
-        """Replace the subproblem's days in the solution state, and return the new days' numbers."""
-        for number in self.numbers:
-            self.solution.remove(number)
-        return [
-            self.solution.add(list(map(self._expand, day)), self._record_costs(day)) for day in plan
-        ]
+    def change_to(self, plan: Plan) -> Change:
+        """Return the change that puts a plan for the subproblem in place of its present days."""
+        legs: dict[int, float] = {}
+        costs = [self._cost_of(day, legs) for day in plan]
+        days = [list(map(self._expand, day)) for day in plan]
+        tasks = np.array(list(legs), dtype=int)
+        return Change(self.numbers, days, costs, tasks, np.array(list(legs.values())))
 
     def _expand(self, trip: Trip) -> Trip:
         """Return a trip of the subproblem as a trip of the whole instance."""
@@ -130,8 +130,8 @@ class Subproblem:
             visits += chain if len(chain) > 1 else (chain[0] - chain[0] % 2 + visit % 2,)
         return trip._replace(visits=tuple(visits))
 
-    def _record_costs(self, day: list[Trip]) -> float:
-        """Return a day's cost, and store the leg into each of its chains in the solution state."""
+    def _cost_of(self, day: list[Trip], legs_by_task: dict[int, float]) -> float:
+        """Return a day's cost, and note the leg into the first task of each of its chains."""
         tasks, kinds = self.tasks, self.whole.all_rules.truck_types
         truck, cost = kinds[day[0].duty % len(kinds)].truck, 0.0
         place = depot = tasks.depot_of(truck)
@@ -140,9 +140,8 @@ class Subproblem:
             legs = tasks.cost[
                 np.append(place, tasks.end[visits]), np.append(tasks.start[visits], tip)
             ]
-            self.solution.legs[[self.chains[visit // 2][0] // 2 for visit in trip.visits]] = legs[
-                :-1
-            ]
+            firsts = [self.chains[visit // 2][0] // 2 for visit in trip.visits]
+            legs_by_task.update(zip(firsts, legs.tolist()))
             cost += legs.sum(dtype=float) + tasks.service[visits // 2].sum() + tasks.rules.dump_cost
             place = tip
         return float(truck.fixed_cost + truck.cost_rate * (cost + tasks.cost[place, depot]))
