@@ -138,17 +138,21 @@ class Communicator:
             self._send(Message(self.rank, "retired", serving))
 
     def distribute(
-        self, topic: Hashable, function: Callable[[T], R]
+        self, topic: Hashable, function: Callable[[T], R], wait: bool = False
     ) -> Callable[[Iterable[T]], list[R]]:
         """Return to the master a function that maps `function` over a list, in parallel.
 
         A helper does not return. It applies its own `function` to what the master sends, until the
         run ends. The results must not depend on which process computes them, since the master
-        does the work of any helper that is not ready, or that fails.
+        does the work of any helper that is not ready, or that fails. With `wait`, it first waits
+        until all are ready, so that each process always gets the same share of a list.
         """
         self.retire(topic)
         if self.rank != MASTER:
             self._serve(function)
+        for messages in self._gathers.values() if wait else ():
+            while self._next(messages):
+                pass
         return partial(self._map, topic, function)
 
     def _serve(self, function: Callable[[Any], Any]) -> NoReturn:

@@ -75,7 +75,9 @@ class CitySearch:
         self.table_seconds = 0.0
         """How long those tables took to make."""
         self._processes = budget.communicator.size
-        self._anneal_all = budget.communicator.distribute(("city", len(tasks)), self._anneal)
+        self._anneal_all = budget.communicator.distribute(
+            ("city", len(tasks)), self._anneal, wait=counted
+        )
 
     def limit_trucks(self, most: float) -> None:
         self.max_trucks = most
@@ -162,10 +164,11 @@ class CitySearch:
     def _regions(self, seconds: float) -> list[Ints]:
         """Cut the city into regions for a pass of so many seconds, and return each one's tasks.
 
-        In a rich problem, a region consists of whole days and of unserved tasks.
+        In a rich problem, a region consists of whole days and of unserved tasks. There are a few
+        for each process, since neighbouring regions are seldom independent.
         """
         settings = self.settings.city
-        size = min(settings.max_region, len(self.tasks) / 3)
+        size = min(settings.max_region, len(self.tasks) / (3 * self._processes))
         if not self.counted:
             # With regions of a given size, a pass's tables hold that many pairs for each task.
             pairs = settings.tables_share * seconds * self._pairs_per_second()
