@@ -76,8 +76,7 @@ def test_one_worker_or_two_resuming_and_edits(here):
 def test_after_a_kill_no_finished_run_is_lost_or_repeated(here, how, status):
     write("hold", "")
     words = ["run", own_experiment(), "--out", "out", "--jobs", "1"]
-    restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    with subprocess.Popen([*COMMAND, *words], preexec_fn=restore) as running:
+    with subprocess.Popen([*COMMAND, *words]) as running:
         try:
             wait_for(lambda: len(calls()) == 3)
             assert "another `wasteopt run`" in cli(*words).stderr
