@@ -11,7 +11,7 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import IO, Any
 
 ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
@@ -27,17 +27,32 @@ def _read_messages(stream: IO[bytes], messages: queue.SimpleQueue[Any]) -> None:
     messages.put(None)
 
 
-class Child:
-    """The parent's end. The child runs the function `serve` of the named module."""
+def end_descendants(pid: int) -> None:
+    """Kill every process that descends from this one."""
+    import psutil
 
-    def __init__(self, module: str, **popen_options: Any) -> None:
+    with contextlib.suppress(psutil.Error):
+        for process in psutil.Process(pid).children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+
+
+class Child:
+    """The parent's end. The child runs the function `serve` of the named module.
+
+    `variables` are added to its environment.
+    """
+
+    def __init__(
+        self, module: str, variables: Mapping[str, str] = {}, **popen_options: Any
+    ) -> None:
         program = f"import gc; gc.set_threshold({GC_THRESHOLD}); import {module} as m; m.serve()"
         paths = os.pathsep.join(filter(None, sys.path))
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", program],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | dict.fromkeys(ONE_THREAD, "1") | {"PYTHONPATH": paths},
+            env=os.environ | dict.fromkeys(ONE_THREAD, "1") | {"PYTHONPATH": paths, **variables},
             **popen_options,
         )
         self._messages = queue.SimpleQueue[Any]()
@@ -57,8 +72,10 @@ class Child:
         return self._messages.get(timeout=timeout)
 
     def close(self) -> None:
-        """Kill the child, and wait for it."""
+        """Kill the child and what it has started, and wait for it."""
         assert self.process.stdin
+        if self.process.poll() is None:
+            end_descendants(self.process.pid)
         self.process.kill()
         self.process.wait()
         with contextlib.suppress(OSError):
@@ -89,5 +106,5 @@ class Parent:
         return iter(self._messages.get, None)
 
     def send(self, message: Any) -> None:
-        pickle.dump(message, self._replies)
+        self._replies.write(pickle.dumps(message))  # in one piece, as several threads may send
         self._replies.flush()

@@ -48,6 +48,8 @@ class Budget:
     trace: list[TracePoint] = field(default_factory=list)
     generations: dict[int, float] = field(default_factory=dict)
     """A generational GA's best objective in each generation that improved it, and in the last."""
+    bounds: list[tuple[float, float]] = field(default_factory=list)
+    """The seconds and the bound, in the model's own sense, whenever a back end improved it."""
     threads: int = 1
     """How many threads an exact solver's back end may use."""
     communicator: Communicator = ALONE
@@ -100,12 +102,17 @@ class Budget:
 
     def untraced(self) -> "Budget":
         """Return a budget for a subproblem, whose solutions are neither traced nor shared."""
-        return replace(self, trace=[], generations={}, communicator=ALONE)
+        return replace(self, trace=[], generations={}, bounds=[], communicator=ALONE)
 
     def improved(self, objective: float, evaluations: int | None = None, sign: float = 1) -> None:
         """Trace an objective value, given for minimisation, if it is the best so far."""
         if not self.trace or objective < sign * self.trace[-1][2]:
             self.found(sign * objective, evaluations)
+
+    def bounded(self, bound: float, sign: float = 1) -> None:
+        """Trace a lower bound, given for minimisation, if it is the best so far."""
+        if math.isfinite(bound) and (not self.bounds or bound > sign * self.bounds[-1][1]):
+            self.bounds.append((self.elapsed, sign * bound))
 
     def found(self, objective: float, evaluations: int | None = None) -> None:
         """Trace an objective value, given in the model's own sense."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,16 @@ import numpy as np
 from wasteopt.core.arrays import Floats
 from wasteopt.core.contract import Answer, Budget, Status
 from wasteopt.core.problem import Solution
-from wasteopt.exact.backends import highs_options
+from wasteopt.exact.backends.catalogue import backend_named
+from wasteopt.exact.backends.protocol import Options
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.nonlinear import dispatch
 from wasteopt.exact.nonlinear.sampling import best_point
-from wasteopt.exact.outcome import Outcome
+from wasteopt.exact.outcome import Outcome, better_of
 from wasteopt.exact.params import ExactParams
 from wasteopt.exact.proofs.attempt import TARGETS
 from wasteopt.exact.proofs.linear import settle
-from wasteopt.exact.request import Request
+from wasteopt.exact.request import HIGHS, Observer, Request
 
 DEFAULTS = ExactParams()
 
@@ -30,27 +32,38 @@ def solve_form(
     options: Mapping[str, Any] = {},
     start: Floats | None = None,
     strict: int = 0,
+    observer: Observer | None = None,
 ) -> Outcome:
     """Minimise the first objective. Integers come back whole, with the rest solved for them.
 
     `options` are HiGHS's, and give way to the user's in `params`. `start` may hold NaN for what is
-    not known. `strict` counts the last rows that will be met only just, as a front's caps are.
+    not known. `strict` counts the last rows that will be met only just, as a front's caps are. The
+    default `observer` is `tracing`.
     """
-    sign = float(form.signs[0])
-    user_options = {
-        name: sign * value if name in TARGETS else value for name, value in params.options.items()
-    }
-    if "time_limit" in user_options:
-        budget = budget.at_most(user_options.pop("time_limit"))
-
-    def trace(cost: float) -> None:
-        budget.improved(cost, sign=sign)
-
-    logged = {"output_flag": True} if params.log else {}
-    request = Request(budget, params.backend, {**options, **logged, **user_options}, start, trace)
+    sign, backend = float(form.signs[0]), backend_named(dispatch.asked_of(form, params.backend))
+    given = backend_named(params.backend).sort_options(params.options)
+    common = {k: sign * value if k in TARGETS else value for k, value in given.common.items()}
+    if form.nonlinear and backend.name != HIGHS:
+        common = {name: value for name, value in common.items() if name not in TARGETS}
+    if "time_limit" in common:
+        budget = budget.at_most(common.pop("time_limit"))
+    own = given.own if backend.name == params.backend else {}
+    observer = observer or tracing(budget, sign)
+    request = Request(budget, backend.name, {**options, **common}, start, observer, own, params.log)
     if form.nonlinear:
-        return dispatch.solve(form, request)
-    return _weakened_by_options(settle(form, request, strict), user_options)
+        outcome = dispatch.solve(form, request)
+        return outcome if backend.name == HIGHS else _weakened(outcome, given, backend.title)
+    outcome = _within_cutoff(settle(form, request, strict), common.get("objective_bound"))
+    if outcome.status == "unknown" and backend.name != HIGHS:  # it may not return its start
+        outcome = better_of(completed_start(form, start, budget.overtime()), outcome)
+    return _weakened(outcome, given, backend.title)
+
+
+def tracing(budget: Budget, sign: float) -> Observer:
+    """Return the observer that puts incumbents and bounds in a run's trace."""
+    return Observer(
+        lambda cost, _: budget.improved(cost, sign=sign), partial(budget.bounded, sign=sign)
+    )
 
 
 def or_trivial(outcome: Outcome, form: LinearForm) -> Outcome:
@@ -67,18 +80,22 @@ def or_trivial(outcome: Outcome, form: LinearForm) -> Outcome:
     return replace(found, bound=outcome.bound if outcome.bound <= found.objective else -math.inf)
 
 
-def _weakened_by_options(outcome: Outcome, options: dict[str, Any]) -> Outcome:
-    """A proof is none if the user's options cut solutions off, or let worse ones pass."""
-    if outcome.status == "infeasible" and "objective_bound" in options:
+def _within_cutoff(outcome: Outcome, cutoff: float | None) -> Outcome:
+    """Claim nothing about the solutions that the user's `objective_bound` has cut off."""
+    if cutoff is not None and outcome.status == "infeasible":
         return Outcome("unknown", message="no solution was found within objective_bound")
-    bound = options.get("objective_bound", math.inf)
-    if outcome.objective > bound:
-        return replace(outcome, status="feasible", bound=min(bound, outcome.bound))
-    if (loose := highs_options.loosened(options)) and outcome.status in ("optimal", "infeasible"):
-        status: Status = "unknown" if outcome.values is None else "feasible"
-        message = f"with this {loose[0]}, HiGHS's verdict is not a proof"
-        return replace(outcome, status=status, bound=-math.inf, message=message)
+    if cutoff is not None and outcome.values is not None and outcome.objective > cutoff:
+        return replace(outcome, status="feasible", bound=min(cutoff, outcome.bound))
     return outcome
+
+
+def _weakened(outcome: Outcome, options: Options, title: str) -> Outcome:
+    """Withdraw a proof if the user's options let wrong or worse solutions pass."""
+    if not options.loosening or outcome.status not in ("optimal", "infeasible"):
+        return outcome
+    status: Status = "unknown" if outcome.values is None else "feasible"
+    message = f"with this {options.loosening[0]}, {title}'s verdict is not a proof"
+    return replace(outcome, status=status, bound=-math.inf, message=message)
 
 
 def answer_of(outcome: Outcome, form: LinearForm, decode: Callable[[Floats], Solution]) -> Answer:

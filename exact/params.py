@@ -4,21 +4,14 @@ import json
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo
+from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo, field_validator
 
+from wasteopt.core.contract import SearchParams
 from wasteopt.core.problem import Solution
 from wasteopt.core.schema import Count, Positive, Schema
-from wasteopt.exact.backends import highs_options
+from wasteopt.exact.backends.catalogue import backend_named, require_installed
 from wasteopt.exact.request import HIGHS
 from wasteopt.instances.files.text import read_text
-
-
-def _installed(name: str) -> str:
-    if name != HIGHS:
-        from wasteopt.exact.backends.pyomo_solvers import find_solver
-
-        find_solver(name)
-    return name
 
 
 def _solution(given: Any, info: ValidationInfo) -> Solution | None:
@@ -35,23 +28,43 @@ def _solution(given: Any, info: ValidationInfo) -> Solution | None:
     return found
 
 
-class ExactParams(Schema):
+class BackendChoice(Schema):
+    """The parameter of a solver that hands models, or parts of them, to a back end."""
+
+    backend: Annotated[str, AfterValidator(require_installed)] = HIGHS
+    """`highs`, `scip`, `cp-sat`, or any other installed solver that Pyomo knows."""
+
+
+class ExactParams(BackendChoice):
     """The parameters of every exact solver."""
 
-    backend: Annotated[str, AfterValidator(_installed)] = HIGHS
-    """HiGHS, or the name of any other installed Pyomo solver."""
-    options: Annotated[dict[str, Any], AfterValidator(highs_options.valid_options)] = {}
-    """HiGHS's own options, such as `{mip_rel_gap: 0.01}`. A gap that is left gives `feasible`."""
+    options: dict[str, Any] = {}
+    """The back end's own options, such as HiGHS's `{mip_rel_gap: 0.01}`. A gap that is left gives
+    `feasible`."""
     log: bool = False
-    """Print HiGHS's log to standard error. Its numbers are those of the scaled model."""
+    """Print the back end's log to standard error. Its numbers are those of the scaled model."""
+
+    @field_validator("options")
+    @classmethod
+    def _taken_by_backend(cls, options: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        if "backend" not in info.data:  # it was refused
+            return options
+        taken = backend_named(info.data["backend"]).sort_options(options)
+        return taken.common if info.data["backend"] == HIGHS else options
 
     def ignored(self) -> list[str]:
-        if self.backend == HIGHS:
-            return []
-        given = [name for name in ("options", "start", "log") if getattr(self, name, None)]
-        return [
-            f"`{name}` is for HiGHS, and is ignored with backend {self.backend}" for name in given
+        backend = backend_named(self.backend)
+        warnings = [
+            f"the option `{name}` is HiGHS's, and is ignored with backend {self.backend}"
+            for name in backend.sort_options(self.options).ignored
         ]
+        if getattr(self, "start", None) and not backend.capabilities.start:
+            warnings.append(f"`start` is ignored, since backend {self.backend} takes no warm start")
+        return warnings
+
+
+class AutoParams(BackendChoice, SearchParams):
+    """The parameters of a solver that uses both a back end and a search."""
 
 
 class FrontParams(ExactParams):

@@ -13,6 +13,7 @@ from typing import Annotated, Any, Literal
 
 from wasteopt.core.contract import DEFAULT_SECONDS, Answer, SearchParams
 from wasteopt.core.schema import Rate, Whole
+from wasteopt.exact.params import BackendChoice
 from wasteopt.ga.gene_view import GeneView
 from wasteopt.ga.hybrid import WEIGHT_LEVELS, Hybrid, LinearHybrid
 from wasteopt.ga.nsga2 import Nsga2, Nsga2Params
@@ -50,6 +51,10 @@ class MemeticParams(SearchParams):
 
     population: Size = 10
     """Individuals kept. `iterations` counts children."""
+
+
+class SubMipParams(BackendChoice, MemeticParams):
+    """The parameters of a memetic search that solves sub-MIPs."""
 
 
 def sga(

@@ -27,22 +27,23 @@ def by_front_search(data: Any, params: Any) -> Iterator[str]:
 
 
 def by_custom_exact(data: Any, params: Any) -> Iterator[str]:
-    """A nonlinear model goes to the solver that suits it, whatever `backend` says."""
-    from wasteopt.exact.forms.linear_form import LinearForm
-    from wasteopt.exact.nonlinear.quadratic import convex_parts
+    """For `exact` on a user's model, which may go to another back end than the chosen one."""
+    from wasteopt.exact.backends.catalogue import backend_named
+    from wasteopt.exact.custom.solver import backend_for
 
     yield from by_exact(data, params)
-    if not (program := data.statement().program).nonlinear:
-        return
-    by_highs = convex_parts(LinearForm.of(program)) is not None and not data.statement().has_logic
-    solver = "HiGHS" if by_highs else "SCIP"
-    if params.backend != "highs":
-        yield f"`backend: {params.backend}` is ignored: this nonlinear model is solved by {solver}"
-    if by_highs and params.start:
+    used, is_nonlinear = backend_for(data, params.backend), data.statement().program.nonlinear
+    if used == "highs" and is_nonlinear and params.start:
         yield "`start` is ignored by HiGHS's solver for quadratic programs"
-    for name in () if by_highs else params.options:
-        if name not in SCIP_OPTIONS:
-            yield f"the option `{name}` is HiGHS's, and is ignored: this model is solved by SCIP"
+    chosen = backend_named(params.backend)
+    options = chosen.sort_options(params.options)
+    if used != params.backend:
+        passed = SCIP_OPTIONS if is_nonlinear else options.common
+        for name in (name for name in options.common | options.own if name not in passed):
+            yield f"the option `{name}` is ignored, since {chosen.title} does not solve this model"
+    elif is_nonlinear and used != "highs":
+        for name in options.common.keys() & {"objective_bound", "objective_target"}:
+            yield f"the option `{name}` is ignored, since the model is nonlinear"
 
 
 def by_matrix_search(data: Any, params: Any) -> Iterator[str]:

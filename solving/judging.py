@@ -155,3 +155,15 @@ def final_trace(trace: list[TracePoint], sign: int, last: TracePoint) -> list[Tr
         if math.isfinite(value) and (not kept or sign * value < sign * kept[-1][2]):
             kept.append((round(seconds, 5), evaluations, tidy(value)))
     return [*kept[: -1 : math.ceil(len(kept) / TRACE_POINTS)], kept[-1]]
+
+
+def final_bounds(
+    bounds: list[tuple[float, float]], sign: int, last: tuple[float, float]
+) -> list[tuple[float, float]]:
+    """Return the trace of improving bounds, thinned to about `TRACE_POINTS` points.
+
+    `last` holds the result's own bound. The trace ends on that, and has none that is stronger.
+    """
+    kept = [(round(at, 5), tidy(bound)) for at, bound in bounds if sign * bound < sign * last[1]]
+    reached = (round(at, 5) for at, bound in bounds if sign * bound >= sign * last[1])
+    return [*kept[:: math.ceil(len(kept) / TRACE_POINTS) or 1], (next(reached, last[0]), last[1])]

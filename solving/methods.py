@@ -12,10 +12,11 @@ from wasteopt.core.problem import Instance
 from wasteopt.core.process_state import LOCK, STDOUT_TO_STDERR
 from wasteopt.instances.files.code import Code
 from wasteopt.solving import plugins
+from wasteopt.solving.backends import backend_of, ignored_by_backend
 from wasteopt.solving.catalogue import PROBLEMS
 from wasteopt.solving.catalogue.entries import Solver
 from wasteopt.solving.choosing import Choice, choose_among
-from wasteopt.solving.judging import final_trace, judge, tidy
+from wasteopt.solving.judging import final_bounds, final_trace, judge, tidy
 from wasteopt.solving.merging import PROVED, merged
 from wasteopt.solving.results import Result
 
@@ -97,7 +98,8 @@ def warn_of_ignored(method: Method, data: Any) -> None:
         warn(f"{method.name}: `threads` is ignored, since this solver uses one core")
     if not method.plugin:
         params = method.validated_params
-        for message in (*params.ignored(), *method.entry.ignores(data, params)):
+        by_backend = ignored_by_backend(method.entry, data, params, method.threads)
+        for message in (*params.ignored(), *by_backend, *method.entry.ignores(data, params)):
             warn(f"{method.name}: {message}")
 
 
@@ -113,7 +115,10 @@ def warmed_up(method: Method, data: Any) -> Callable[[Any, Budget], Answer]:
     solver = prepare(method)
     PROBLEMS[method.problem].preparation(data)
     if not method.plugin:
-        method.entry.warm_up(data, method.validated_params)
+        params = method.validated_params
+        method.entry.warm_up(data, params)
+        if backend := backend_of(method.entry, data, params):
+            backend.warm_up()
     return solver
 
 
@@ -153,9 +158,26 @@ def perform(
         last = seconds, answer.evaluations, found["objective"]
         found["trace"] = final_trace(budget.trace, instance.data.objectives[0].sign, last)
         found["generations"] = [(n, tidy(best)) for n, best in budget.generations.items()]
+    if found.get("bound") is not None and "front" not in found:
+        sign = instance.data.objectives[0].sign
+        found["bound_trace"] = final_bounds(budget.bounds, sign, (seconds, found["bound"]))
+    found |= _provenance(method, instance.data)
     if found.get("solution"):
         found["indices"] = problem.indices(instance.data)
     return Result(instance.problem, method.name, seed, seconds=seconds, note=instance.note, **found)
+
+
+def _provenance(method: Method, data: Any) -> dict[str, Any]:
+    """Return the result's fields that say what the run was made with."""
+    backend = None if method.plugin else backend_of(method.entry, data, method.validated_params)
+    if backend is None:
+        return {"threads": method.cores}
+    return {
+        "threads": method.cores,
+        "backend": backend.name,
+        "backend_version": backend.version(),
+        "is_untraced": method.entry.parallel == "backend" and not backend.capabilities.trace,
+    }
 
 
 def _in_this_process(

@@ -9,6 +9,8 @@ from typing import Any
 
 import psutil
 
+from wasteopt.core.child_process import end_descendants
+
 OVERDUE = "the solver ran far past its time limit, and was stopped"
 
 
@@ -69,18 +71,14 @@ def _children() -> list[Any]:
 
 def end_tree(pid: int) -> None:
     """Kill a process and all that descends from it."""
+    end_descendants(pid)
     with contextlib.suppress(psutil.Error):
-        root = psutil.Process(pid)
-        for process in [*root.children(recursive=True), root]:
-            with contextlib.suppress(psutil.Error):
-                process.kill()
+        psutil.Process(pid).kill()
 
 
 def end_group(worker_pid: int) -> None:
     """Kill a worker, its descendants, and any orphaned processes in its process group."""
-    with contextlib.suppress(psutil.Error):
-        for child in psutil.Process(worker_pid).children():
-            end_tree(child.pid)
+    end_descendants(worker_pid)
     with contextlib.suppress(OSError):
         if hasattr(os, "killpg"):
             os.killpg(worker_pid, signal.SIGKILL)

@@ -26,6 +26,10 @@ OPTIONAL = (
     "indices",
     "ranges",
     "fixed_duals",
+    "backend",
+    "backend_version",
+    "bound_trace",
+    "is_untraced",
 )
 RANGED = {"costs": "cost", "right_hand_sides": "right-hand side"}
 FACTS = ("status", "objective", "bound", "seconds", "evaluations", "message", "note")
@@ -64,6 +68,12 @@ class Result:
             under `"right_hand_sides"` the bounds for which the duals hold.
         fixed_duals: For a MILP, the duals of the LP that is left when the integer variables are
             fixed at this solution. They say nothing of a change that alters those variables.
+        threads: The cores that the run was given, if the solver can use them.
+        backend: The back end that solved the model or its sub-MIPs, such as `"highs"`.
+        backend_version: That solver's version.
+        bound_trace: The seconds and the bound at each improvement of the bound.
+        is_untraced: Whether the back end reports nothing while it runs, so that the traces hold
+            only the end.
 
     Example:
         >>> import wasteopt
@@ -95,6 +105,11 @@ class Result:
     indices: dict[str, list[str]] = field(default_factory=dict, repr=False)
     ranges: Ranges | None = field(default=None, repr=False)
     fixed_duals: dict[str, float] | None = field(default=None, repr=False)
+    threads: int = field(default=1, repr=False)
+    backend: str = field(default="", repr=False)
+    backend_version: str = field(default="", repr=False)
+    bound_trace: list[tuple[float, float]] = field(default_factory=list, repr=False)
+    is_untraced: bool = field(default=False, repr=False)
 
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> "Result":

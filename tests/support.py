@@ -12,6 +12,7 @@ from pathlib import Path
 from textwrap import dedent
 from unittest.mock import patch
 
+import psutil
 import pyomo.environ as pyo
 from typer.testing import CliRunner
 
@@ -52,6 +53,13 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
+
+
+def is_running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def custom(body, **fields):

@@ -107,7 +107,7 @@ class Solver:
             params.setdefault("start", {"variables": values_of(root)})
         elif warmstart:
             warn("warmstart is ignored, since a solver of your own takes no start")
-        if tee and solver == "exact" and params.get("backend", "highs") == "highs":
+        if tee and solver == "exact":
             params.setdefault("log", True)
         names = [objective.name for objective in objectives] or [NO_OBJECTIVE]
         instance = api.load(as_model(model), objectives=names, genome=genome)

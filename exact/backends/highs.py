@@ -15,10 +15,12 @@ from highspy import HighsModelStatus as Ended
 
 from wasteopt.core.arrays import Floats
 from wasteopt.core.contract import Budget, Status
-from wasteopt.exact.backends.highs_options import DEFAULTS
+from wasteopt.exact.backends.highs_options import DEFAULTS, loosened, valid_options
+from wasteopt.exact.backends.protocol import Capabilities, Options
 from wasteopt.exact.backends.supervision import supervised
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.outcome import Outcome, Ranging
+from wasteopt.exact.request import HIGHS, Observer, Request
 
 STOPPED = (
     *(Ended.kTimeLimit, Ended.kInterrupt, Ended.kSolutionLimit, Ended.kIterationLimit),
@@ -33,6 +35,32 @@ TINY_ENTRIES = 300
 
 class RefusedError(RuntimeError):
     """HiGHS would not take a model."""
+
+
+class Highs:
+    """HiGHS as a `Backend`. Its quadratic models are the convex ones without integers."""
+
+    name, title = HIGHS, "HiGHS"
+    capabilities = Capabilities("quadratic", start=True, trace=True, threads=True)
+
+    def version(self) -> str:
+        return str(highspy.Highs().version())
+
+    def warm_up(self) -> None:
+        """Do nothing, since importing this module has loaded HiGHS."""
+
+    def sort_options(self, given: Mapping[str, Any]) -> Options:
+        options = valid_options(dict(given))
+        return Options(options, {}, [], loosened(options))
+
+    def solve(self, form: LinearForm, request: Request, hessian: Any = None) -> Outcome:
+        """Solve as the protocol says. `hessian` is as for `add_hessian`."""
+        options: dict[str, Any] = {"output_flag": True} if request.log else {}
+        if request.budget.threads > 1:
+            options |= {"threads": request.budget.threads}
+            options |= {"parallel": "on"} if form.integer.any() else {}
+        options |= request.options
+        return run(form, request.budget, options, request.start, request.observer, hessian)
 
 
 def load(form: LinearForm, options: Mapping[str, Any] = {}) -> Any:
@@ -114,13 +142,13 @@ def run(
     budget: Budget,
     options: Mapping[str, Any] = {},
     start: Floats | None = None,
-    found: Callable[[float], None] = lambda cost: None,
+    observer: Observer | None = None,
     hessian: Any = None,
 ) -> Outcome:
     """Solve once, on a new HiGHS object, since options and the clock carry over on an old one.
 
-    `found` is called with the cost of each incumbent, and `hessian` is as for `add_hessian`. The
-    status `unbounded` may also stand for a model that is infeasible.
+    `hessian` is as for `add_hessian`. The status `unbounded` may also stand for a model that is
+    infeasible.
     """
     if form.matrix.nnz < TINY_ENTRIES:
         options = {"mip_heuristic_run_feasibility_jump": False, **options}
@@ -138,7 +166,7 @@ def run(
         highs.setOptionValue("time_limit", budget.remaining)
         with_own_pool(highs.run)
         return _outcome(highs, is_mip)
-    progress = _Progress(highs, is_mip, found)
+    progress = _Progress(highs, is_mip, observer or Observer())
     highs.setOptionValue("time_limit", budget.remaining)
     if supervised(lambda: with_own_pool(highs.run), progress.stop, budget):
         return _outcome(highs, is_mip)
@@ -148,13 +176,15 @@ def run(
 class _Progress:
     """Follows a solve through HiGHS's callbacks, keeping the incumbent and bound, and stops it."""
 
-    def __init__(self, highs: Any, is_mip: bool, found: Callable[[float], None]) -> None:
-        self._found, self._stopping = found, False
+    def __init__(self, highs: Any, is_mip: bool, observer: Observer) -> None:
+        self._observer, self._stopping = observer, False
         self._incumbent: tuple[Floats, float] | None = None
-        self._bound = -np.inf
+        self._bound, self._columns = -np.inf, highs.getNumCol()
         if is_mip:
             highs.cbMipImprovingSolution.subscribe(self._improved)
             highs.cbMipInterrupt.subscribe(self._polled_by_mip)
+            if observer.offered:
+                highs.cbMipUserSolution.subscribe(self._asked)
         else:
             highs.cbSimplexInterrupt.subscribe(self._polled)
             highs.cbIpmInterrupt.subscribe(self._polled)
@@ -174,10 +204,20 @@ class _Progress:
         if not self._stopping:
             cost = event.data_out.objective_function_value
             self._incumbent = np.array(event.data_out.mip_solution), cost
-            self._found(cost)
+            self._observer.found(cost, self._incumbent[0])
+
+    def _asked(self, event: Any) -> None:
+        """Hand HiGHS any solution that was found elsewhere. It completes one that lacks columns."""
+        offered = self._observer.offered
+        if offered and not self._stopping and (values := offered()) is not None:
+            event.data_in.setSolution(np.arange(len(values), dtype=np.int32), values)
+            if len(values) < self._columns:
+                event.data_in.repairSolution()
 
     def _polled_by_mip(self, event: Any) -> None:
-        self._bound = event.data_out.mip_dual_bound
+        if (bound := event.data_out.mip_dual_bound) != self._bound and not self._stopping:
+            self._bound = bound
+            self._observer.bounded(bound)
         self._polled(event)
 
     def _polled(self, event: Any) -> None:

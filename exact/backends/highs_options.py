@@ -7,15 +7,22 @@ import highspy
 
 from wasteopt.core.errors import unknown
 
+CLOSED_GAP = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
+"""By default, most solvers call anything within 0.01% optimal."""
 DEFAULTS = {
     "output_flag": False,
     "log_to_console": False,
     "threads": 1,
-    "mip_rel_gap": 0.0,  # the default calls anything within 0.01% optimal
-    "mip_abs_gap": 1e-7,
+    **CLOSED_GAP,
     "small_matrix_value": 1e-12,
 }
 """Every solve is silent, uses one thread, and closes the gap."""
+COMMON = (
+    *("time_limit", "mip_rel_gap", "mip_abs_gap", "objective_bound", "objective_target"),
+    *("mip_max_nodes", "mip_max_improving_sols", "threads", "mip_feasibility_tolerance"),
+    *("primal_feasibility_tolerance", "dual_feasibility_tolerance"),
+)
+"""The options that other back ends have too, under names of their own."""
 MODEL_CHANGING = ("infinite_bound", "infinite_cost", "small_matrix_value", "solve_relaxation")
 """The options that change which model is solved."""
 PUNCTUAL = {
@@ -61,6 +68,14 @@ def valid_options(options: dict[str, Any]) -> dict[str, Any]:
         scratch.silent()
         valid[name] = value
     return valid
+
+
+def takes(name: str, value: Any) -> bool:
+    """Say whether HiGHS has this option, and takes this value for it."""
+    try:
+        return bool(valid_options({name: value}))
+    except ValueError:
+        return False
 
 
 def loosened(options: Mapping[str, Any]) -> list[str]:

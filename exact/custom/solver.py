@@ -2,7 +2,7 @@
 
 from wasteopt.core.arrays import Floats
 from wasteopt.core.contract import Answer, Budget
-from wasteopt.core.errors import reject
+from wasteopt.core.errors import InputError, reject
 from wasteopt.exact.conflict import infeasible_answer
 from wasteopt.exact.custom.reformulation import Reformulation
 from wasteopt.exact.forms.linear_form import LinearForm
@@ -12,6 +12,7 @@ from wasteopt.exact.optimum import answer_of, or_trivial, solve_form
 from wasteopt.exact.outcome import Outcome
 from wasteopt.exact.params import FrontParams, Started
 from wasteopt.exact.post_optimal import ranging_options, with_duals, with_fixed_duals
+from wasteopt.exact.request import CP_SAT
 from wasteopt.instances.custom.model import Custom
 
 FIRST_SOLUTION_SHARE = 0.3
@@ -27,13 +28,22 @@ def validate_run(data: Custom, params: Params) -> None:
     _require_solvable(Reformulation.of(data), params)
 
 
-def warm_up(data: Custom) -> None:
-    """Start SCIP, if the model needs it."""
-    dispatch.warm_up(LinearForm.of(data.statement().program))
+def warm_up(data: Custom, backend: str) -> None:
+    """Start SCIP, if the model is nonlinear and needs it."""
+    dispatch.warm_up(LinearForm.of(data.statement().program), backend)
+
+
+def backend_for(data: Custom, chosen: str) -> str:
+    """Return the back end that will solve the model: the chosen one, if it can."""
+    form = LinearForm.of(data.statement().program)
+    return dispatch.backend_for(form, chosen)
 
 
 def _require_solvable(reformulation: Reformulation, params: Params) -> None:
-    reject(filter(None, [dispatch.refusal(reformulation.form)]))
+    form = reformulation.form
+    if params.backend == CP_SAT and form.nonlinear:
+        raise InputError(f"backend {CP_SAT} solves only linear models, and this one is nonlinear")
+    reject(filter(None, [dispatch.refusal(form, params.backend)]))
     reformulation.encode(params.start)
 
 

@@ -1,6 +1,7 @@
-"""Choose the exact method for a nonlinear form.
+"""Choose the back end that can solve a form, and the exact method for a nonlinear one.
 
-A convex quadratic program goes to HiGHS. Any other form needs the `scip` extra, and is then
+A nonlinear form goes to the back end that the user chose, if that can solve it. By default, a
+convex quadratic program goes to HiGHS. Any other form needs the `scip` extra, and is then
 enumerated if it has few points, and otherwise solved by SCIP's spatial branch and bound.
 """
 
@@ -10,12 +11,13 @@ from importlib.util import find_spec
 import numpy as np
 
 from wasteopt.core.algebra.formulas import Operation, multiplied
-from wasteopt.core.contract import Budget
+from wasteopt.core.algebra.writing import WRITABLE_FUNCTIONS
+from wasteopt.exact.backends.catalogue import backend_named
 from wasteopt.exact.backends.scip import client
 from wasteopt.exact.forms.linear_form import LinearForm
-from wasteopt.exact.nonlinear import global_optimum, quadratic, sampling
+from wasteopt.exact.nonlinear import global_optimum, quadratic, sampling, through_pyomo
 from wasteopt.exact.outcome import Outcome
-from wasteopt.exact.request import Request
+from wasteopt.exact.request import HIGHS, SCIP, Request
 
 SCIP_FUNCTIONS = {
     *("sum", "times", "over", "power", "abs", "sqrt", "exp", "log", "log10", "xlogx", "switch"),
@@ -24,8 +26,38 @@ SCIP_FUNCTIONS = {
 """The operations that can be stated exactly for SCIP."""
 
 
+def can_solve(name: str, form: LinearForm) -> bool:
+    """Say whether a back end other than HiGHS can solve a form of this kind."""
+    can = backend_named(name).capabilities
+    if not can.integers and (form.integer & (form.lower < form.upper)).any():
+        return False
+    terms = [*form.nonlinear_rows.values(), *form.nonlinear_costs.values()]
+    if can.models == "nonlinear":
+        used = {step.name for term in terms for step in term if isinstance(step, Operation)}
+        return used.issubset(SCIP_FUNCTIONS if name == SCIP else WRITABLE_FUNCTIONS)
+    return all(can.models == "quadratic" and quadratic.is_quadratic(term) for term in terms)
+
+
+def asked_of(form: LinearForm, chosen: str) -> str:
+    """Return the chosen back end if it can solve the form, and otherwise the default."""
+    return chosen if chosen == HIGHS or can_solve(chosen, form) else HIGHS
+
+
+def backend_for(form: LinearForm, chosen: str) -> str:
+    """Return the back end that will solve a form, or nothing if its points are enumerated."""
+    if (name := asked_of(form, chosen)) != HIGHS or not form.nonlinear:
+        return name
+    if quadratic.convex_parts(form) is not None:
+        return HIGHS
+    return "" if refusal(form) or (len(form.costs) == 1 and sampling.is_enumerable(form)) else SCIP
+
+
 def solve(form: LinearForm, request: Request) -> Outcome:
     """Minimise the first objective. The status `optimal` means a global optimum."""
+    if request.backend == SCIP:
+        return global_optimum.solve(form, request)
+    if request.backend != HIGHS:
+        return through_pyomo.solve(form, backend_named(request.backend), request)
     if (convex := quadratic.convex_parts(form)) is not None:
         outcome = quadratic.solve(form, convex, request)
         if outcome.status in ("optimal", "infeasible", "unbounded") or not has_scip():
@@ -39,21 +71,21 @@ def solve(form: LinearForm, request: Request) -> Outcome:
     return global_optimum.solve(form, request)
 
 
-def warm_up(form: LinearForm) -> None:
-    """Start SCIP's process if this form will need it, so that no run's clock counts that."""
-    if form.nonlinear and has_scip() and not refusal(form):
-        enumerable = len(form.costs) == 1 and sampling.is_enumerable(form)
-        if not enumerable and quadratic.convex_parts(form) is None:
-            client.start(Budget())
+def warm_up(form: LinearForm, chosen: str = HIGHS) -> None:
+    """Start SCIP if this nonlinear form will need it, so that no run's clock counts that."""
+    if form.nonlinear and backend_for(form, chosen) == SCIP:
+        client.start()
 
 
 def has_scip() -> bool:
     return find_spec("pyscipopt") is not None
 
 
-def refusal(form: LinearForm) -> str:
+def refusal(form: LinearForm, chosen: str = HIGHS) -> str:
     """Return the reason why nothing installed can solve this form exactly, if there is one."""
-    if not form.nonlinear or quadratic.convex_parts(form) is not None:
+    if not form.nonlinear or asked_of(form, chosen) != HIGHS:
+        return ""
+    if quadratic.convex_parts(form) is not None:
         return ""
     parts = [(form.row_name(row), term) for row, term in form.nonlinear_rows.items()]
     parts += [("the objective", term) for term in form.nonlinear_costs.values()]

@@ -12,6 +12,7 @@ import contextlib
 import math
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from wasteopt.core.algebra.formulas import Polynomial, columns_in
 from wasteopt.core.algebra.intervals import Interval
 from wasteopt.core.arrays import Flags, Floats
 from wasteopt.core.contract import DEFAULT_SECONDS, Budget
+from wasteopt.exact.backends.catalogue import SCIP_NAMES
 from wasteopt.exact.backends.scip import client
 from wasteopt.exact.backends.scip.messages import (
     GAP,
@@ -34,7 +36,7 @@ from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.forms.propagation import propagated
 from wasteopt.exact.nonlinear import sampling
 from wasteopt.exact.outcome import Outcome
-from wasteopt.exact.request import Request
+from wasteopt.exact.request import SCIP, Observer, Request
 
 PROOF_GAP = 1e-6
 """The gap that counts as closed, as a share of the objective's value and of its unit."""
@@ -43,6 +45,7 @@ SCIP_ZERO = 1e-9
 QUICK_SECONDS = 2
 """A first solve that takes less than this is always repeated with other settings."""
 USUAL, SECOND_OPINION, PRECISE = Settings(), Settings(presolve=False), Settings(False, 1e-9)
+PASSED_ON = ("mip_max_nodes", "mip_max_improving_sols", "mip_feasibility_tolerance")
 FINISHED = ("optimal", "gaplimit", "infeasible")
 NO_PROOF = "so SCIP's verdict is not a proof"
 
@@ -67,7 +70,7 @@ def unproved_solution(
         client.translate(form, False, budget)
     except UntranslatedError:
         return None, False
-    verdict = client.solve(Settings(relative_gap=PROOF_GAP, start=start), budget, lambda _: None)
+    verdict = client.solve(Settings(relative_gap=PROOF_GAP, start=start), budget, Observer())
     return next(iter(verdict.solutions), None), verdict.status in FINISHED
 
 
@@ -119,11 +122,13 @@ class _Search:
             relative_gap=options.get("mip_rel_gap", GAP),
             absolute_gap=options.get("mip_abs_gap", 0),
             start=self.request.start,
-            log=bool(options.get("output_flag")),
+            log=self.request.log or bool(options.get("output_flag")),
+            options=self._own_options(),
         )
-        verdict = client.solve(
-            settings, budget, (lambda _: None) if relaxed else self.request.found
-        )
+        observer = (
+            self.request.for_parts() if self.translation.has_margins else self.request
+        ).observer
+        verdict = client.solve(settings, budget, Observer() if relaxed else observer)
         for values in verdict.solutions:
             if self._offer(values):
                 break
@@ -131,6 +136,13 @@ class _Search:
         if relaxed or not self.translation.has_margins:
             self.bounds.append(verdict.bound)
         return verdict
+
+    def _own_options(self) -> dict[str, Any]:
+        """Return the user's options besides the gaps, under SCIP's names, if SCIP was chosen."""
+        if self.request.backend != SCIP:
+            return {}
+        given, names = self.request.options, SCIP_NAMES.names
+        return {names[k]: given[k] for k in PASSED_ON if k in given} | {**self.request.own_options}
 
     def _seek_any_solution(self, budget: Budget) -> None:
         """Tell an unbounded model from an infeasible one, by solving it with no objective."""

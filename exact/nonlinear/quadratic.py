@@ -58,6 +58,11 @@ def as_convex_quadratic(formula: Formula, columns: int) -> ConvexObjective | Non
     return ConvexObjective(hessian, costs) if _is_convex(hessian) else None
 
 
+def is_quadratic(formula: Formula) -> bool:
+    """Say whether a formula is a polynomial of degree two at most."""
+    return fold(formula, _expand_leaf, _expand_operation) is not None
+
+
 def _expand_leaf(polynomial: Polynomial) -> Expansion:
     return dict(polynomial.terms) if polynomial.degree <= 2 else None
 
@@ -109,7 +114,7 @@ def solve(form: LinearForm, objective: ConvexObjective, request: Request) -> Out
     triangle = tril(hessian * weight, format="csc")
     for regularisation in (0.0, 1e-7):  # HiGHS's default bends the objective a little
         options = {"qp_regularization_value": regularisation, **request.options}
-        raw = highs.run(scaled, request.budget, options, hessian=triangle)
+        raw = highs.Highs().solve(scaled, replace(request, options=options, start=None), triangle)
         if raw.status != "error":
             break
     if raw.values is None:

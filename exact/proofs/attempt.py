@@ -7,12 +7,13 @@ import numpy as np
 from wasteopt.core.arrays import Floats, Ints
 from wasteopt.core.contract import Budget
 from wasteopt.exact.backends import highs
+from wasteopt.exact.backends.catalogue import backend_named
 from wasteopt.exact.forms.digits import restated
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.forms.scaling import Reduced, Scaled, column_units
 from wasteopt.exact.forms.units import common_unit, is_discrete
 from wasteopt.exact.outcome import Outcome, Ranging
-from wasteopt.exact.request import HIGHS, Request
+from wasteopt.exact.request import Request
 
 TARGETS = ("objective_bound", "objective_target")
 IN_COST_UNITS = ("mip_abs_gap", *TARGETS)
@@ -34,7 +35,8 @@ class Attempt:
 def attempt(form: LinearForm, request: Request, in_digits: Ints) -> Attempt:
     """Solve with the rows `in_digits` restated exactly. The outcome is in the form's own units."""
     scaled = Scaled.of(restated(form, in_digits) if len(in_digits) else form)
-    raw, count = _run(scaled, request), len(form.lower)
+    count = len(form.lower)
+    raw = _run(scaled, request, count)
     outcome = Outcome(raw.status, bound=raw.bound / scaled.weight, message=raw.message)
     if raw.status == "unbounded" and not has_ray(scaled.form, request.budget):
         return Attempt(Outcome("unknown"), sound=False)
@@ -48,6 +50,11 @@ def attempt(form: LinearForm, request: Request, in_digits: Ints) -> Attempt:
         )
         cost = float(form.costs[0] @ values)
         outcome = replace(outcome, values=values, objective=cost, duals=duals, ranging=ranging)
+        error = (
+            backend_named(request.backend).capabilities.precision * abs(form.costs[0]) @ abs(values)
+        )
+        if error and raw.status == "optimal" and abs(cost - outcome.bound) <= error:
+            return Attempt(replace(outcome, bound=cost), delicate=scaled.delicate)
     loss = outcome.objective - raw.objective / scaled.weight
     if values is not None and loss <= cost_tolerance(form, values):
         return Attempt(outcome, delicate=scaled.delicate)
@@ -69,19 +76,22 @@ def cost_tolerance(form: LinearForm, values: Floats) -> float:
     return 0.5 * unit if unit else float(rounding)
 
 
-def _run(scaled: Scaled, request: Request) -> Outcome:
-    """The backend's own outcome, on the scaled form."""
+def _run(scaled: Scaled, request: Request, columns: int) -> Outcome:
+    """Return the back end's own outcome on the scaled form, whose first `columns` are ours."""
     form, weight = scaled.form, scaled.weight
     if (form.lower > form.upper).any() or (form.row_lower > form.row_upper).any():
         return Outcome("infeasible")
-    if request.backend != HIGHS:
-        from wasteopt.exact.backends import pyomo_solvers
-
-        return pyomo_solvers.run(form, request.budget, request.backend)
     options = {k: v * weight if k in IN_COST_UNITS else v for k, v in request.options.items()}
-    start = None if request.start is None else request.start / scaled.units[: len(request.start)]
-    return highs.run(
-        form, request.budget, options, start, lambda cost: request.found(cost / weight)
+
+    def inwards(values: Floats) -> Floats:
+        return values / scaled.units[:columns]
+
+    observer = request.observer.through(
+        lambda cost: cost / weight, lambda values: (values * scaled.units)[:columns], inwards
+    )
+    start = None if request.start is None else inwards(request.start)
+    return backend_named(request.backend).solve(
+        form, replace(request, options=options, start=start, observer=observer)
     )
 
 

@@ -87,7 +87,10 @@ def _for_reduced(request: Request, reduced: Reduced) -> Request:
     targets = request.options.keys() & TARGETS
     shifted = request.with_options({k: request.options[k] - reduced.constant for k in targets})
     start = None if request.start is None else request.start[reduced.columns]
-    return replace(shifted, start=start, found=lambda cost: request.found(cost + reduced.constant))
+    observer = request.observer.through(
+        lambda cost: cost + reduced.constant, reduced.expanded, lambda x: x[reduced.columns]
+    )
+    return replace(shifted, start=start, observer=observer)
 
 
 def _risky_integer_rows(form: LinearForm) -> Ints:
@@ -133,7 +136,9 @@ def _reconciled(form: LinearForm, outcomes: list[Outcome]) -> Outcome:
     if best.objective - bound <= slack:
         return replace(best, status="optimal", bound=best.objective, message="")
     stopped_early = len(outcomes) == 1  # it stopped at a limit, or at a gap that the caller chose
-    return replace(best, status="feasible", bound=bound, message="" if stopped_early else reason)
+    return replace(
+        best, status="feasible", bound=bound, message=last.message if stopped_early else reason
+    )
 
 
 def _unbounded_if_feasible(form: LinearForm, request: Request) -> Outcome:
@@ -147,7 +152,7 @@ class _Branching:
     """Where a nearly whole value is what spoils a solution, branch on it by hand."""
 
     def __init__(self, request: Request) -> None:
-        self.request, self.nodes_left = request, MOST_BRANCHES
+        self.request, self.nodes_left = request.for_parts(), MOST_BRANCHES
 
     def search(self, form: LinearForm) -> Outcome:
         """The best solution that holds, and the least bound of the branches."""

@@ -8,11 +8,13 @@ import numpy as np
 
 from wasteopt.core.arrays import Flags, Floats
 from wasteopt.core.contract import Budget
-from wasteopt.exact.backends import highs, highs_options
+from wasteopt.exact.backends import highs_options
+from wasteopt.exact.backends.catalogue import backend_named
 from wasteopt.exact.forms.elastic import with_slacks
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.forms.scaling import Reduced
 from wasteopt.exact.outcome import Outcome
+from wasteopt.exact.request import HIGHS, Request
 
 QUICK = {
     **highs_options.LEAN,
@@ -25,14 +27,26 @@ QUICK = {
 
 
 def solve_sub_mip(
-    form: LinearForm, values: Floats, free: Flags, budget: Budget, options: Mapping[str, Any] = {}
+    form: LinearForm,
+    values: Floats,
+    free: Flags,
+    budget: Budget,
+    options: Mapping[str, Any] = {},
+    backend: str = HIGHS,
 ) -> Outcome:
     """The best values for the free columns, with the others as they are. `values` is the start."""
     part = Reduced.of(form.fixed(~free, values[~free]))
     if not len(part.columns):
         return Outcome("optimal", values)
-    found = highs.run(part.form, budget, QUICK | dict(options), values[part.columns])
+    request = Request(budget, backend, QUICK | dict(options), values[part.columns])
+    found = steering_solve(part.form, request)
     return found if found.values is None else replace(found, values=part.expanded(found.values))
+
+
+def steering_solve(form: LinearForm, request: Request) -> Outcome:
+    """Return a back end's own word on a form. A search's LPs always go to HiGHS."""
+    backend = backend_named(request.backend if form.integer.any() else HIGHS)
+    return (backend if backend.capabilities.integers else backend_named(HIGHS)).solve(form, request)
 
 
 def elastic_at(form: LinearForm, values: Floats, weights: Floats) -> tuple[LinearForm, Floats]:

@@ -28,7 +28,7 @@ from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.outcome import Outcome
 from wasteopt.exact.subproblems.presolve import Presolved
 from wasteopt.ga.hybrid import NONE_FOUND
-from wasteopt.ga.hybrid_solvers import MemeticParams
+from wasteopt.ga.hybrid_solvers import SubMipParams
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import (
     Genes,
@@ -54,7 +54,7 @@ class MatrixMemetic:
     """The memetic engine's operators on one form. `run` may be called again, and then goes on."""
 
     def __init__(
-        self, form: LinearForm, params: MemeticParams, budget: Budget, tuning: LnsParams = DEFAULTS
+        self, form: LinearForm, params: SubMipParams, budget: Budget, tuning: LnsParams = DEFAULTS
     ) -> None:
         self.form, self.params, self.tuning = form, params, tuning
         self.move_budget = MoveBudget(budget, params.iterations is not None, tuning.budget)
@@ -62,11 +62,13 @@ class MatrixMemetic:
         points: Points
         if form.nonlinear:
             self.presolved = Lifted(form)
-            points = NonlinearPoints(self.presolved, self.move_budget, tuning.nonlinear)
+            points = NonlinearPoints(
+                self.presolved, self.move_budget, tuning.nonlinear, params.backend
+            )
         else:
             allowed = self.move_budget.share(tuning.presolve_share)
             self.presolved = Presolved(form, allowed, tuning.presolve)
-            points = Points(self.presolved.form, budget.seed)
+            points = Points(self.presolved.form, budget.seed, params.backend)
         self.search = Lns(points, self.move_budget, tuning)
         self.search.points.on_incumbent = self._keep
         self.population: Population = []
@@ -157,11 +159,11 @@ class MatrixMemetic:
         """Return the next child as the bandit wishes, or None to have the engine call `cross`.
 
         That child is the incumbent itself, to be improved further, or its crossover with the whole
-        pool. While nothing is feasible, HiGHS is first asked for a solution.
+        pool. While nothing is feasible, the back end is first asked for a solution.
         """
         self._migrate()
         if self.search.incumbent.violation:
-            self.search.ask_highs(self.tuning.highs_share)
+            self.search.ask_backend(self.tuning.backend_share)
         incumbent = self._incumbent
         crossover = self._crossover_due(incumbent)
         if crossover is None:
@@ -209,7 +211,7 @@ class MatrixMemetic:
 
     @property
     def _incumbent(self) -> Point:
-        """The population's best, unless a warm start or HiGHS has since done better."""
+        """The population's best, unless a better solution has since come from elsewhere."""
         return best_of(self.search.points.rate(np.array(self.population[0])), self.search.incumbent)
 
     def _crossover_due(self, incumbent: Point) -> str | None:

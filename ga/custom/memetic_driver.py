@@ -13,9 +13,10 @@ from wasteopt.core.contract import Budget
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.optimum import completed_start, solve_form
 from wasteopt.exact.outcome import Outcome, better_of
+from wasteopt.exact.params import ExactParams
 from wasteopt.ga.custom.memetic import MatrixMemetic
 from wasteopt.ga.custom.structured_memetic import StructuredMemetic
-from wasteopt.ga.hybrid_solvers import MemeticParams
+from wasteopt.ga.hybrid_solvers import SubMipParams
 from wasteopt.heuristics.custom.params import DEFAULTS, LnsParams
 from wasteopt.heuristics.structure.detection.structure import Structure
 
@@ -34,7 +35,7 @@ class Searched(NamedTuple):
 def memetic_for(
     form: LinearForm,
     structure: Structure | None,
-    params: MemeticParams,
+    params: SubMipParams,
     budget: Budget,
     tuning: LnsParams = DEFAULTS,
 ) -> MatrixMemetic | StructuredMemetic:
@@ -46,32 +47,33 @@ def memetic_for(
 
 def solve(
     form: LinearForm,
-    params: MemeticParams,
+    params: SubMipParams,
     budget: Budget,
     tuning: LnsParams = DEFAULTS,
     start: Floats | None = None,
     structure: Structure | None = None,
 ) -> Searched:
     """Run the algorithm. On a nonlinear form it has no bound, and proves nothing."""
+    exact_params = ExactParams(backend=params.backend)
     if not (form.integer & (form.lower < form.upper)).any():
-        return Searched(solve_form(form, budget))
+        return Searched(solve_form(form, budget, exact_params))
     memetic, lower_bound = memetic_for(form, structure, params, budget, tuning), -math.inf
     if form.nonlinear:
         given = completed_start(form, start, budget)
         return Searched(better_of(given, memetic.run(budget, start=start)), *memetic.evaluations)
     is_decided = isinstance(memetic, MatrixMemetic) and memetic.presolved.decided
-    if is_decided and (exact := solve_form(form, budget)).status != "unknown":
+    if is_decided and (exact := solve_form(form, budget, exact_params)).status != "unknown":
         return Searched(exact)
     share = SEQUENCING_BOUND_SHARE if structure and structure.is_sequencing else tuning.bound_share
     if budget.elapsed < share * budget.remaining:  # the search's LP proves nothing
         relaxed = solve_form(form.relaxed(), budget.share(share).untraced())
         if relaxed.status in ("infeasible", "unbounded"):
-            return Searched(solve_form(form, budget))
+            return Searched(solve_form(form, budget, exact_params))
         lower_bound = relaxed.bound
     given = completed_start(form, start, budget)
     found = better_of(given, memetic.run(budget, lower_bound, given.values))
     if memetic.exhausted:
-        proved = solve_form(form, budget, start=found.values)
+        proved = solve_form(form, budget, exact_params, start=found.values)
         if proved.objective <= found.objective or proved.status == "optimal":
             found = replace(proved, bound=max(proved.bound, found.bound))
     return Searched(found, *memetic.evaluations)

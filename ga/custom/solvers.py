@@ -47,7 +47,7 @@ class SgaParams(Started, DecoderParams, hybrid_solvers.SgaParams):
     changes in one gene on average."""
 
 
-class MemeticParams(Started, hybrid_solvers.MemeticParams):
+class MemeticParams(Started, hybrid_solvers.SubMipParams):
     """The parameters of `memetic`."""
 
 

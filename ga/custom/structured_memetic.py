@@ -28,7 +28,7 @@ from wasteopt.ga.custom.memetic import MatrixMemetic
 from wasteopt.ga.custom.specialists import specialist_for
 from wasteopt.ga.custom.structured import Completion, genome_of
 from wasteopt.ga.hybrid import NONE_FOUND
-from wasteopt.ga.hybrid_solvers import MemeticParams
+from wasteopt.ga.hybrid_solvers import SubMipParams
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
 from wasteopt.heuristics.custom.bandit import Bandit
@@ -50,7 +50,7 @@ class StructuredMemetic:
         self,
         form: LinearForm,
         structure: Structure,
-        params: MemeticParams,
+        params: SubMipParams,
         budget: Budget,
         lns_tuning: LnsParams,
         tuning: StructureParams = DEFAULTS,

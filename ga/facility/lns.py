@@ -13,6 +13,7 @@ import numpy as np
 from wasteopt.core.arrays import Flags, Floats, Ints
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.outcome import Outcome
+from wasteopt.exact.request import HIGHS
 from wasteopt.exact.subproblems.sub_mip import solve_sub_mip
 from wasteopt.ga.facility.core_problem import cheaper_open_count
 from wasteopt.ga.facility.local_search import FacilitySearch
@@ -26,7 +27,8 @@ class FacilityLns:
     that its sub-MIPs take. In a `counted` run no choice depends on the clock, so a seed repeats.
     """
 
-    def __init__(self, search: FacilitySearch, counted: bool) -> None:
+    def __init__(self, search: FacilitySearch, counted: bool, backend: str = HIGHS) -> None:
+        self.backend = backend
         self.search, self.params, self.budget = search, search.params, search.budget
         self.counted, self.rng = counted, np.random.default_rng(self.budget.seed)
         self.form = _with_total_capacity_rows(search).sized()
@@ -81,9 +83,9 @@ class FacilityLns:
         params = self.params
         if self.counted:
             options = {"mip_max_nodes": params.sub_mip_nodes}
-            return solve_sub_mip(self.form, values, free, self.budget, options)
+            return solve_sub_mip(self.form, values, free, self.budget, options, self.backend)
         budget = self.budget.at_most(params.sub_mip_overtime * params.sub_mip_seconds)
-        return solve_sub_mip(self.form, values, free, budget)
+        return solve_sub_mip(self.form, values, free, budget, backend=self.backend)
 
     def _growth(self, outcome: Outcome, seconds: float) -> float:
         """Return the factor for a neighbourhood's size: above one if its sub-MIP was too easy."""

@@ -23,7 +23,7 @@ from wasteopt.ga.facility.core_problem import (
 from wasteopt.ga.facility.lns import FacilityLns
 from wasteopt.ga.facility.local_search import FacilitySearch
 from wasteopt.ga.facility.params import FacilitySearchParams
-from wasteopt.ga.hybrid_solvers import MemeticParams
+from wasteopt.ga.hybrid_solvers import SubMipParams
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Population, Toolbox, seeded, toolbox_of
 from wasteopt.instances.facility.location import Facility, obstacle
@@ -32,7 +32,7 @@ TUNING = FacilitySearchParams()
 
 
 def solve(
-    data: Facility, params: MemeticParams, budget: Budget, tuning: FacilitySearchParams = TUNING
+    data: Facility, params: SubMipParams, budget: Budget, tuning: FacilitySearchParams = TUNING
 ) -> Answer:
     """Return the best solution that the search finds in its time or its iterations."""
     if reason := obstacle(data):
@@ -72,7 +72,7 @@ def solve(
         search = _search_in(core, data, relaxation, tuning, budget)
         search.hybrid.evaluations += evaluations
         toolbox = _toolbox(search)
-        toolbox.register("recombine", FacilityLns(search, counted=children is not None))
+        toolbox.register("recombine", FacilityLns(search, children is not None, params.backend))
         engine = Memetic(
             toolbox,
             params.population,

@@ -20,7 +20,8 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array
 
-from wasteopt.core.contract import Answer, Budget, SearchParams
+from wasteopt.core.contract import Answer, Budget
+from wasteopt.exact.params import AutoParams, ExactParams
 from wasteopt.exact.routing.partition import Partition
 from wasteopt.ga.memetic import Memetic
 from wasteopt.ga.population import Genes, Population, Score, seeded, toolbox_of
@@ -38,7 +39,7 @@ from wasteopt.instances.routing.infeasibility.unserviceable import left_out
 from wasteopt.instances.routing.tasks import Plan, Routed, Tasks, Trip
 
 
-class MemeticParams(SearchParams):
+class MemeticParams(AutoParams):
     """A small population, since each plan is costly to anneal."""
 
     population: Size = 4
@@ -221,7 +222,8 @@ class Breeder:
         members = np.concatenate(trips) // 2
         cover = csr_array((np.ones(len(members)), members, starts), (len(trips), len(tasks)))
         cost = np.array([tasks.driving(trip) for trip in trips]) + tasks.rules.dump_cost
-        partition, budget = Partition(tasks, cover, cost), self.budget
+        partition = Partition(tasks, cover, cost, ExactParams(backend=self.params.backend))
+        budget = self.budget
         if not self.params.iterations:
             budget = budget.at_most(settings.partition_share * self.seconds)
         first_columns = np.arange(len(set(in_population)))

@@ -22,9 +22,10 @@ from scipy.sparse import csr_array
 
 from wasteopt.core.arrays import Flags, Floats
 from wasteopt.core.contract import Budget
-from wasteopt.exact.backends import highs
 from wasteopt.exact.forms.linear_form import LinearForm
+from wasteopt.exact.request import Request
 from wasteopt.exact.subproblems.relaxation import LpSolution, Relaxation, Resolvable
+from wasteopt.exact.subproblems.sub_mip import steering_solve
 from wasteopt.heuristics.custom.bandit import Bandit
 from wasteopt.heuristics.custom.diving import Diver, DiveRule
 from wasteopt.heuristics.custom.feasibility_jump import FeasibilityJump
@@ -133,10 +134,11 @@ class Lns:
         found = self._completed(self._diver.dive(root, rule, allowed))
         return best_of(found, self.jump_from(found.values, moves)) if found.violation else found
 
-    def ask_highs(self, share: float) -> None:
-        """Have HiGHS seek a first solution of the whole form, with all its own heuristics."""
+    def ask_backend(self, share: float) -> None:
+        """Have the back end seek a first solution of the whole form, by its own heuristics."""
         options = {"mip_max_improving_sols": 1} | self.move_budget.highs_options
-        outcome = highs.run(self.points.whole_mip(), self.move_budget.share(share), options)
+        request = Request(self.move_budget.share(share), self.points.backend, options)
+        outcome = steering_solve(self.points.whole_mip(), request)
         self.exhausted |= outcome.status == "infeasible" and self.points.is_exact
         if outcome.values is not None:
             self._completed(outcome.values[: len(self.form.lower)])

@@ -86,9 +86,9 @@ class LnsParams:
     presolve_share: float = 0.1
     simplex_share: float = 0.15
     interior_point_share: float = 0.25
-    highs_share: float = 0.6
+    backend_share: float = 0.6
     """These four are shares of the remaining time. The interior-point method gets its share if the
-    simplex method does not finish, and HiGHS gets its share if nothing is feasible."""
+    simplex method does not finish, and the back end its share if nothing is feasible."""
     bound_share: float = 0.1
     """A lower bound is solved for if presolve and the LP took less than this share of the time."""
     continuous_share: float = 0.3

@@ -12,6 +12,7 @@ from wasteopt.core.arrays import Flags, Floats
 from wasteopt.core.contract import Budget
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.outcome import Outcome
+from wasteopt.exact.request import HIGHS
 from wasteopt.exact.subproblems.relaxation import LpSolution, Relaxation, Resolvable
 from wasteopt.exact.subproblems.sub_mip import elastic_at, solve_sub_mip
 from wasteopt.heuristics.custom.matrix import row_scales
@@ -60,7 +61,11 @@ class Points:
     is_exact = True
     """Whether the last sub-MIP's verdict holds for the model, and not only for an approximation."""
 
-    def __init__(self, form: LinearForm, seed: int | np.random.Generator) -> None:
+    def __init__(
+        self, form: LinearForm, seed: int | np.random.Generator, backend: str = HIGHS
+    ) -> None:
+        self.backend = backend
+        """The back end that solves the sub-MIPs."""
         self.form, self.rng = form.sized(), np.random.default_rng(seed)
         self.incumbent: Point | None = None
         self.evaluations = 0
@@ -153,4 +158,4 @@ class Points:
             weights = row_scales(form) * self.rng.lognormal(0, 0.5, len(form.row_lower))
             form, values = elastic_at(form, values, weights)
             free = np.append(free, np.ones(len(values) - len(free), dtype=bool))
-        return solve_sub_mip(form, values, free, budget, options)
+        return solve_sub_mip(form, values, free, budget, options, self.backend)

@@ -44,7 +44,7 @@ def short_search(
         point, before = search.step(point), point
         failures = 0 if point.gain_over(before) else failures + 1
     if search.incumbent.violation and not search.exhausted:
-        search.ask_highs(1)
+        search.ask_backend(1)
     if search.incumbent.violation:
         return None
     return lifted.restored(search.incumbent.values) if lifted else search.incumbent.values

@@ -28,7 +28,11 @@ def _validate_exact(data: Any, params: Any) -> None:
 
 
 def _start_scip(data: Any, params: Any) -> None:
-    exact.custom.solver.warm_up(data)
+    exact.custom.solver.warm_up(data, params.backend)
+
+
+def _backend_for(data: Any, chosen: str) -> str:
+    return str(exact.custom.solver.backend_for(data, chosen))
 
 
 def _reformulate(data: Any, params: Any) -> None:
@@ -53,7 +57,7 @@ def _compile_memetic(data: Any, params: Any) -> None:
 def _compile_unless_small(data: Any, params: Any) -> None:
     """Warm up `auto`. A small model skips numba, which takes longer to load than HiGHS to solve."""
     _start_scip(data, params)
-    if data.statement().program.integer.sum() >= 25:
+    if data.statement().program.integer.sum() >= solving.custom.auto.FEW_INTEGERS:
         _compile_memetic(data, params)
 
 
@@ -75,6 +79,7 @@ CUSTOM = Problem(
             ignores=ignored.by_matrix_search,
             warm_up=_compile_unless_small,
             validation=_reformulate,
+            backend_for=_backend_for,
             parallel="processes",
         ),
         "exact": Solver(
@@ -84,6 +89,7 @@ CUSTOM = Problem(
             seeded=False,
             warm_up=_start_scip,
             validation=_validate_exact,
+            backend_for=_backend_for,
             parallel="backend",
         ),
         "sga": Solver(

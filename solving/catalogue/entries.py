@@ -56,6 +56,9 @@ class Solver(Generic[D]):
     """Raises, before any run of an experiment, the input faults that a run would meet."""
     parallel: Literal["backend", "processes"] | None = None
     """How it uses `threads`: it passes them to its back end, or it is run in so many processes."""
+    backend_for: Callable[[D, str], str] | None = None
+    """Returns the back end that will be used, given the chosen one. By default that is the chosen
+    one if it has integer variables, and otherwise HiGHS."""
 
     @cached_property
     def params(self) -> type["Schema"]:

@@ -71,12 +71,14 @@ TRANSPORT = Problem(
         "auto": Solver(
             "The same as exact",
             lambda: exact.facility.transport.solve,
+            backend_for=lambda data, chosen: chosen,
             seeded=False,
             parallel="backend",
         ),
         "exact": Solver(
             "The LP, with shadow prices",
             lambda: exact.facility.transport.solve,
+            backend_for=lambda data, chosen: chosen,
             seeded=False,
             parallel="backend",
         ),

@@ -6,7 +6,10 @@ import pickle
 import queue
 import signal
 import threading
+import time
+import traceback
 from dataclasses import replace
+from types import FrameType
 from typing import Any
 
 from wasteopt.core.child_process import Parent
@@ -17,6 +20,7 @@ from wasteopt.solving import methods, processes
 from wasteopt.solving.parallel.messages import READY, START, STOP, Assignment, Report
 from wasteopt.solving.plugins import described
 
+RETRY_SECONDS = 0.01
 IDLE_SECONDS = 120
 """A helper that has no work for so long ends, and so frees its memory."""
 
@@ -42,7 +46,9 @@ class _Helper:
                 self._orders.put(message)
             elif message == STOP:
                 self._is_stopped = True
-                _thread.interrupt_main()
+                while self._is_solving:
+                    _thread.interrupt_main()
+                    time.sleep(RETRY_SECONDS)
             else:
                 self._orders.put(message)
 
@@ -50,9 +56,13 @@ class _Helper:
         while True:
             self._parent.send(self._outbox.get())
 
-    def _on_interrupt(self, *_: object) -> None:
-        """Stop the solver as Ctrl-C would, unless it has already returned."""
-        if self._is_solving and self._is_stopped:
+    def _on_interrupt(self, _: int, frame: FrameType | None) -> None:
+        """Stop the solver as Ctrl-C would, unless it has returned.
+
+        An import is let finish first, since the next run could not use half a module.
+        """
+        files = (caller.f_code.co_filename for caller, _ in traceback.walk_stack(frame))
+        if self._is_solving and self._is_stopped and not any("importlib" in f for f in files):
             self._is_solving = False
             raise Dismissed
 

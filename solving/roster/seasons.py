@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import AliasChoices, Field
 from scipy.optimize import linear_sum_assignment
 
-from wasteopt.core.contract import Answer, Budget, NoParams, SearchParams
+from wasteopt.core.contract import Answer, Budget, NoParams
 from wasteopt.core.schema import Count
-from wasteopt.exact.params import FrontParams
+from wasteopt.exact.params import AutoParams, FrontParams
 from wasteopt.exact.roster import day as roster
 from wasteopt.exact.roster.staffing import select_workers
 from wasteopt.ga.nsga2 import Nsga2Params
@@ -66,7 +66,7 @@ def _simulate(
     return Answer({"days": days})
 
 
-def auto(data: Season, params: SearchParams, budget: Budget) -> Answer:
+def auto(data: Season, params: AutoParams, budget: Budget) -> Answer:
     """Solve each day by the roster's `auto`."""
     return _simulate(data, lambda day: auto_day, params, budget)
 

@@ -1,7 +1,7 @@
 """The default solver for stops and streets, which chooses a method by the size and the time."""
 
-from wasteopt.core.contract import Answer, Budget, SearchParams
-from wasteopt.exact.params import ExactParams
+from wasteopt.core.contract import Answer, Budget
+from wasteopt.exact.params import AutoParams, ExactParams
 from wasteopt.exact.routing import rich
 from wasteopt.exact.routing.short_trips import solve_short_trips
 from wasteopt.ga.routing import memetic
@@ -21,7 +21,7 @@ EXACT_VISITS = 6
 """The most visits of a rich problem that its model usually proves within seconds."""
 
 
-def solve(data: Routed, params: SearchParams, budget: Budget) -> Answer:
+def solve(data: Routed, params: AutoParams, budget: Budget) -> Answer:
     """Try to prove a small instance optimal, and otherwise search.
 
     The search is `memetic` for a CVRP or CARP that is small or has ample time, and else
@@ -30,14 +30,15 @@ def solve(data: Routed, params: SearchParams, budget: Budget) -> Answer:
     size, plain = len(data.demand), not cvrp_only(data)
 
     def exact(budget: Budget) -> Answer | None:
+        chosen = ExactParams(backend=params.backend)
         if not plain:
-            return rich.solve(Tasks.of(data), ExactParams(), budget)
-        return solve_short_trips(Tasks.of(data), ExactParams(), budget)
+            return rich.solve(Tasks.of(data), chosen, budget)
+        return solve_short_trips(Tasks.of(data), chosen, budget)
 
     def search(budget: Budget) -> Answer:
         timed = params.iterations is None and not budget.unlimited
         if plain and (size <= MEMETIC_TASKS or (timed and _has_ample_time(data, budget))):
-            return memetic.solve(data, memetic.MemeticParams(iterations=params.iterations), budget)
+            return memetic.solve(data, memetic.MemeticParams(**dict(params)), budget)
         return ruin_recreate.solve(data, ruin_recreate.Params(iterations=params.iterations), budget)
 
     small = plain and size <= (50 if budget.remaining >= 1 else 12)

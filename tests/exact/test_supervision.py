@@ -7,7 +7,7 @@ import threading
 
 import psutil
 import pytest
-from support import COMMAND, knapsack, wait_for, write
+from support import COMMAND, is_running, knapsack, wait_for, write
 
 import wasteopt
 from wasteopt.exact.backends import highs
@@ -48,13 +48,6 @@ def test_with_no_time_a_solution_at_the_bounds_is_still_found():
     model, _ = knapsack()
     for solver in ("exact", "auto"):
         assert wasteopt.solve(model, solver, time_limit=1e-9).solution is not None
-
-
-def is_running(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def test_only_a_fast_machine_has_time_for_the_memetic_search(monkeypatch, speed,
     monkeypatch.setattr(
         auto.ruin_recreate, "iterations_within", lambda _, budget: speed * budget.remaining
     )
-    answer = auto.solve(wasteopt.load(TOWN).data, auto.SearchParams(), Budget.of(1, 20))
+    answer = auto.solve(wasteopt.load(TOWN).data, auto.AutoParams(), Budget.of(1, 20))
     assert answer.message == chosen
 
 

@@ -1,4 +1,4 @@
-"""`wasteopt list`: print the built-in problems, solvers, instances and experiments."""
+"""`wasteopt list`: print the built-in problems, solvers, back ends, instances and experiments."""
 
 from enum import StrEnum
 from typing import Annotated
@@ -7,15 +7,17 @@ from typer import Argument
 
 from wasteopt.commands.terminal import print_table
 
-Kind = StrEnum("Kind", ["problems", "solvers", "instances", "experiments"])
+Kind = StrEnum("Kind", ["problems", "solvers", "backends", "instances", "experiments"])
+FEATURES = ("integers", "options", "start", "log", "duals", "trace", "threads", "interruption")
 Rows = list[list[str]]
 
 
 def list_names(kind: Annotated[Kind | None, Argument()] = None) -> None:
-    """List the problems, the solvers, and the bundled instances and experiments."""
+    """List the problems, the solvers, the back ends, and the bundled instances and experiments."""
     listings = {
         "problems": _problems,
         "solvers": _solvers,
+        "backends": _backends,
         "instances": _instances,
         "experiments": _experiments,
     }
@@ -41,6 +43,19 @@ def _solvers() -> Rows:
     for name, problem in PROBLEMS.items():
         rows += [[name, solver, entry.summary] for solver, entry in problem.solvers.items()]
     return rows + [["(installed)", name, point.value] for name, point in installed().items()]
+
+
+def _backends() -> Rows:
+    from wasteopt.exact.backends.catalogue import EXTRAS, LISTED, backend_named
+
+    rows = []
+    for backend in map(backend_named, LISTED):
+        can, extra = backend.capabilities, EXTRAS.get(backend.name)
+        absent = f"needs the {extra} extra" if extra else "not installed"
+        features = [name for name in FEATURES if getattr(can, name)]
+        models = f"{can.models}, local" if can.is_local else can.models
+        rows.append([backend.name, backend.version() or absent, models, ", ".join(features)])
+    return rows
 
 
 def _instances() -> Rows:

@@ -66,6 +66,7 @@ def _print_result(instance: "Instance", result: "Result") -> None:
         "bound": shown(result.bound),
         **{name: shown(value) for name, value in result.metrics.items()},
         "open": listing((result.solution or {}).get("open", []), 50),
+        "backend": f"{result.backend} {result.backend_version}".strip(),
         "structure": result.structure,
         "genome": result.genome,
         "message": result.message,

@@ -1,10 +1,10 @@
-"""What passes between wasteopt and the process in which SCIP runs.
+"""What passes between wasteopt and SCIP for a nonlinear form.
 
-The parent sends a `Problem` and receives a `Translation`. It then sends `Settings`, and receives
-any number of `Incumbent`s and lines of the log, and at last a `Verdict`.
+The parent sends a `Problem` and receives a `Translation`. It then sends `Settings`, and receives a
+`Verdict`.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wasteopt.core.algebra.intervals import Interval
 from wasteopt.core.arrays import Floats
@@ -54,18 +54,12 @@ class Settings(NamedTuple):
     presolve: bool = True
     tolerance: float = 1e-7
     """The feasibility tolerance."""
-    seconds: float = 1e20
     relative_gap: float = GAP
     absolute_gap: float = 0
     start: Floats | None = None
     log: bool = False
-
-
-class Incumbent(NamedTuple):
-    """A new best solution, in the form's own columns and units."""
-
-    values: Floats
-    cost: float
+    options: dict[str, Any] = {}
+    """The user's, under SCIP's names."""
 
 
 class Verdict(NamedTuple):

@@ -23,6 +23,7 @@ from wasteopt.core.contract import Budget
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.nonlinear import dispatch
 from wasteopt.exact.nonlinear.global_optimum import unproved_solution
+from wasteopt.exact.request import HIGHS
 from wasteopt.exact.subproblems.relaxation import LpSolution, Resolvable
 from wasteopt.heuristics.custom.bandit import Bandit
 from wasteopt.heuristics.custom.move_budget import MoveBudget
@@ -45,14 +46,18 @@ class NonlinearPoints(Points):
     is_nonlinear = True
 
     def __init__(
-        self, lifted: Lifted, move_budget: MoveBudget, params: NonlinearParams = DEFAULTS
+        self,
+        lifted: Lifted,
+        move_budget: MoveBudget,
+        params: NonlinearParams = DEFAULTS,
+        backend: str = HIGHS,
     ) -> None:
         self.lifted, self.params, self._move_budget = lifted, params, move_budget
         self.pool = CutPool(lifted, params)
         self.brief_moves = (
             ("flip", "jump", "jump_guided", "perturb") if lifted.nonconvex else ("flip",)
         )
-        super().__init__(outer_approximation(self.pool), move_budget.budget.seed)
+        super().__init__(outer_approximation(self.pool), move_budget.budget.seed, backend)
         self._local = subproblem_solver(self.pool, params)
         self._relaxation = ContinuousRelaxation(self.pool, params)
         self._views = list(NONCONVEX_VIEWS if lifted.nonconvex else ["outer_approximation"])

@@ -8,6 +8,7 @@ from pyomo.gdp import Disjunction
 from support import ROOT
 
 import wasteopt
+from wasteopt.exact.backends import process
 from wasteopt.exact.backends.scip import client
 from wasteopt.exact.backends.scip.messages import Verdict
 from wasteopt.exact.nonlinear import sampling
@@ -109,7 +110,7 @@ def test_a_crash_of_scip_is_survived(monkeypatch):
 
     def killed_once(settings, budget, found):
         if not calls:
-            client.start(budget).process.kill()
+            process.child().process.kill()
         calls.append(settings)
         return solve(settings, budget, found)
 

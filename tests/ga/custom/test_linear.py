@@ -95,7 +95,7 @@ def test_auto_passes_solutions_both_ways(monkeypatch):
     starts, warm_starts = [], []
     solve_form, run = auto.solve_form, MatrixMemetic.run
 
-    def stopped_early(form, budget, options, start):
+    def stopped_early(form, budget, params, options, start):
         starts.append(start)
         limit = {"mip_max_improving_sols": 1, "presolve": "off"} if start is None else {}
         return solve_form(form, Budget(), options=options | limit, start=start)

@@ -91,7 +91,7 @@ def test_auto_passes_the_searchs_solution_to_scip_and_gives_its_bound(monkeypatc
     model, least = economies_of_scale()
     starts, solve_form = [], auto.solve_form
 
-    def stopped_at_first(form, budget, options, start):
+    def stopped_at_first(form, budget, params, options, start):
         starts.append(start)
         return solve_form(form, budget, start=start) if starts[1:] else Outcome("unknown")
 
