@@ -13,6 +13,12 @@ from wasteopt.reports.shapes import Curves
 from wasteopt.reports.study.runs.colours import numbers_of
 
 
+def _backends(frame: pd.DataFrame) -> dict[str, str]:
+    """Return the version of each back end that the runs used, as they recorded it."""
+    versions = frame.dropna(subset="_backend").groupby("_backend")["_backend_version"].unique()
+    return {f"backend {name}": " and ".join(used) for name, used in versions.items()}
+
+
 def report_page(
     frame: pd.DataFrame, record: dict[str, Any], sections: list[Section], images: dict[int, bytes]
 ) -> bytes:
@@ -36,7 +42,7 @@ def report_page(
     return page(
         "report.html",
         title=record["name"],
-        record=record,
+        record=record | {"provenance": record["provenance"] | _backends(frame)},
         sections=sections,
         notes=notes,
         caption=caption,

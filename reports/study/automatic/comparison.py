@@ -58,7 +58,9 @@ def _standings(shared: SharedRuns) -> Table:
         "100% for a run with no solution; for fronts it is the hypervolume missed. Primal "
         "integrals run to each instance's longest run."
     )
-    note = " ".join(filter(None, (method, merging, overrun_note(runs), notes_of(runs))))
+    note = " ".join(
+        filter(None, (method, shared.untraced_note, merging, overrun_note(runs), notes_of(runs)))
+    )
     table = Table("comparison", "Solvers across instances", rows, note)
     marked = best_down(table, dict.fromkeys(compared, 1))
     return headed(marked, {"mean gap %": "mean gap of solved runs (%)"})

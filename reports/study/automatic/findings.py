@@ -123,7 +123,8 @@ def overtaking(shared: SharedRuns) -> list[Sentence]:
         return []
     if families := list(shared.families.items())[:MOST_FAMILIES]:
         return [_by_size(runs, family, search, exact) for family, runs in families]
-    return [_by_time(shared, search, exact)] if len(shared.timed) else []
+    are_timed = {search, exact} <= set(shared.timed["_solver"])
+    return [_by_time(shared, search, exact)] if are_timed else []
 
 
 def _standing(runs: pd.DataFrame, search: str, exact: str) -> int:

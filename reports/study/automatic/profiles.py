@@ -20,14 +20,18 @@ def figures(shared: SharedRuns) -> list[Figure]:
     if len(shared.gaps) > 1:
         found.append(Figure("performance-profile", _profile(shared), notes))
     if len(shared.timed):
+        timed_notes = f"{shared.untraced_note} {notes}".lstrip()
         found.append(
             Figure(
                 "gap-against-time",
                 _gap_against_time(shared.timed),
-                f"A run's gap is 100% until it has a solution. {notes}",
+                f"A run's gap is 100% until it has a solution. {timed_notes}",
             )
         )
-        found.append(Figure("time-to-target", _time_to_target(shared.timed), notes))
+        found.append(Figure("time-to-target", _time_to_target(shared.timed), timed_notes))
+        if len((bounds := _bound_against_time(shared.timed)).series) > 1:
+            method = "The gap from a run's bound to the best objective is 100% until it has one."
+            found.append(Figure("bound-against-time", bounds, f"{method} {timed_notes}"))
     for name, runs in shared.families.items():
         found.append(Figure(size_figure(name), _gap_against_size(runs, name), notes_of(runs)))
     return found
@@ -80,6 +84,20 @@ def _gap_against_time(timed: pd.DataFrame) -> Curves:
     axes = "time (s)", "mean primal gap (%)"
     return Curves(
         title="Gap against time", axes=axes, series=series, steps=True, log_x=True, log_y=True
+    )
+
+
+def _bound_against_time(timed: pd.DataFrame) -> Curves:
+    """Return the mean gap of the bound, for each solver whose bound was seen to move."""
+    traces = [
+        [(seconds, None, bound) for seconds, bound in marks or ()] for marks in timed["_bounds"]
+    ]
+    runs = timed.assign(_trace=pd.Series(traces, timed.index, dtype=object))
+    moving = runs.loc[[len(trace) > 1 for trace in traces], "_solver"]
+    series = [line for line in _gap_against_time(runs).series if line.name in set(moving)]
+    axes = "time (s)", "mean gap of the bound (%)"
+    return Curves(
+        title="Bound against time", axes=axes, series=series, steps=True, log_x=True, log_y=True
     )
 
 

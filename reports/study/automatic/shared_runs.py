@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from wasteopt.core.errors import listing
 from wasteopt.solving.catalogue import PROBLEMS
 
 MOST_SOLVERS = 10
@@ -77,9 +78,26 @@ class SharedRuns:
         return list(map(str, self.gaps.mean().sort_values(kind="stable").index))
 
     @cached_property
+    def untraced(self) -> list[str]:
+        """The solvers whose back end reports nothing while it runs."""
+        return list(map(str, self.runs.loc[self.runs["_untraced"], "_solver"].unique()))
+
+    @property
+    def untraced_note(self) -> str:
+        """A sentence for whatever is measured against time, if that leaves some solvers out."""
+        names = listing(self.untraced)
+        return (
+            f"Times to solutions are not known for {names}, which left no trace." if names else ""
+        )
+
+    @cached_property
     def timed(self) -> pd.DataFrame:
-        """The runs that have one objective, each with its instance's longest run as `_horizon`."""
-        runs = self.runs[self.runs["_front"].isna()]
+        """The runs that have one objective, each with its instance's longest run as `_horizon`.
+
+        A solver whose back end has no trace is left out, as it would seem to have had no solution
+        until its end.
+        """
+        runs = self.runs[self.runs["_front"].isna() & ~self.runs["_solver"].isin(self.untraced)]
         horizon = runs.groupby("_case")["seconds"].transform("max")
         return runs.assign(_horizon=horizon).dropna(subset="_best")
 

@@ -29,6 +29,8 @@ OF_FRONTS = [
     "best_first",
     "best_second",
 ]
+PROVENANCE = ("backend", "backend_version", "threads")
+"""Columns that a table has if some run used a back end, or several threads."""
 EARLY_SHARE = 0.5
 """A run that proves nothing and takes less than this share of its limit stopped early."""
 FEW_PICTURED = 6
@@ -92,6 +94,8 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
             }
             | {"_goals": case["goals"], "_sign": -1 if case["goals"][0][1] else 1}
             | {"_front": result.get("front"), "_trace": result.get("trace")}
+            | {"_bounds": result.get("bound_trace"), "_untraced": result.get("is_untraced", False)}
+            | {f"_{name}": result.get(name) for name in PROVENANCE}
             | {"_generations": result.get("generations"), "_seeded": key not in unseeded}
             | {"_stopped_early": _stopped_early(result, limit)}
             | {"_structure": result.get("structure", ""), "_genome": result.get("genome", "")}
@@ -109,6 +113,9 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
         "_sign",
         "_front",
         "_trace",
+        "_bounds",
+        "_untraced",
+        *(f"_{name}" for name in PROVENANCE),
         "_generations",
         "_seeded",
         "_stopped_early",
@@ -124,12 +131,28 @@ def frame_of(record: dict[str, Any], results: dict[str, dict[str, Any]]) -> pd.D
     numbers = ["objective", "bound", "seconds", "evaluations", "reference", "_sign", "_size"]
     numbers += others
     frame = frame.astype(dict.fromkeys(numbers, float)).astype(
-        {"seed": "int64", "overran": "int64", "_stopped_early": bool, "_is_sample": bool}
+        {
+            "seed": "int64",
+            "overran": "int64",
+            "_stopped_early": bool,
+            "_untraced": bool,
+            "_is_sample": bool,
+        }
     )
+    _add_provenance(frame)
     _add_gaps(frame)
     if frame["_front"].notna().any():
         _add_front_quality(frame)
     return frame
+
+
+def _add_provenance(frame: pd.DataFrame) -> None:
+    """Add the columns of `PROVENANCE`. One whose name is taken gets the prefix `run.`."""
+    frame["_threads"] = pd.to_numeric(frame["_threads"]).fillna(1).astype(int)
+    for name in PROVENANCE:
+        is_used = frame["_threads"] > 1 if name == "threads" else frame[f"_{name}"].notna()
+        if is_used.any():
+            frame[f"run.{name}" if name in frame else name] = frame[f"_{name}"]
 
 
 def _stopped_early(result: dict[str, Any], limit: float | None) -> bool:
