@@ -7,6 +7,7 @@ verdict is then about another model, so no bound and no proof is taken from it.
 
 import math
 import time
+from functools import partial
 from importlib import metadata
 from importlib.util import find_spec
 from typing import Any
@@ -56,7 +57,8 @@ def solve(send: Send, task: Task) -> Outcome:
 
     known = [] if task.start is None else zip(variables, task.start.tolist())
     hint = {variable: value for variable, value in known if not math.isnan(value)}
-    result = mathopt.solve(
+    run = partial(
+        mathopt.solve,
         model,
         mathopt.SolverType.CP_SAT,
         params=mathopt.SolveParameters(cp_sat=_parameters(task)),
@@ -67,6 +69,11 @@ def solve(send: Send, task: Task) -> Outcome:
         callback_reg=mathopt.CallbackRegistration({mathopt.Event.MIP_SOLUTION, mathopt.Event.MIP}),
         cb=on_event,
     )
+    try:
+        result = run()
+    except AttributeError as error:  # OR-Tools 9.15 fails while it translates its own error
+        reason = f"it refused the model ({error.__context__ or error})"
+        return Outcome("unknown", message="; ".join(filter(None, (caveat, reason))))
     ended = result.termination.reason
     bound = -math.inf if caveat else result.termination.objective_bounds.dual_bound
     if result.has_primal_feasible_solution():
