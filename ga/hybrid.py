@@ -16,6 +16,7 @@ import numpy as np
 from wasteopt.core.arrays import Floats, Ints
 from wasteopt.core.contract import Answer, Budget
 from wasteopt.core.dominance import nondominated
+from wasteopt.core.errors import warn
 from wasteopt.core.problem import Solution
 from wasteopt.exact.forms.linear_form import LinearForm
 from wasteopt.exact.subproblems.compiled_lp import CompiledLp, Evaluation
@@ -73,7 +74,9 @@ class Hybrid(ABC):
         communicator = self.budget.communicator
         if communicator.is_parallel:
             solve_all = communicator.distribute(self.topic, self._solve_in_time)
-            if not (self.form.nonlinear and self.form.continuous.any()):
+            if self.form.nonlinear and self.form.continuous.any():
+                warn("`threads` is ignored, since each local solve starts from the last one")
+            else:
                 self._solve_all = solve_all
 
     def _solve_in_time(self, genes: Genes) -> Evaluation | None:
