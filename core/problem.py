@@ -77,6 +77,11 @@ class Instance:
         return f"<{self.problem} instance {self.name}>"
 
 
+def kind_of(instance: Instance) -> str:
+    """Return the catalogue's name for an instance: that of its problem, unless it has scenarios."""
+    return str(getattr(instance.data, "KIND", instance.problem))
+
+
 def fingerprint(content: Any) -> str:
     """Return a hash of plain data: dataclasses, arrays, containers, numbers and text.
 

@@ -13,7 +13,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from wasteopt.core.errors import InputError, listing, warn
-from wasteopt.core.problem import Instance, fingerprint
+from wasteopt.core.problem import Instance, fingerprint, kind_of
 from wasteopt.experiments.points import points_of, recordable
 from wasteopt.experiments.sensitivity.factors import Factor
 from wasteopt.experiments.spec import Experiment, InstanceEntry
@@ -21,7 +21,7 @@ from wasteopt.instances.files.naming import bare_name
 from wasteopt.instances.files.table_reader import read_table
 from wasteopt.instances.files.yamlfile import scalar
 from wasteopt.reports.study.runs.frame import titled
-from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.catalogue import KINDS
 from wasteopt.solving.loading import load
 from wasteopt.solving.variants import for_analysis, varied
 
@@ -53,7 +53,7 @@ class Case:
     @property
     def size(self) -> tuple[int, str] | None:
         """Return the instance's size and what that counts, if its problem defines one."""
-        measure = PROBLEMS[self.instance.problem].size
+        measure = KINDS[kind_of(self.instance)].size
         return measure(self.instance.data) if measure else None
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from wasteopt import __version__
 from wasteopt.core import limits
 from wasteopt.core.errors import InputError
-from wasteopt.core.problem import fingerprint
+from wasteopt.core.problem import fingerprint, kind_of
 from wasteopt.experiments.cases import Case
 from wasteopt.experiments.points import points_of, recordable
 from wasteopt.experiments.spec import Experiment, SolverEntry
@@ -61,7 +61,7 @@ class Settings:
 
     def runs_on(self, case: Case, count: int = 0) -> Iterator[Run]:
         """Yield the runs on one case. `count` is the number of runs so far, which is limited."""
-        chosen = self._for_problem(case.instance.problem)
+        chosen = self._for_problem(kind_of(case.instance))
         if not case.changes:  # a sample is validated through its base case
             self._validate(chosen, case)
         seeds = self.seeds if chosen[0].seeded else [1]

@@ -5,24 +5,19 @@ user's model. Sensitivity designs and break-even searches are made of such varia
 """
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from numbers import Real
 from pathlib import Path
-from typing import Any, TypeGuard
+from typing import Any
 
-import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from wasteopt.core.errors import InputError, InputWarning
-from wasteopt.core.problem import Instance
+from wasteopt.core.nested import is_number, mapped
+from wasteopt.core.problem import Instance, kind_of
 from wasteopt.instances.files.tables import ChangedTable, ColumnChange, TableFile
 from wasteopt.solving.catalogue import PROBLEMS
 from wasteopt.solving.loading import Origin, overridden
-
-
-def is_number(value: Any) -> TypeGuard[float]:
-    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 @dataclass(frozen=True)
@@ -41,7 +36,7 @@ class Parameter:
         if _is_the_models(instance, name):
             from wasteopt.instances.custom.parameters import present_value
 
-            return cls(name, *present_value(instance.data, name))
+            return cls(name, *present_value(getattr(instance.data, "base", instance.data), name))
         fields = _origin(instance).fields()
         head, _, column = name.partition(".")
         owner: Any = None
@@ -68,13 +63,13 @@ class Parameter:
         """Return the override that multiplies each of its numbers by a factor."""
         if self.is_column:
             return ColumnChange(factor=factor)
-        return _mapped(self.base, lambda entry: self._rounded(entry * factor))
+        return mapped(self.base, lambda entry: self._rounded(entry * factor))
 
     def set_to(self, value: Any) -> Any:
         """Return the override that gives it a value. One number goes to each entry of many."""
         if not (is_number(value) and self.is_collection):
             return value
-        return ColumnChange(value=value) if self.is_column else _mapped(self.base, lambda _: value)
+        return ColumnChange(value=value) if self.is_column else mapped(self.base, lambda _: value)
 
     def _rounded(self, value: float) -> float:
         return round(value) if self.is_whole else value
@@ -103,7 +98,7 @@ def varied(instance: Instance, overrides: Mapping[str, Any], at_once: bool = Tru
     Unless it is wanted `at_once`, a user's model is not built here but by the process that solves
     it, and so has no digest.
     """
-    if all(_is_the_models(instance, name) for name in overrides) and instance.problem == "custom":
+    if all(_is_the_models(instance, name) for name in overrides) and kind_of(instance) == "custom":
         settings = instance.data.variable_source.data.settings
         for name, value in overrides.items():
             settings = overridden(settings, name, value)
@@ -143,17 +138,3 @@ def _origin(instance: Instance) -> Origin:
     if not isinstance(instance.origin, Origin):
         raise InputError(f"{instance.name} is a copy, so cannot be varied; give its source")
     return instance.origin
-
-
-def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
-    """Return a number, or a collection of them at any depth, with each number changed."""
-    if isinstance(value, Mapping):
-        return {key: _mapped(inner, change) for key, inner in value.items()}
-    if isinstance(value, list | tuple):
-        entries = [_mapped(inner, change) for inner in value]
-        return entries if isinstance(value, list) else tuple(entries)
-    if hasattr(value, "map"):  # pandas
-        return value.map(lambda entry: _mapped(entry, change))
-    if getattr(value, "ndim", 0):
-        return np.array(_mapped(value.tolist(), change))
-    return change(value) if is_number(value) else value

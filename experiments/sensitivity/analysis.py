@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from wasteopt.core.problem import kind_of
 from wasteopt.experiments.sensitivity.designs import Design
 from wasteopt.experiments.sensitivity.effects import effects_of, known, responses_of
 from wasteopt.experiments.sensitivity.observations import Observations, Stored
@@ -11,7 +12,7 @@ from wasteopt.experiments.settings import Run
 from wasteopt.experiments.store import Store
 from wasteopt.reports.study.runs.frame import titled
 from wasteopt.reports.study.sensitivity.records import OBJECTIVE, Analysis
-from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.catalogue import KINDS
 from wasteopt.solving.choices import Choices
 
 
@@ -75,7 +76,7 @@ def _analysis(
 def _choices(design: Design, observed: Observations, store: Store) -> list[Choices | None]:
     """Return the decisions of each case's best run. Fronts and some problems have none."""
     instance = design.cases[0].instance
-    choices = PROBLEMS[instance.problem].choices
+    choices = KINDS[kind_of(instance)].choices
     if choices is None or len(observed.objectives) > 1:
         return []
     solutions = ((store.whole(run["run"])["solution"], run["metrics"]) for run in observed.best)

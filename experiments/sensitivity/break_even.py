@@ -8,12 +8,12 @@ from itertools import pairwise
 from typing import Any
 
 from wasteopt.core.errors import InputError
-from wasteopt.core.problem import Instance
+from wasteopt.core.problem import Instance, kind_of
 from wasteopt.experiments.sensitivity import parametric
 from wasteopt.experiments.sensitivity.factors import Factor, plain_number
 from wasteopt.experiments.sensitivity.sweep import SCAN_STEPS, Crossing, Point, Solver, Sweep
 from wasteopt.reports.study.sensitivity.records import BreakEven, Change
-from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.catalogue import KINDS, PROBLEMS
 from wasteopt.solving.choices import differences, in_words
 from wasteopt.solving.merging import PROVED
 
@@ -26,7 +26,7 @@ BEFORE_STATUS = {"unknown": "no solution is found"}
 
 def factor_of(instance: Instance, name: str, given: Any) -> Factor:
     """Return the parameter with its range. Refuse an instance whose plans cannot be compared."""
-    if PROBLEMS[instance.problem].choices is None:
+    if KINDS[kind_of(instance)].choices is None:
         having = ", ".join(name for name, problem in PROBLEMS.items() if problem.choices)
         raise InputError(f"break-even values can be found for {having}; not {instance.problem}")
     if len(instance.data.objectives) > 1:

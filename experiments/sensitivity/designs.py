@@ -6,13 +6,13 @@ from typing import Any
 from wasteopt.core import limits
 from wasteopt.core.arrays import Floats
 from wasteopt.core.errors import InputError, reject, warn
+from wasteopt.core.nested import is_number
 from wasteopt.core.problem import fingerprint
 from wasteopt.experiments.cases import Case
 from wasteopt.experiments.points import recordable
 from wasteopt.experiments.sensitivity import salib
 from wasteopt.experiments.sensitivity.factors import Factor
 from wasteopt.experiments.spec import Sensitivity
-from wasteopt.solving.variants import is_number
 
 DEFAULT_SAMPLES = {"morris": 20, "sobol": 256}
 

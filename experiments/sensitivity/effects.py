@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from wasteopt.core.arrays import Ints
+from wasteopt.core.nested import is_number
 from wasteopt.experiments.sensitivity import salib
 from wasteopt.experiments.sensitivity.designs import Design
 from wasteopt.experiments.sensitivity.observations import Observations
 from wasteopt.reports.study.sensitivity.records import Response
-from wasteopt.solving.variants import is_number
 
 BINS = 8
 """A drawn input with more values than twice this is cut into so many bins, of equal counts."""

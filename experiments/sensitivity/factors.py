@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from wasteopt.core.errors import InputError, figure
+from wasteopt.core.nested import is_number
 from wasteopt.core.problem import Instance, fingerprint
 from wasteopt.experiments.points import recordable, values_of
-from wasteopt.solving.variants import Parameter, is_number, varied
+from wasteopt.solving.variants import Parameter, varied
 
 PERCENT = re.compile(r"\s*(?:±|\+-)?\s*(\d+(?:\.\d*)?|\.\d+)\s*%\s*")
 FORMS = "a range such as {from: 20, to: 60}, a list, or a share such as 20%"

@@ -16,7 +16,7 @@ from wasteopt.core.algebra.program import Program
 from wasteopt.core.algebra.tolerance import Tolerance
 from wasteopt.core.arrays import Floats
 from wasteopt.core.errors import InputError
-from wasteopt.core.problem import Instance
+from wasteopt.core.problem import Instance, kind_of
 from wasteopt.experiments.sensitivity.sweep import SCAN_STEPS, Crossing, Point, Sweep
 from wasteopt.solving.exporting import model_of
 
@@ -127,7 +127,7 @@ def _costs(program: Program) -> Floats:
 
 
 def _program(instance: Instance) -> Program:
-    if instance.problem == "custom":
+    if kind_of(instance) == "custom":
         program: Program = instance.data.statement().program
         return program
     from wasteopt.exact.forms.compiler import compile_model  # not every experiment needs Pyomo

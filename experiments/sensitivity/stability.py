@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from wasteopt.core.errors import figure
+from wasteopt.core.nested import is_number
 from wasteopt.experiments.sensitivity.designs import Design
 from wasteopt.experiments.sensitivity.effects import levels_of
 from wasteopt.experiments.sensitivity.observations import Stored
 from wasteopt.reports.study.sensitivity.records import Dependence, Stability
 from wasteopt.solving.choices import Choices, differences, in_words
-from wasteopt.solving.variants import is_number
 
 MOST_DEPENDENCES = 500
 

@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from wasteopt.core.errors import InputError
-from wasteopt.core.problem import Instance, Solution
+from wasteopt.core.problem import Instance, Solution, kind_of
 from wasteopt.experiments.sensitivity.factors import Factor, plain_number
-from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.catalogue import KINDS
 from wasteopt.solving.checking import check
 from wasteopt.solving.choices import Choices
 from wasteopt.solving.variants import varied
@@ -59,7 +59,7 @@ class Sweep:
     def solve(self, values: list[float]) -> list[Point]:
         """Return the point at each value, solving together those that are new."""
         new = [value for value in dict.fromkeys(values) if value not in self.points]
-        choices_of = PROBLEMS[self.instance.problem].choices
+        choices_of = KINDS[kind_of(self.instance)].choices
         assert choices_of is not None
         for value, result in zip(new, self._solver(new)):
             if result["status"] == "error":
