@@ -46,8 +46,8 @@ class ModelData:
     dat: Code | None
     values: Values
     settings: Values
-    reserved: str = ""
-    """A key that the instance takes for itself, unless the model has a parameter of that name."""
+    reserved: tuple[str, ...] = ()
+    """Keys that the instance takes for itself, unless the model has parameters of those names."""
 
     @property
     def any_given(self) -> bool:
@@ -76,13 +76,15 @@ class ModelData:
         arguments: list[str] = []
         if not isinstance(model, pyo.Model) and callable(model):
             arguments = list(signature(model).parameters)
-            if self.reserved and _accepts(model, self.reserved, values):
-                raise NameClashError(self.reserved)
+            for key in self.reserved:
+                if _accepts(model, key, values):
+                    raise NameClashError(key)
             model = model(**_take_arguments(model, values, settings))
         if not isinstance(model, pyo.Model):
             raise InputError(f"expected a Pyomo model, found {type(model).__name__}")
-        if self.reserved and _is_settable(model, self.reserved):
-            raise NameClashError(self.reserved)
+        for key in self.reserved:
+            if _is_settable(model, key):
+                raise NameClashError(key)
         given = [*values.items(), *settings.items()]
         if not model.is_constructed():
             settable = _settable(model)

@@ -36,12 +36,15 @@ from wasteopt.instances.custom.sources import (
 )
 from wasteopt.instances.custom.statement import Statement, statement_of
 from wasteopt.instances.files.code import read_code
+from wasteopt.instances.stochastic.fields import Uncertain
 
 Kind = Literal["auto", "binary", "integer", "assignment", "permutation"]
 NO_OBJECTIVE = "feasibility"
 ACTIVE = "active"
 DETECT = "detect"
 """As a `genome`, asks for the detected one, unless the model has a variable of this name."""
+YIELDING_KEYS = {"outputs": "chooses no outputs", "uncertain": "gives no scenarios"}
+"""The keys that give way to a parameter of the same name, and what is then lost."""
 NOT_REPRODUCIBLE = (
     "the model differs each time it is built; seed its draws, and leave its files alone"
 )
@@ -70,7 +73,7 @@ class Fields(InstanceFields):
 
     model: Annotated[Any, _any_value(str)]
     """`file.py` or `file.py:name`: an abstract or concrete model, or a function giving one. Or an
-    `.mps` or `.lp` file. From Python, the model or the function itself."""
+    `.mps`, `.lp` or SMPS `.cor` file. From Python, the model or the function itself."""
     data: Annotated[Any, _any_value(str | dict[str, Any] | None)] = None
     """A Pyomo `.dat` file (`file.dat:name` adds a namespace), a YAML or JSON file, or values."""
     genome: Annotated[dict[str, Kind] | None, BeforeValidator(_genome_as_mapping)] = None
@@ -83,6 +86,8 @@ class Fields(InstanceFields):
     outputs: Annotated[Any, _any_value(str | list[str] | None)] = None
     """What to report besides the scalar expressions, by name: indexed expressions, objectives,
     variables, or constraints for their slack. `*` matches anything."""
+    uncertain: Annotated[Any, _any_value(Uncertain | None)] = None
+    """Makes it a two-stage stochastic programme: `first_stage`, `scenarios` and `risk`."""
 
 
 class _Outputs(Schema):
@@ -155,16 +160,17 @@ class Custom:
 
 def build(fields: Fields, folder: Path) -> Custom:
     """Build the model, choose its objectives, and refuse whatever in it is not understood."""
-    settings = fields.model_extra or {}
-    if "outputs" not in fields.model_fields_set:
-        return _build(fields, read_data(fields.data, settings, folder), None, folder)
-    given = read_data(fields.data, settings, folder)
-    try:
-        return _build(fields, replace(given, reserved="outputs"), fields.outputs, folder)
-    except NameClashError:
-        warn("`outputs` sets the model's own parameter of that name, so it chooses no outputs")
-        given = replace(given, settings=settings | {"outputs": fields.outputs})
-        return _build(fields, given, None, folder)
+    given = read_data(fields.data, fields.model_extra or {}, folder)
+    reserved = fields.model_fields_set & YIELDING_KEYS.keys()
+    while True:
+        outputs = fields.outputs if "outputs" in reserved else None
+        try:
+            return _build(fields, replace(given, reserved=tuple(sorted(reserved))), outputs, folder)
+        except NameClashError as clash:
+            key = clash.args[0].rpartition(": ")[2]  # the file's name may stand before it
+            warn(f"`{key}` sets the model's own parameter of that name, so it {YIELDING_KEYS[key]}")
+            given = replace(given, settings=given.settings | {key: getattr(fields, key)})
+            reserved.remove(key)
 
 
 def _build(fields: Fields, given: ModelData, wanted: Any, folder: Path) -> Custom:
@@ -181,7 +187,7 @@ def _build(fields: Fields, given: ModelData, wanted: Any, folder: Path) -> Custo
     if _random_state() != random_state:  # it drew random numbers: check that a rebuild matches
         data.statement()
     reject(
-        f"genome: {unknown('variable', name, _families(statement))}"
+        f"genome: {unknown('variable', name, variable_names(statement))}"
         for name in genome or ()
         if not columns_named(statement, name)
     )
@@ -194,14 +200,14 @@ def columns_named(statement: Statement, name: str) -> dict[str, dict[Any, int]]:
     `*` is a wildcard, so `gen[*].on` matches the variable `on` in each member of the block `gen`.
     """
     pattern, found = re.compile(re.escape(name).replace(r"\*", ".*")), dict[str, dict[Any, int]]()
-    for column, family in enumerate(_families(statement)):
+    for column, family in enumerate(variable_names(statement)):
         if pattern.fullmatch(family):
             index = statement.variables[column].index() if statement.variables else None
             found.setdefault(family, {})[index] = column
     return found
 
 
-def _families(statement: Statement) -> list[str]:
+def variable_names(statement: Statement) -> list[str]:
     """Return the name of each column's variable, without its index."""
     components = [variable.parent_component().name for variable in statement.variables]
     return components or list(statement.program.variables)

@@ -18,14 +18,19 @@ def present_value(data: Custom, name: str) -> tuple[Any, bool]:
     arguments = data.variable_source.data.arguments_of(data.variable_source.unbound())
     if head in arguments:
         return _inside(arguments[head], keys), False
-    model = data.statement().model
-    parameters = {part.name: part for part in model.component_objects(pyo.Param)}
+    parameters = param_values(data)
     if name in parameters:
         head, keys = name, []
-    if (parameter := parameters.get(head)) is None:
-        return None, False
-    is_whole = parameter.domain.isdiscrete() and parameter.domain.get_interval()[2] == 1
-    return _inside(_entries(parameter), [",".join(keys)] if keys else []), is_whole
+    value, is_whole = parameters.get(head, (None, False))
+    return _inside(value, [",".join(keys)] if keys else []), is_whole
+
+
+def param_values(data: Custom) -> dict[str, tuple[Any, bool]]:
+    """Return each `Param`'s value by its name, and whether it must be a whole number."""
+    return {
+        part.name: (_entries(part), part.domain.isdiscrete() and part.domain.get_interval()[2] == 1)
+        for part in data.statement().model.component_objects(pyo.Param)
+    }
 
 
 def _entries(parameter: Any) -> Any:
@@ -41,9 +46,10 @@ def _inside(value: Any, keys: list[str]) -> Any:
     """Return what these keys lead to in nested mappings, or None."""
     for key in keys:
         entries = value.items() if isinstance(value, Mapping) else ()
-        value = next((inner for index, inner in entries if _spelled(index) == key), None)
+        value = next((inner for index, inner in entries if spelled(index) == key), None)
     return value
 
 
-def _spelled(index: Any) -> str:
+def spelled(index: Any) -> str:
+    """Return an index as text, with commas between its parts."""
     return ",".join(map(str, index)) if isinstance(index, tuple) else str(index)

@@ -21,6 +21,7 @@ from wasteopt.instances.files.table_reader import read_table
 from wasteopt.instances.files.tables import Table, TableSource
 from wasteopt.instances.geometry import Positions
 from wasteopt.instances.pairs import read_costs
+from wasteopt.instances.stochastic.fields import Uncertain
 
 
 class Rates(Schema):
@@ -51,6 +52,9 @@ class Fields(InstanceFields):
     """Open exactly this many sites."""
     objectives: Literal["total", "split"] = "total"
     """`split` sets transport cost against opening cost."""
+    uncertain: Uncertain | None = None
+    """`scenarios` and `risk`. The sites open first, and a scenario may set `supply`,
+    `sites.capacity`, `plants.capacity`, `rates.collection` and `rates.haul`."""
 
 
 @dataclass(frozen=True, eq=False)
