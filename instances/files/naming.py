@@ -6,6 +6,10 @@ from pathlib import PurePath
 MATRIX_FORMATS = ("mps", "lp")
 
 
+def is_smps_core(path: PurePath) -> bool:
+    return path.suffix.lower() in (".cor", ".core")
+
+
 def bare_name(path: PurePath) -> str:
     """Return a file's name without its suffix, and without a `.gz` after that."""
     return PurePath(re.sub(r"(?i)\.gz$", "", path.name)).stem
