@@ -118,6 +118,16 @@ def multiplied(formula: Formula, factor: float) -> Formula:
     return applied("times", (Polynomial.number(factor),), formula)
 
 
+def renumbered(formula: Formula, columns: Ints) -> Formula:
+    """Return the formula with each column `j` replaced by `columns[j]`."""
+
+    def moved(polynomial: Polynomial) -> Polynomial:
+        terms = polynomial.terms
+        return Polynomial.of({tuple(sorted(columns[list(m)].tolist())): c for m, c in terms})
+
+    return tuple(moved(step) if isinstance(step, Polynomial) else step for step in formula)
+
+
 def fold(formula: Formula, leaf: Callable[[Polynomial], T], apply: Callable[..., T]) -> T:
     """Interpret a formula, by `leaf(polynomial)` and `apply(name, *operands)` for its steps."""
     stack: list[T] = []

@@ -1,0 +1,1 @@
+"""Two-stage programmes: the scenarios' forms, the extensive form, recourse, and L-shaped cuts."""
