@@ -57,7 +57,7 @@ def genome_for(
         ]
         taken = [column for gene in genes for column in gene.columns]
         undeclared = np.setdiff1d(np.flatnonzero(form.integer), taken).tolist()
-    parts += _inferred_genes(form, [c for c in undeclared if form.lower[c] < form.upper[c]])
+    parts += inferred_genes(form, [c for c in undeclared if form.lower[c] < form.upper[c]])
     free = [part for part in parts if isinstance(part, Gene)]
     arrangements = [part for part in parts if isinstance(part, Arrangement)]
     return Genome(free, arrangements, _real_genes(form, budget) if has_real_genes else ())
@@ -178,7 +178,7 @@ def _cardinality_rows(form: LinearForm) -> list[tuple[list[int], int]]:
     return rows
 
 
-def _inferred_genes(form: LinearForm, columns: list[int]) -> list[Part]:
+def inferred_genes(form: LinearForm, columns: list[int]) -> list[Part]:
     """Return genes for these columns, in an encoding that satisfies their cardinality rows.
 
     A permutation matrix becomes a permutation, any other one-hot row a choice gene, and a row that

@@ -1,0 +1,1 @@
+"""The GAs for two-stage programmes, which evolve the first stage alone."""
