@@ -7,11 +7,11 @@ values into data.
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BeforeValidator, Field, WrapValidator
+from pydantic import BeforeValidator, Field, WrapValidator, model_validator
 
 from wasteopt.core import limits
 from wasteopt.core.problem import InstanceFields
-from wasteopt.core.schema import Count, Id, OneOrMore, Positive, Schema
+from wasteopt.core.schema import Amount, Count, Id, OneOrMore, Positive, Schema
 from wasteopt.instances.files.tables import SUFFIXES, TableFile, TableSource
 from wasteopt.instances.files.times import Duration, Time
 
@@ -103,6 +103,28 @@ class LunchFields(Schema):
     """The latest that it starts."""
 
 
+class UncertainFields(Schema):
+    """How the demands vary from day to day. Give one of the first three keys."""
+
+    spread: Amount | None = None
+    """Each demand's standard deviation, as a share of it."""
+    sd: Id | None = None
+    """The column of the stops or streets that has each one's standard deviation."""
+    log: TableSource = None
+    """Table of weighings: id, amount. A stop or street with two or more has their mean as its
+    demand, and their standard deviation. Any other has the typical spread of those."""
+    increase: Amount = 0
+    """For a heavy day: the share by which the amounts exceed the demands that trips must hold."""
+    max_overflow: float | None = Field(None, gt=0, le=1)
+    """The greatest chance that a trip overflows."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> "UncertainFields":
+        if sum(source is not None for source in (self.spread, self.sd, self.log)) != 1:
+            raise ValueError("give one of spread, sd and log")
+        return self
+
+
 class TripFields(InstanceFields):
     """The keys that every routing problem has."""
 
@@ -163,3 +185,6 @@ class FleetFields(TripFields):
     """Minimise the trucks, and then the cost."""
     partial: bool = False
     """If not everything fits, leave out the fewest visits, and give a plan for the rest."""
+    uncertain: UncertainFields | None = None
+    """`{spread: 0.3}`, `{sd: COLUMN}` or `{log: FILE}`, and optionally `max_overflow`. The cost
+    then includes the expected detours to a tip."""

@@ -29,6 +29,7 @@ from wasteopt.instances.routing.depots import DepotsAndTips, read_depots_and_tip
 from wasteopt.instances.routing.fields import FleetFields, Place
 from wasteopt.instances.routing.rich.reading import COLUMNS, FleetReader, TaskRows
 from wasteopt.instances.routing.rich.rules import RichRules
+from wasteopt.instances.routing.rich.uncertain import deviation_column, with_uncertainty
 from wasteopt.instances.routing.roads.network import Network, read_network
 from wasteopt.instances.routing.roads.roadmap import RoadMap, ServiceArcs
 from wasteopt.instances.routing.rules import require_within_capacity
@@ -105,7 +106,14 @@ def build(fields: Fields, folder: Path) -> Routing:
         raise InputError("give roads or matrix, not both")
     bases = read_depots_and_tips(fields, folder)
     required = ("id", "demand") if fields.households is None else ("id",)
-    optional = ("demand", "name", "district", *geometry.COLUMNS, *COLUMNS)
+    optional = (
+        "demand",
+        "name",
+        "district",
+        *geometry.COLUMNS,
+        *COLUMNS,
+        *deviation_column(fields),
+    )
     table = read_table(fields.stops, "stops", folder, required, optional)
     limits.within(len(table), limits.PLACES, "stops")
     listed = table.ids()
@@ -145,6 +153,7 @@ def build(fields: Fields, folder: Path) -> Routing:
         base_names=bases.names(dict(zip(listed, names))),
         service_arcs=service_arcs and service_arcs.only(rows),
     )
+    data = with_uncertainty(data, data.ids, fields, table, rows, folder)
     where = [f"{table.place(row)}: stop {listed[row]!r}" for row in rows.tolist()]
     _require_servable(fields, data, where, positions and positions[rows])
     return data

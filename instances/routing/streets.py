@@ -27,6 +27,7 @@ from wasteopt.instances.routing.depots import DepotsAndTips, read_depots_and_tip
 from wasteopt.instances.routing.fields import FleetFields
 from wasteopt.instances.routing.rich.reading import COLUMNS, FleetReader, TaskRows
 from wasteopt.instances.routing.rich.rules import RichRules
+from wasteopt.instances.routing.rich.uncertain import deviation_column, with_uncertainty
 from wasteopt.instances.routing.roads.network import Network, read_network
 from wasteopt.instances.routing.roads.roadmap import RoadMap, ServiceArcs
 from wasteopt.instances.routing.rules import require_within_capacity
@@ -115,6 +116,7 @@ def build(fields: Fields, folder: Path) -> ArcRouting:
         base_names=bases.names({}),
         service_arcs=listed.service_arcs,
     )
+    data = with_uncertainty(data, data.ids, fields, work.table, work.rows, folder)
     _require_servable(data, listed.where)
     return data
 
@@ -139,7 +141,16 @@ def _require_servable(data: ArcRouting, where: list[str]) -> None:
 def _from_table(fields: Fields, bases: DepotsAndTips, folder: Path) -> RequiredStreets:
     """Read the streets from a table. Those with a demand, or marked `required`, must be served."""
     bases.require_no_reach()
-    optional = ("service_cost", "oneway", "id", "name", "required", "time", *COLUMNS)
+    optional = (
+        "service_cost",
+        "oneway",
+        "id",
+        "name",
+        "required",
+        "time",
+        *COLUMNS,
+        *deviation_column(fields),
+    )
     table = read_table(
         fields.streets, "streets", folder, ("from", "to", "cost", "demand"), optional
     )

@@ -20,6 +20,7 @@ from wasteopt.core.arrays import Flags, Floats, Ints
 from wasteopt.core.problem import Solution
 from wasteopt.instances.assignment.balance import share_evenly
 from wasteopt.instances.routing.fleet import Truck
+from wasteopt.instances.routing.rich.overflow import trip_risk
 from wasteopt.instances.routing.rich.rules import RichRules
 from wasteopt.instances.routing.rich.timetable import Step, Timetable, best_timetable
 from wasteopt.instances.routing.roads.roadmap import RoadMap
@@ -240,7 +241,25 @@ class Tasks:
             solution["headings"] = [facing[list(t.visits)].tolist() for day in plan for t in day]
         if self.rules.assigns_trucks:
             solution["trucks"] = trucks
-        return solution | ({"duties": self._duties(plan)} if self.data.rich_rules else {})
+            solution |= {"duties": self._duties(plan)} if self.data.rich_rules else {}
+        return solution
+
+    def detours(self) -> Floats:
+        """Return, for each tip and place, the cost of unloading there and coming back."""
+        there_and_back = self.cost[:, self.tips].T + self.cost[self.tips].astype(float)
+        return np.asarray(there_and_back + self.rules.dump_cost)
+
+    def expected_recourse(self, trip: Trip, truck: Truck) -> float:
+        """Return the expected cost of a trip's detours, before the truck's cost rate."""
+        if (uncertainty := self.all_rules.uncertainty) is None:
+            return 0.0
+        visits = np.array(trip.visits)
+        detours = self.detours()[list(self.all_rules.fleet.tips_of(truck))].min(axis=0)[
+            self.end[visits]
+        ]
+        return trip_risk(
+            uncertainty, self.origin[visits // 2], detours.item, truck.capacity
+        ).recourse
 
     def trucks_in(self, plan: Plan) -> int:
         """Count the trucks that a plan needs: of each type, the most that are out on one day."""

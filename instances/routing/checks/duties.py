@@ -13,6 +13,7 @@ from wasteopt.core.errors import figure
 from wasteopt.core.verdict import exceeds
 from wasteopt.instances.routing.fleet import Truck
 from wasteopt.instances.routing.rich import timetable
+from wasteopt.instances.routing.rich.overflow import TripRisk, Uncertainty, trip_risk
 from wasteopt.instances.routing.rich.timetable import TOLERANCE, Step, Timetable
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.streets import ArcRouting
@@ -139,15 +140,58 @@ class Duty:
         return self.times.end - self.times.start
 
     @property
-    def cost(self) -> float:
+    def planned_cost(self) -> float:
         """The truck's fixed cost, plus its cost rate times the cost of driving and work."""
         running = sum(driven + call.cost for call, _, driven, _ in self._route)
         return self.truck.fixed_cost + self.truck.cost_rate * running
 
+    @property
+    def cost(self) -> float:
+        """The planned cost, plus that of the expected detours if the demands are uncertain."""
+        return self.planned_cost + sum(risk.recourse for risk in self.risks)
+
+    @cached_property
+    def risks(self) -> list[TripRisk]:
+        """The risk of each trip, if the demands are uncertain."""
+        uncertainty = self.data.all_rules.uncertainty
+        return [self.risk_of(load, uncertainty) for load in self.loads] if uncertainty else []
+
+    def risk_of(self, load: DrivenTrip, uncertainty: Uncertainty) -> TripRisk:
+        """Return a trip's chance of overflow, and the expected cost of its detours."""
+        data, fleet = self.data, self.data.all_rules.fleet
+        places = [tip.place for tip in fleet.tips.values()]
+        tips = [places[tip] for tip in fleet.tips_of(self.truck)]
+
+        def detour(call: Call) -> float:
+            there_and_back = min(
+                data.travel.leg(call.end, tip) + data.travel.leg(tip, call.end) for tip in tips
+            )
+            return self.truck.cost_rate * (there_and_back + data.rules.dump_cost)
+
+        tasks = [call.task for call in load.calls]
+        return trip_risk(
+            uncertainty, tasks, lambda place: detour(load.calls[place]), self.truck.capacity
+        )
+
     def faults(self) -> list[Violation]:
         """Return every rule that the day breaks."""
         trips = [fault for load in self.loads for fault in self._trip_faults(load)]
+        trips += self._overflow_faults()
         return [*self._access_faults(), *trips, *self._total_faults(), *self._time_faults()]
+
+    def _overflow_faults(self) -> list[Violation]:
+        """Report the trips that are more likely to overflow than `max_overflow` allows."""
+        uncertainty = self.data.all_rules.uncertainty
+        limit = uncertainty.max_overflow if uncertainty else 1
+        return [
+            Violation(
+                "max_overflow",
+                f"trip {load.trip + 1} overflows with a chance of {risk.overflow:.4g}, "
+                f"over the max_overflow of {figure(limit)}",
+            )
+            for load, risk in zip(self.loads, self.risks)
+            if exceeds(risk.overflow, limit, 1e-6)
+        ]
 
     def _access_faults(self) -> list[Violation]:
         """Report tasks that this truck may not serve, and tips that it may not use."""

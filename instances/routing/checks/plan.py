@@ -5,6 +5,7 @@ the right days, and that the fleet suffices. `duties.py` checks each truck's day
 their sheets from the same simulation.
 """
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
@@ -100,9 +101,23 @@ def check(data: Routing | ArcRouting, solution: Solution) -> Verdict:
         metrics["duties"] = len(driven.duties)
     if rich_rules.partial:
         metrics["left_out"] = sum(rich_rules.visits) - metrics["served"]
+    if rich_rules.uncertainty:
+        metrics |= _risk_metrics(driven.duties, cost)
     first = {"left_out": rich_rules.partial, "trucks": rich_rules.fewest_trucks}
     priorities = tuple(metrics[name] for name, counts in first.items() if counts)
     return Verdict(driven.violations, (cost, longest)[: len(data.objectives)], metrics, priorities)
+
+
+def _risk_metrics(duties: list[Duty], cost: float) -> dict[str, float]:
+    """Return the cost without detours, what they add, and the chances of overflow."""
+    planned = sum(duty.planned_cost for duty in duties)
+    chances = [risk.overflow for duty in duties for risk in duty.risks]
+    return {
+        "planned_cost": planned,
+        "expected_over_planned": cost / planned if planned else 1,
+        "max_overflow": max(chances, default=0),
+        "any_overflow": 1 - math.prod(1 - chance for chance in chances),
+    }
 
 
 def drive(data: Routing | ArcRouting, solution: Solution) -> DrivenPlan:

@@ -52,6 +52,9 @@ def each_relaxation(tasks: Tasks) -> Iterator[tuple[str, Tasks]]:
         yield "without the depots' and tips' hours", with_changes(tasks, fleet=fleet)
     if rich_rules.lunch:
         yield "without `lunch`", with_changes(tasks, lunch=None)
+    if rich_rules.uncertainty and rich_rules.uncertainty.max_overflow < 1:
+        any_chance = replace(rich_rules.uncertainty, max_overflow=1)
+        yield "without `max_overflow`", with_changes(tasks, uncertainty=any_chance)
     if rich_rules.release.any():
         yield "without `release`", with_changes(tasks, release=0 * rich_rules.release)
     if rich_rules.allowed is not None:

@@ -96,7 +96,12 @@ class FleetReader:
             dump_cost=0 if fields.minimise == "distance" else self.dump_time,
             max_trips=fields.max_trips,
             trip_limit=trip_limit,
-            assigns_trucks=bool(rich_rules.named or fields.trucks or fields.shift or fields.tips),
+            assigns_trucks=bool(
+                set(rich_rules.named) - {"uncertain"}
+                or fields.trucks
+                or fields.shift
+                or fields.tips
+            ),
             unit=self.unit,
         )
         return rules, rich_rules if rich_rules.named else None

@@ -12,6 +12,7 @@ from wasteopt.core.arrays import Flags, Floats
 from wasteopt.instances.routing.fleet import Fleet, Truck
 from wasteopt.instances.routing.rich.clock import time_text
 from wasteopt.instances.routing.rich.horizon import Patterns
+from wasteopt.instances.routing.rich.overflow import Uncertainty
 from wasteopt.instances.routing.travel import Times
 
 
@@ -69,6 +70,7 @@ class RichRules:
     partial: bool = False
     named: tuple[str, ...] = ()
     """The keys and columns in use, for a solver that cannot honour them to name."""
+    uncertainty: Uncertainty | None = None
 
     @classmethod
     def plain(cls, fleet: Fleet, service: Floats, work: Floats) -> "RichRules":
