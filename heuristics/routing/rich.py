@@ -16,6 +16,7 @@ from typing import Any
 
 from wasteopt.core.contract import Answer, Budget
 from wasteopt.heuristics.routing.decomposition.city import search_for
+from wasteopt.heuristics.routing.fleet_size import pack_into_days
 from wasteopt.heuristics.routing.search import Incumbent, Search
 from wasteopt.heuristics.routing.settings import SearchSettings
 from wasteopt.instances.routing.infeasibility import relaxations, unserviceable
@@ -78,6 +79,13 @@ class RichDriver:
         )
         if reasons and not self.tasks.all_rules.partial:
             return unserviceable.no_plan(self.tasks, reasons, proved=False)
+        rules = self.tasks.rules
+        if (
+            self.tasks.all_rules.named == ("uncertain",)
+            and rules.assigns_trucks
+            and rules.tips_at_depot
+        ):
+            plan = pack_into_days(self.tasks, plan) or plan  # as for certain demands
         return unserviceable.partial_plan(self.tasks, plan, reasons)
 
     def _find_unserviceable(self) -> None:

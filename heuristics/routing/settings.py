@@ -132,6 +132,8 @@ class RichSettings:
     """The chance that a position for a tip visit is skipped."""
     change_truck_rate: float = 0.1
     """The chance that a ruined day gets another kind of truck."""
+    reverse_rate: float = 0.1
+    """With uncertain demands, the chance that a ruined trip is reversed."""
     new_day_rate: float = 0.02
     """The chance that the first task to be inserted starts a new day."""
     window_order_rate: float = 0.3

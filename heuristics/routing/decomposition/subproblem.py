@@ -143,6 +143,7 @@ class Subproblem:
             firsts = [self.chains[visit // 2][0] // 2 for visit in trip.visits]
             legs_by_task.update(zip(firsts, legs.tolist()))
             cost += legs.sum(dtype=float) + tasks.service[visits // 2].sum() + tasks.rules.dump_cost
+            cost += tasks.expected_recourse(trip, truck)
             place = tip
         return float(truck.fixed_cost + truck.cost_rate * (cost + tasks.cost[place, depot]))
 

@@ -19,6 +19,7 @@ from wasteopt.heuristics.routing.kernel.links import (
     undo,
     uniform,
 )
+from wasteopt.heuristics.routing.kernel.rich.risks import update_risks
 from wasteopt.heuristics.routing.kernel.rich.segments import (
     INFEASIBLE,
     Timing,
@@ -170,8 +171,11 @@ def _update_prefixes(state: State, rich: RichState, day: int, p: int) -> None:
 
 
 @inlined
-def _summarise(state: State, rich: RichState, day: int) -> bool:
-    """Total a day's trips, and return whether they keep `trip_limit` and the truck's capacities."""
+def _summarise(state: State, rich: RichState, day: int, p: int) -> bool:
+    """Total the trips of a day that has changed after node p.
+
+    Return whether they keep `trip_limit` and the truck's capacities.
+    """
     nodes, totals, summary = state.nodes, state.totals[0], rich.days[day]
     summary.load = summary.max_load = summary.max_volume = longest = 0.0
     summary.cost, summary.stops, summary.kinds = nodes[day].leg, 0, -1
@@ -189,10 +193,10 @@ def _summarise(state: State, rich: RichState, day: int) -> bool:
         )
         longest = max(longest, trip.work)
         tip = nodes[nodes[tip].next].trip
-    return bool(
-        longest <= totals.trip_limit
-        and can_carry(state, rich, day, kind_of(rich, duty_of(nodes[day])))
-    )
+    kind = kind_of(rich, duty_of(nodes[day]))
+    if rich.scalars[0].is_uncertain:
+        update_risks(state, rich, day, p, kind)
+    return bool(longest <= totals.trip_limit and can_carry(state, rich, day, kind))
 
 
 @inlined
@@ -241,7 +245,8 @@ def _update_cost_and_fleet(state: State, rich: RichState, day: int) -> None:
         kind_of(rich, duty_of(depot_node)),
         as_int(duty_of(depot_node)) if depot_node.size else -1,
     )
-    extra = kind.fixed + (kind.rate - 1) * summary.cost if depot_node.size else 0.0
+    extra = kind.fixed + (kind.rate - 1) * summary.cost + kind.rate * summary.recourse
+    extra = extra if depot_node.size else 0.0
     state.totals[0].cost += extra - summary.extra_cost
     if summary.counted_duty >= 0:
         rich.used[summary.counted_duty] -= 1
@@ -256,7 +261,7 @@ def _refresh(state: State, rich: RichState, day: int, p: int, q: int) -> bool:
         set_duty(state, rich, day, as_int(duty_of(state.nodes[day])))
     whole, kind = _update_suffixes(state, rich, day, q), kind_of(rich, duty_of(state.nodes[day]))
     _update_prefixes(state, rich, day, p)
-    feasible = _summarise(state, rich, day) and is_time_feasible(rich, whole, kind)
+    feasible = _summarise(state, rich, day, p) and is_time_feasible(rich, whole, kind)
     optimistic = kind.latest > kind.opens and kind.shift < math.inf
     if (
         feasible

@@ -18,7 +18,7 @@ from wasteopt.heuristics.routing.kernel.links import (
     undo,
     uniform,
 )
-from wasteopt.heuristics.routing.kernel.rich import days
+from wasteopt.heuristics.routing.kernel.rich import days, risks
 from wasteopt.heuristics.routing.kernel.rich.days import date_of, kind_of, trip_so_far
 from wasteopt.heuristics.routing.kernel.rich.segments import (
     SLACK,
@@ -76,6 +76,8 @@ def _truck_for(state: State, rich: RichState, v: int, tip: int) -> tuple[Any, fl
         rich.trips[tip].load + state.nodes[v].load,
         rich.trips[tip].volume + rich.calls[v].volume,
     )
+    if rich.scalars[0].is_uncertain:
+        load = max(load, risks.capacity_with(rich, tip, v))
     now = kind_of(rich, duty)
     if load <= now.capacity and volume <= now.volume and _can_add_task(state, rich, v, day, duty):
         return duty, 0.0
@@ -223,6 +225,11 @@ def _try_positions(
         return best
     rate = kind_of(rich, max(duty, 0)).rate
     change += (rate - 1) * call.service
+    recourse_within = recourse_if_last = 0.0
+    if rich.scalars[0].is_uncertain and duty >= 0:
+        recourse_within, recourse_if_last = risks.added_recourse(
+            state, rich, as_int(nodes[q].trip), as_int(v), kind_of(rich, duty)
+        )
     for _ in range(count):
         following = nodes[q]
         if rich.suffix[q].late < call.opens * SLACK:  # and so is each position before it
@@ -232,7 +239,8 @@ def _try_positions(
         for flip in range(1 + nodes[v].two_way if in_time else 0):
             start, end = _ends(state, v, flip)
             into, out = state.cost_into[start, last] * 1.0, state.cost[end, following.start] * 1.0
-            added = change + rate * (into + out - following.leg)
+            recourse = recourse_within if q < totals.tasks else recourse_if_last
+            added = change + rate * (into + out - following.leg + recourse)
             if added < best[0] and uniform(totals) > totals.blink_rate:
                 legs = minutes(rich, last, start, into), minutes(rich, end, following.start, out)
                 if _insertion_is_in_time(state, rich, v, q, legs):

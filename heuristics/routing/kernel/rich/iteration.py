@@ -32,6 +32,7 @@ def extend_ruin(state: State, rich: RichState) -> None:
     2. If that removed nothing more, apply 2-opt*.
     3. Move a tip visit at either end of each ruined trip.
     4. With a heterogeneous fleet, change the truck of one ruined day.
+    5. With uncertain demands, reverse one ruined trip.
     """
     totals, nodes, scalars = state.totals[0], state.nodes, rich.scalars[0]
     ruin_changes = totals.changes
@@ -67,6 +68,10 @@ def extend_ruin(state: State, rich: RichState) -> None:
                 moves.move_tip(state, rich, as_int(tip))
     if scalars.heterogeneous and scalars.touched and uniform(totals) < scalars.change_truck_rate:
         moves.change_truck(state, rich, as_int(rich.touched[0]))
+    if scalars.is_uncertain and ruin_changes and uniform(totals) < scalars.reverse_rate:
+        tip = state.journal[int(uniform(totals) * ruin_changes)].owner
+        if tip < totals.first_day and nodes[tip].linked and rich.days[nodes[tip].day].touched:
+            moves.reverse_trip(state, rich, as_int(tip))
 
 
 @inlined

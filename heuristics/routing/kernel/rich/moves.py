@@ -1,4 +1,4 @@
-"""Moves that change the tip visits and the trucks of a rich problem's days.
+"""Moves that change the tip visits, the trucks and the directions of a rich problem's days.
 
 Removing and inserting tasks would seldom change either. `iteration` applies these moves between the
 ruin and the recreate step, and after the latter.
@@ -9,8 +9,10 @@ import math
 from wasteopt.heuristics.jit import as_int, called, inlined
 from wasteopt.heuristics.routing.kernel.links import (
     add,
+    direction_of,
     duty_of,
     remove,
+    undo,
     uniform,
 )
 from wasteopt.heuristics.routing.kernel.rich import days
@@ -117,8 +119,31 @@ def choose_cheapest_truck(state: State, rich: RichState, day: int) -> None:
         ):
             best, least = other, kind.fixed + kind.rate * summary.cost
     if best != duty:
+        mark, before = state.totals[0].changes, state.totals[0].cost
         days.change_duty(state, rich, day, best)
         days.refresh(state, rich, day)
+        if state.totals[0].cost > before:  # the smaller truck would overflow too often
+            undo(state, mark)
+            days.refresh(state, rich, day)
+
+
+@called
+def reverse_trip(state: State, rich: RichState, tip: int) -> None:
+    """Serve a trip's tasks in the opposite order, unless the day then becomes infeasible.
+
+    With uncertain demands the direction matters even if costs are symmetric, since it is cheaper to
+    overflow near a tip.
+    """
+    nodes, mark = state.nodes, state.totals[0].changes
+    end = as_int(nodes[tip].prev)
+    for _ in range(nodes[tip].size - 1):
+        v = as_int(nodes[end].prev)
+        remove(state, v)
+        add(state, v, nodes[tip].prev, direction_of(nodes[v]) ^ nodes[v].two_way, tip)
+    if nodes[end].two_way:
+        remove(state, end)
+        add(state, end, nodes[end].prev, direction_of(nodes[end]) ^ 1, tip)
+    days.keep_if_feasible(state, rich, nodes[tip].day, mark)
 
 
 @called

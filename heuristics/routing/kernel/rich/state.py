@@ -50,25 +50,35 @@ TRIP = _record("load volume work cost leave_by release", "size kinds")
 `leave_by` is the latest departure that meets the windows so far. `release` alone looks ahead: it is
 the latest release time among the tasks from that node to the tip.
 """
+AMOUNT = _record("mean variance")
+"""The distribution of a task's amount, if the demands are uncertain."""
+RISK = _record("mean variance overflows recourse")
+"""The totals of a trip with uncertain demands, from its start up to and including a node.
+
+`overflows` is the expected number of detours to a tip so far, and `recourse` their expected cost.
+"""
 DAY = _record(
-    "load max_load max_volume cost extra_cost", "stops kinds counted_duty", "feasible touched"
+    "load max_load max_volume cost extra_cost recourse",
+    "stops kinds counted_duty",
+    "feasible touched",
 )
 """The summary of a day.
 
-`max_load` and `max_volume` are those of its fullest trips. `extra_cost` is what its truck's fixed
-cost and rate add to the plain cost. `counted_duty` is the duty under which the day is counted in
-`RichState.used`, or -1.
+`max_load` and `max_volume` are the capacities that its fullest trips need. `extra_cost` is what its
+truck's fixed cost and rate, and the expected `recourse`, add to the plain cost. `counted_duty` is
+the duty under which the day is counted in `RichState.used`, or -1.
 """
 SCALARS = _record(
-    "minutes_per_cost lunch lunch_from lunch_to max_trucks "
+    "minutes_per_cost lunch lunch_from lunch_to max_trucks safety_factor reverse_rate "
     "all_visits_rate move_tip_rate change_truck_rate new_day_rate window_order_rate tip_blink_rate",
     "dates touched",
-    "has_releases heterogeneous periodic raises_weights",
+    "has_releases heterogeneous periodic raises_weights is_uncertain",
 )
 """The scalars of a rich problem. The rates are copies of those in `RichSettings`.
 
 - `minutes_per_cost` turns a leg's cost into its time. If it is 0, times have a separate table.
 - `lunch` is the length of the break, which must start between `lunch_from` and `lunch_to`.
+- Under `max_overflow`, a trip's mean amount plus `safety_factor` standard deviations must fit.
 - `touched` counts the entries of `RichState.touched`.
 - `heterogeneous` says that some depot has several kinds of truck.
 - While `raises_weights` is set, a task gains weight in each iteration that leaves it unserved.
@@ -125,6 +135,12 @@ class RichState(NamedTuple):
     """The days that the current iteration has changed."""
     date_costs: Floats
     """Scratch space for the cost of inserting a task on each date."""
+    amounts: Any
+    """An `AMOUNT` record for each task. This and the next two are empty if demands are certain."""
+    risks: Any
+    """A `RISK` record for each node."""
+    detours: Floats
+    """For each tip and place, the cost of a detour to unload. A last row is for the nearest tip."""
 
 
 def cost_unit(tasks: Tasks) -> float:
@@ -158,6 +174,9 @@ def new_rich_state(
     )
     scalars["heterogeneous"] = len(set(kinds["depot"])) < len(kinds)
     scalars["raises_weights"] = True
+    if rich_rules.uncertainty:
+        scalars["is_uncertain"] = True
+        scalars["safety_factor"] = max(rich_rules.uncertainty.safety_factor, -1e30)
     return RichState(
         scalars,
         calls,
@@ -177,6 +196,23 @@ def new_rich_state(
         outside.duties,
         np.zeros(nodes, np.uint32),
         np.zeros(len(rich_rules.days)),
+        *_risk_arrays(tasks, nodes),
+    )
+
+
+def _risk_arrays(tasks: Tasks, nodes: int) -> tuple[Any, Any, Floats]:
+    """Return the `amounts`, `risks` and `detours` of a `RichState`."""
+    if (uncertainty := tasks.all_rules.uncertainty) is None:
+        return np.zeros(0, AMOUNT), np.zeros(0, RISK), np.zeros((0, 0))
+    amounts, detours = np.zeros(len(tasks), AMOUNT), tasks.detours()
+    amounts["mean"], amounts["variance"] = (
+        uncertainty.mean[tasks.origin],
+        uncertainty.variance[tasks.origin],
+    )
+    return (
+        amounts,
+        np.zeros(nodes, RISK),
+        np.ascontiguousarray(np.vstack([detours, detours.min(axis=0)])),
     )
 
 
@@ -216,6 +252,8 @@ def _kinds(tasks: Tasks) -> Any:
             record[name] = getattr(truck, name) * LOAD_SLACK
         for name in ("count", "day_stops", "day_trips"):
             record[name] = getattr(truck, name)
+        if not tasks.rules.assigns_trucks:  # the trips are then independent of one another
+            record["day_trips"] = 1
         record["fixed"], record["rate"] = truck.fixed_cost / unit, truck.cost_rate / unit
         record["depot"] = tasks.depot_of(truck)
         record["tip"] = rich_rules.fleet.tips_of(truck)[0] if rich_rules.fleet.own_tips else -1
