@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from wasteopt.core.errors import InputError, figure
-from wasteopt.core.problem import Instance, Solution
+from wasteopt.core.problem import Instance, Solution, kind_of
 from wasteopt.core.process_state import LOCK
 from wasteopt.core.verdict import Verdict
 from wasteopt.instances.files.text import read_text
-from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.catalogue import KINDS
 
 
 def check(instance: Instance, solution: Solution) -> Verdict:
     """Return what the checker of the instance's problem finds."""
     with LOCK:
-        return PROBLEMS[instance.problem].checker()(instance.data, solution)
+        return KINDS[kind_of(instance)].checker()(instance.data, solution)
 
 
 def check_file(instance: Instance, path: Path) -> Verdict:

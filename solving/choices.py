@@ -45,6 +45,13 @@ def of_facility(data: Any, solution: Solution, metrics: Metrics) -> Choices:
     return Choices(dict.fromkeys(opened, True), flows)
 
 
+def of_two_stage(data: Any, solution: Solution, metrics: Metrics) -> Choices:
+    """The choices are those of the first stage."""
+    if "variables" in solution:
+        return of_custom(data.base, solution, metrics)
+    return of_facility(data.base, {"collection": [], **solution}, metrics)
+
+
 def of_transport(data: Any, solution: Solution, metrics: Metrics) -> Choices:
     flows = _flows(solution["flows"])
     return Choices(dict.fromkeys(flows, True), flows, ("start", "stop"), True)

@@ -4,14 +4,17 @@ import numpy as np
 
 from wasteopt.core.contract import Budget
 from wasteopt.core.errors import InputError
-from wasteopt.core.problem import Instance
+from wasteopt.core.problem import Instance, kind_of
 from wasteopt.exact.custom.reformulation import Reformulation
 from wasteopt.exact.forms.compiler import compile_model
 from wasteopt.exact.forms.linear_form import LinearForm
+from wasteopt.exact.stochastic.extensive import Extensive
+from wasteopt.exact.stochastic.forms import forms_of
 from wasteopt.ga.custom import description, solvers
 from wasteopt.ga.custom.encoding import needs_real_genes, structure_of, suits_ga, suits_memetic
 from wasteopt.instances.custom.model import Custom
-from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.instances.stochastic.two_stage import TwoStage
+from wasteopt.solving.catalogue import KINDS
 
 
 def describe(instance: Instance) -> dict[str, str]:
@@ -23,11 +26,22 @@ def describe(instance: Instance) -> dict[str, str]:
     )
     if isinstance(data, Custom):
         return facts | _size(LinearForm.of(data.statement().program)) | _encodings(data)
-    model = PROBLEMS[instance.problem].model
+    if isinstance(data, TwoStage):
+        return facts | _stages(data)
+    model = KINDS[kind_of(instance)].model
     if model is None:
         raise InputError(f"{instance.problem} is a simulation, and has no model to describe")
     own_genomes = {"genome": "each solver of a built-in problem has its own"}
     return facts | _size(compile_model(model()(data))) | own_genomes
+
+
+def _stages(data: TwoStage) -> dict[str, str]:
+    """Return the sizes of a two-stage programme's extensive form, and of its first stage."""
+    forms = forms_of(data)
+    return _size(Extensive.of(forms).form) | {
+        "scenarios": f"{len(data.scenarios):,}",
+        "first stage": f"{_size(forms.first_stage)['variables']} variables, which the GAs evolve",
+    }
 
 
 def _size(form: LinearForm) -> dict[str, str]:

@@ -5,15 +5,15 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from wasteopt.core.errors import InputError
-from wasteopt.core.problem import Instance
+from wasteopt.core.problem import Instance, kind_of
 from wasteopt.core.process_state import LOCK
 from wasteopt.instances.files.writing import write_atomically
-from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.catalogue import KINDS
 
 
 def model_of(instance: Instance) -> Any:
     """Return a new concrete model of the instance. Raises `InputError` for a simulation."""
-    problem = PROBLEMS[instance.problem]
+    problem = KINDS[kind_of(instance)]
     if problem.model is None:
         raise InputError(f"{instance.problem} is a simulation, and has no single model")
     with LOCK:

@@ -52,6 +52,13 @@ def by_matrix_search(data: Any, params: Any) -> Iterator[str]:
         yield "`genome` is ignored: on a linear model this solver searches all the variables"
 
 
+def by_first_stage_search(data: Any, params: Any) -> Iterator[str]:
+    """For the searches of a two-stage programme."""
+    yield from by_front_search(data, params)
+    if getattr(data.base, "genome", None):
+        yield "`genome` is ignored, since the genes are the first stage"
+
+
 def by_genome_search(data: Any, params: Any) -> Iterator[str]:
     """For `sga`, `nsga2` and `nsga3`, whose repair and local search do not suit real genes."""
     from wasteopt.exact.forms.linear_form import LinearForm

@@ -15,7 +15,7 @@ from wasteopt.core.problem import Instance, InstanceFields
 from wasteopt.core.process_state import LOCK
 from wasteopt.core.schema import validate
 from wasteopt.instances.bundled import bundled_instances
-from wasteopt.instances.files.naming import MATRIX_FORMATS, bare_name, matrix_format
+from wasteopt.instances.files.naming import MATRIX_FORMATS, bare_name, is_smps_core, matrix_format
 from wasteopt.instances.files.text import read_text
 from wasteopt.instances.files.yamlfile import MappingWithLines, Patch, WithOptions, read_mapping
 from wasteopt.solving.catalogue import PROBLEMS, problem_named
@@ -26,6 +26,8 @@ TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".kml", ".kmz")
 KEYS_FOR_SUFFIX = dict.fromkeys(TABLES, "`problem: routing` and `stops:`, say") | {
     ".osm": "`roads:` or `streets:`",
     ".pbf": "`roads:` or `streets:`",
+    ".tim": "the `.cor` file beside it as the `model:`",
+    ".sto": "the `.cor` file beside it as the `model:`",
 }
 """For a file that is only a part of an instance, the keys that the error message suggests."""
 
@@ -95,6 +97,8 @@ class Origin:
         path = locate(script[1] if script else source, self.folder, bundled_instances(), "instance")
         if script and format is None:
             keys = {"problem": "custom", "model": path.name + (script[2] or "")}
+        elif format is None and is_smps_core(path):
+            keys = {"problem": "custom", "model": path.name}
         elif format is None and not matrix_format(path) and _is_yaml(path):
             keys = read_mapping(path)[0]
         else:

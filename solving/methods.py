@@ -13,7 +13,7 @@ from wasteopt.core.process_state import LOCK, STDOUT_TO_STDERR
 from wasteopt.instances.files.code import Code
 from wasteopt.solving import plugins
 from wasteopt.solving.backends import backend_of, ignored_by_backend
-from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.catalogue import KINDS
 from wasteopt.solving.catalogue.entries import Solver
 from wasteopt.solving.choosing import Choice, choose_among
 from wasteopt.solving.judging import final_bounds, final_trace, judge, tidy
@@ -29,7 +29,7 @@ GRACE, PLUGIN_GRACE = 60, 3
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Choice):
-    """A chosen solver together with its problem's name. It can be sent to a worker."""
+    """A chosen solver together with its instance's `kind_of`. It can be sent to a worker."""
 
     problem: str
     threads: int = 1
@@ -52,7 +52,7 @@ class Method(Choice):
     @property
     def entry(self) -> Solver[Any]:
         """A built-in solver's entry in the catalogue."""
-        return PROBLEMS[self.problem].solvers[self.name]
+        return KINDS[self.problem].solvers[self.name]
 
     @property
     def validated_params(self) -> Any:
@@ -75,7 +75,7 @@ def choose(
     problem: str, solver: Any, params: Mapping[str, Any], folder: Path = Path(), threads: int = 1
 ) -> Method:
     """Return the solver, given by name or as a function, with its parameters validated."""
-    choice = choose_among(PROBLEMS[problem], problem, solver, params, folder)
+    choice = choose_among(KINDS[problem], problem, solver, params, folder)
     return Method(**vars(choice), problem=problem, threads=threads)
 
 
@@ -105,7 +105,7 @@ def warn_of_ignored(method: Method, data: Any) -> None:
 
 def prepare(method: Method) -> Callable[[Any, Budget], Answer]:
     """Import the solver and the checker, which no run's clock should count. Return the solver."""
-    problem = PROBLEMS[method.problem]
+    problem = KINDS[method.problem]
     problem.checker()
     return method.bind(problem)
 
@@ -113,7 +113,7 @@ def prepare(method: Method) -> Callable[[Any, Budget], Answer]:
 def warmed_up(method: Method, data: Any) -> Callable[[Any, Budget], Answer]:
     """Do all that comes before a run's clock starts, such as compiling. Return the solver."""
     solver = prepare(method)
-    PROBLEMS[method.problem].preparation(data)
+    KINDS[method.problem].preparation(data)
     if not method.plugin:
         params = method.validated_params
         method.entry.warm_up(data, params)
@@ -144,7 +144,7 @@ def perform(
 
     `on_clock` is called with True when the run's clock starts, and with False when it stops.
     """
-    problem = PROBLEMS[method.problem]
+    problem = KINDS[method.problem]
     require_fit(method, instance.data)
     # A user's own solver runs without the lock, since it may call wasteopt from other threads.
     lock = nullcontext() if method.plugin else LOCK
@@ -210,7 +210,7 @@ def _in_parallel(
         reports = helpers.reports(Budget() if budget.unlimited else _just_after(budget))
         seconds = round(budget.elapsed, 5)
     answers = [answer, *(report.answer for report in reports if report.answer)]
-    answer = merged(PROBLEMS[method.problem].checker(), instance.data, answers)
+    answer = merged(KINDS[method.problem].checker(), instance.data, answers)
     if marks := [mark for report in reports for mark in report.trace]:
         # Each process has counted only its own evaluations, so the trace is left with none.
         budget.trace[:] = sorted((at, None, best) for at, _, best in (*budget.trace, *marks))

@@ -47,6 +47,22 @@ def given_trucks(data: Any) -> str:
     return "needs a number of trucks, as in --with trucks=5" if data.rules.trucks is None else ""
 
 
+def certain_demands(data: Any) -> str:
+    """Refuse a routing instance whose demands are uncertain."""
+    return (
+        "cannot honour uncertain; use ruin-recreate or memetic"
+        if data.all_rules.uncertainty
+        else ""
+    )
+
+
+def no_chance_constraint(data: Any) -> str:
+    """Refuse a routing instance that limits the chance of an overflow."""
+    uncertainty = data.all_rules.uncertainty
+    is_limited = uncertainty and uncertainty.max_overflow < 1
+    return "cannot honour max_overflow; use ruin-recreate or memetic" if is_limited else ""
+
+
 def cvrp_only(data: Any) -> str:
     """Refuse anything but a CVRP or a CARP, whose trips all start and end at the one depot.
 

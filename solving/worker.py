@@ -17,7 +17,7 @@ from wasteopt.core.problem import Instance, fingerprint
 from wasteopt.exact.backends.supervision import has_solver_left_behind
 from wasteopt.instances.files.live import Function
 from wasteopt.solving import methods, processes
-from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.catalogue import KINDS
 from wasteopt.solving.methods import Method
 from wasteopt.solving.plugins import described
 from wasteopt.solving.reads import Recorder
@@ -137,7 +137,7 @@ def _perform_recording_reads(
     if not method.users_code:
         return methods.perform(instance, method, job.seed, job.time_limit, send).to_dict()
     # Build the model before recording starts, so that its files do not count as the solver's.
-    PROBLEMS[method.problem].preparation(instance.data)
+    KINDS[method.problem].preparation(instance.data)
     solver = fingerprint([*method.users_code, str(method.folder)])
     try:
         with processes.ending_new_children(), recorder.watching(solver):

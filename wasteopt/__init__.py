@@ -4,7 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from wasteopt.api import break_even, check, load, model, run, sensitivity, solve, toolbox
+    from wasteopt.api import (
+        assess,
+        break_even,
+        check,
+        load,
+        model,
+        run,
+        sensitivity,
+        solve,
+        toolbox,
+    )
     from wasteopt.core.errors import InputError, InputWarning
     from wasteopt.core.problem import Instance
     from wasteopt.core.verdict import Verdict
@@ -19,6 +29,7 @@ __all__ = [
     "Result",
     "Study",
     "Verdict",
+    "assess",
     "break_even",
     "check",
     "load",

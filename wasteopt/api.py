@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from wasteopt.core.errors import InputError, warn
 from wasteopt.core.machine import cores
-from wasteopt.core.problem import Instance, Solution
+from wasteopt.core.problem import Instance, Solution, kind_of
 from wasteopt.core.schema import Count, Positive, Schema, Seed, Threads, validate
 from wasteopt.core.verdict import Verdict
 from wasteopt.solving import checking, loading, methods, plugins
-from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.catalogue import KINDS, PROBLEMS
 from wasteopt.solving.loading import Source
 from wasteopt.solving.results import Result
 
@@ -106,7 +106,7 @@ def solve(
     given = {"seed": 1 if seed is None else seed, "time_limit": time_limit, "threads": threads}
     options = validate(_Options, given)
     loaded = _loaded(instance)
-    method = methods.choose(loaded.problem, solver, params or {}, threads=options.threads)
+    method = methods.choose(kind_of(loaded), solver, params or {}, threads=options.threads)
     methods.warn_of_ignored(method, loaded.data)
     if method.cores > (available := cores()):
         warn(f"threads: {method.cores} is more than the {available} cores, so the run will be slow")
@@ -148,6 +148,55 @@ def check(instance: Instance | Source, solution: Solution | Result | Any = None)
         raise InputError("check needs a solution, unless the instance is a Pyomo model with values")
     decisions: Any = given.solution or {} if isinstance(given, Result) else given
     return checking.check(loaded, decisions)
+
+
+def assess(
+    instance: Instance | Source,
+    result: Result | Solution,
+    scenarios: Any = None,
+    *,
+    time_limit: float | None = None,
+) -> dict[str, Any]:
+    """Judge the first stage of a two-stage solution, by solving every scenario's recourse for it.
+
+    Args:
+        instance: A `custom` or `facility` instance that has `uncertain`, or an SMPS instance.
+        result: A `Result` or its solution. It may be of the deterministic instance.
+        scenarios: Other scenarios on which to judge it out of sample: a list, a table or draws as
+            under `uncertain`, or another loaded instance. By default they are the instance's own.
+        time_limit: The seconds allowed for all the solves. By default each is proved.
+
+    Returns:
+        A mapping. `expected` is the mean cost, `objective` includes any `risk`, and `costs` has
+        each scenario's by name. `vss` is the value of the stochastic solution, and `evpi` the
+        expected value of perfect information; `mean_value_plan` and `wait_and_see` are the
+        objectives that they compare with. `infeasible` names the scenarios with no recourse, whose
+        cost is infinite. `proved` says whether every solve was, and `notes` says what was not. With
+        other `scenarios`, `interval` is the 95% confidence interval of `expected`. An instance that
+        has draws or `out_of_sample` gives such an estimate under the key `out_of_sample`.
+
+    Raises:
+        InputError: The instance has no scenarios, the result has no solution, or `scenarios` is
+            not valid.
+
+    Example:
+        >>> import pyomo.environ as pyo, wasteopt
+        >>> m = pyo.ConcreteModel()
+        >>> m.demand = pyo.Param(initialize=10, mutable=True)
+        >>> m.early, m.late = pyo.Var(bounds=(0, 99)), pyo.Var(bounds=(0, 99))
+        >>> m.enough = pyo.Constraint(expr=m.early + m.late >= m.demand)
+        >>> m.cost = pyo.Objective(expr=m.early + 3 * m.late)
+        >>> scenarios = [{"demand": 10}, {"demand": 20}]
+        >>> instance = wasteopt.load(m, uncertain={"first_stage": "early", "scenarios": scenarios})
+        >>> found = wasteopt.assess(instance, wasteopt.solve(instance, "exact"))
+        >>> found["expected"], found["vss"], found["evpi"]
+        (20, 2.5, 5)
+    """
+    from wasteopt.solving.stochastic.assessment import assess as assessed
+
+    options = validate(_Options, {"time_limit": time_limit})
+    solution = result.solution if isinstance(result, Result) else result
+    return assessed(_loaded(instance), solution, scenarios, options.time_limit)
 
 
 def model(instance: Instance | Source) -> Any:
@@ -200,10 +249,10 @@ def toolbox(instance: Instance | Source) -> Any:
     from wasteopt.ga.toolbox import public_toolbox
 
     loaded = _loaded(instance)
-    if (hybrid := PROBLEMS[loaded.problem].hybrid) is None:
+    if (hybrid := KINDS[kind_of(loaded)].hybrid) is None:
         having = ", ".join(name for name, problem in PROBLEMS.items() if problem.hybrid)
         raise InputError(
-            f"there is a toolbox for {having}; for {loaded.problem}, pass wasteopt.model(instance)"
+            f"there is a toolbox for {having}; for {kind_of(loaded)}, pass wasteopt.model(instance)"
         )
     return public_toolbox(hybrid(), loaded.data)
 

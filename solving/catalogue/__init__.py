@@ -10,10 +10,12 @@ from wasteopt.core.errors import InputError, unknown
 from wasteopt.solving.catalogue.adaptive_routing import ADAPTIVE_ROUTING
 from wasteopt.solving.catalogue.assignment import BALANCE, GAP
 from wasteopt.solving.catalogue.custom import CUSTOM
+from wasteopt.solving.catalogue.deterministic import with_deterministic
 from wasteopt.solving.catalogue.entries import Problem
 from wasteopt.solving.catalogue.facility import FACILITY, TRANSPORT
 from wasteopt.solving.catalogue.roster import ROSTER, ROSTER_SEASON
 from wasteopt.solving.catalogue.routing import ARC_ROUTING, ROUTING
+from wasteopt.solving.catalogue.stochastic import TWO_STAGE
 
 PROBLEMS: dict[str, Problem[Any]] = {
     "facility": FACILITY,
@@ -21,12 +23,15 @@ PROBLEMS: dict[str, Problem[Any]] = {
     "gap": GAP,
     "roster": ROSTER,
     "roster-season": ROSTER_SEASON,
-    "routing": ROUTING,
+    "routing": with_deterministic(ROUTING),
     "balance": BALANCE,
-    "arc-routing": ARC_ROUTING,
+    "arc-routing": with_deterministic(ARC_ROUTING),
     "adaptive-routing": ADAPTIVE_ROUTING,
     "custom": CUSTOM,
 }
+"""The problems that an instance can name."""
+KINDS = PROBLEMS | {"two-stage": TWO_STAGE}
+"""The entry that solves and checks each instance, by its `kind_of`."""
 
 
 def problem_named(name: Any) -> Problem[Any]:

@@ -61,7 +61,7 @@ def _compile_unless_small(data: Any, params: Any) -> None:
         _compile_memetic(data, params)
 
 
-CUSTOM = Problem(
+CUSTOM: Problem[Any] = Problem(
     "Your own Pyomo model",
     reader=lambda: solving.custom.reader,
     checker=lambda: instances.custom.checks.check,

@@ -1,6 +1,6 @@
 """The entries of facility location and of the transportation problem."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from wasteopt.solving import ignored
 from wasteopt.solving.catalogue.entries import AUTO, Problem, Solver
@@ -19,11 +19,12 @@ if TYPE_CHECKING:
     import wasteopt.models.facility.transport
     import wasteopt.solving.choices
     import wasteopt.solving.facility
+    import wasteopt.solving.stochastic.facility_reader
 
 
-FACILITY = Problem(
+FACILITY: Problem[Any] = Problem(
     "Open sites between sources and plants",
-    reader=lambda: instances.facility.location,
+    reader=lambda: solving.stochastic.facility_reader,
     checker=lambda: instances.facility.checks.check_facility,
     model=lambda: models.facility.location.build,
     hybrid=lambda: ga.facility.solvers.hybrid_of,

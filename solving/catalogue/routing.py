@@ -4,7 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 from wasteopt.solving.catalogue.entries import AUTO, Problem, Solver
 from wasteopt.solving.catalogue.lazy import exact, ga, heuristics, instances, models, solving
-from wasteopt.solving.requirements import cvrp_only, given_trucks, pyvrp_only
+from wasteopt.solving.requirements import (
+    certain_demands,
+    cvrp_only,
+    given_trucks,
+    pyvrp_only,
+)
 
 if TYPE_CHECKING:
     import wasteopt.exact.routing.stops
@@ -76,6 +81,7 @@ ROUTING = Problem(
         "exact": Solver(
             "Set partitioning, or a compact flow model",
             lambda: exact.routing.stops.solve,
+            refuses=certain_demands,
             seeded=False,
             parallel="backend",
         ),
@@ -128,6 +134,7 @@ ARC_ROUTING = Problem(
         "exact": Solver(
             "Set partitioning, or a flow model",
             lambda: exact.routing.streets.solve,
+            refuses=certain_demands,
             seeded=False,
             parallel="backend",
         ),

@@ -44,6 +44,7 @@ def solve(data: Routed, params: AutoParams, budget: Budget) -> Answer:
     small = plain and size <= (50 if budget.remaining >= 1 else 12)
     if data.rich_rules:
         small = sum(data.rich_rules.visits) <= EXACT_VISITS and budget.remaining >= 1
+        small &= data.rich_rules.uncertainty is None
     return Auto(check, data, exact if small else None, search).run(budget)
 
 

@@ -36,11 +36,11 @@ def _problems() -> Rows:
 
 
 def _solvers() -> Rows:
-    from wasteopt.solving.catalogue import PROBLEMS
+    from wasteopt.solving.catalogue import KINDS
     from wasteopt.solving.plugins import installed
 
     rows = []
-    for name, problem in PROBLEMS.items():
+    for name, problem in KINDS.items():
         rows += [[name, solver, entry.summary] for solver, entry in problem.solvers.items()]
     return rows + [["(installed)", name, point.value] for name, point in installed().items()]
 

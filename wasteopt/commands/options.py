@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 Source = Annotated[
     str,
     Argument(
-        metavar="INSTANCE", help="A bundled name, or a YAML, benchmark, .py, .mps or .lp file."
+        metavar="INSTANCE",
+        help="A bundled name, or a YAML, benchmark, .py, .mps, .lp or .cor file.",
     ),
 ]
 With = Annotated[
