@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from wasteopt.core.problem import Instance, Solution
+from wasteopt.core.problem import Instance, Solution, kind_of
 from wasteopt.reports.shapes import View
-from wasteopt.reports.views import assignment, facility, roster
+from wasteopt.reports.views import assignment, facility, roster, stochastic
 from wasteopt.reports.views.custom import solution as custom
 from wasteopt.reports.views.routing import adaptive, plan
 
@@ -20,9 +20,10 @@ VIEWS: dict[str, Callable[[Any, Solution], View]] = {
     "arc-routing": plan.plan,
     "adaptive-routing": adaptive.day,
     "custom": custom.variables,
+    "two-stage": stochastic.two_stage,
 }
 
 
 def view_of(instance: Instance, solution: Solution) -> View:
     """Return the tables and pictures of a checked solution."""
-    return VIEWS[instance.problem](instance.data, solution)
+    return VIEWS[kind_of(instance)](instance.data, solution)

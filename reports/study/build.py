@@ -72,6 +72,8 @@ def _on_solvers(
     if "pictures" in automatic:
         best = pictured(frame).to_dict("records")
         pictures = [figure for run in best for figure in details.pictures(run, store)]
+        assessed = [table for run in best for table in details.assessment(run, store)]
+        sections.append(Section("Planning under uncertainty", list(assessed)))
         sections.append(Section("Best solutions", _folded(pictures)))
     return sections
 

@@ -34,6 +34,16 @@ def pictures(run: Any, store: Store, note: str = "") -> list[Table | Figure]:
     return [Figure(f"{picture.kind}-{name}", picture, caption) for picture in _stored(store, run)]
 
 
+def assessment(run: Any, store: Store) -> list[Table]:
+    """Return the table that assesses one run's solution, if it is of a two-stage programme."""
+    rows = (store.get(f"tables {run['run']}") or {}).get("assessment")
+    name, title = (
+        f"assessment-{run['instance']}-{run['label']}",
+        f"{run['_case']}, by {run['_setting']}",
+    )
+    return [Table(name, title, rows, _caption(run))] if rows else []
+
+
 def data_tables(run: Any, store: Store) -> dict[str, Rows]:
     """Return the tidy tables of one run's variables, by the names of their files."""
     names = store.get(f"data tables {run['run']}") or []

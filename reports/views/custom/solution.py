@@ -17,12 +17,19 @@ MOST_BARS = 40
 
 def variables(data: Custom, solution: Solution) -> View:
     """Show every variable that is not zero, and the decisions; or else bars for the largest."""
-    values = solution["variables"]
-    picture: Picture | None = _decisions(data, solution)
+    return values_view(
+        data, solution["variables"], "The largest variables", _decisions(data, solution)
+    )
+
+
+def values_view(
+    data: Custom, values: dict[str, float], title: str, picture: Picture | None = None
+) -> View:
+    """Show some variables' values in tables, with the picture, or else as bars under the title."""
     if picture is None:
         largest = sorted(values, key=lambda name: -abs(values[name]))[:MOST_BARS]
         parts = {name: [values[name]] for name in values if name in largest}
-        picture = Bars(title="The largest variables", axis="value", parts=parts)
+        picture = Bars(title=title, axis="value", parts=parts)
     tidy = tidy_tables(values, data.statement().indices)
     return View(
         {"variables": [["variable", "value"], *map(list, values.items())]},

@@ -21,6 +21,7 @@ from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Routed
 from wasteopt.reports.shapes import Bars, Layer, Picture, Rows, View
 from wasteopt.reports.views.routing import geofiles, town
+from wasteopt.reports.views.routing.risk import risk_table
 from wasteopt.reports.views.routing.roads import Drawing
 from wasteopt.reports.views.routing.sheets import in_unit, name_of, sheet
 from wasteopt.reports.views.routing.timeline import timeline
@@ -30,8 +31,9 @@ def plan(data: Routed, solution: Solution) -> View:
     """Return a summary, each truck's sheet, the map, the workloads, and files for other tools."""
     drawing, duties = Drawing(data.travel), _named(data, drive(data, solution).duties)
     tables = {f"{_word(data)}s": _summary(data, duties)}
+    tables.update([risk_table(data, duties)])
     pictures: list[Picture] = [
-        timeline(data.rich_rules, duties) if data.rich_rules else _workloads(data, duties)
+        timeline(data.all_rules, duties) if _has_timetables(data) else _workloads(data, duties)
     ]
     files, alerts = {}, []
     if drawing.xy:
@@ -59,6 +61,11 @@ def plan(data: Routed, solution: Solution) -> View:
     return View(tables, pictures, sheets, files, credit, _extras(data, drawing), alerts)
 
 
+def _has_timetables(data: Routed) -> bool:
+    """Say whether a plan is shown by the clock, as it is under any rich rule but `uncertain`."""
+    return bool(set(data.all_rules.named) - {"uncertain"})
+
+
 def _word(data: Routed) -> str:
     """Return what one route is called: a truck's day if there is a fleet, and else a trip."""
     return "truck" if data.rules.assigns_trucks else "trip"
@@ -66,7 +73,7 @@ def _word(data: Routed) -> str:
 
 def _named(data: Routed, duties: list[Duty]) -> dict[str, Duty]:
     """Return each duty under the name of its sheet, which in a horizon starts with its day."""
-    if not data.rich_rules:
+    if not (data.rich_rules and _has_timetables(data)):
         return {f"{_word(data)} {number}": duty for number, duty in enumerate(duties, 1)}
     named: dict[str, Duty] = {}
     for duty in sorted(duties, key=lambda duty: duty.day):
@@ -84,7 +91,7 @@ def _length(data: Routed) -> str:
 
 def _summary(data: Routed, duties: dict[str, Duty]) -> Rows:
     """Return a table with a row for each truck's day, or for each trip."""
-    rich_rules = data.rich_rules
+    rich_rules = data.rich_rules if _has_timetables(data) else None
     effort = ["leaves", "back", in_unit(data, "cost")] if rich_rules else [_length(data)]
     rows: Rows = [[_word(data), "trips", "served", "collected", *effort, "order"]]
     for name, duty in duties.items():
@@ -170,7 +177,7 @@ def _detail(duty: Duty) -> str:
     data, served = duty.data, sum(len(load.calls) for load in duty.loads)
     loads = " + ".join(f"{event.load:,.6g}" for event in duty.events if event.call.kind == "tip")
     effort = f"{duty.length:,.5g} {data.rules.unit}".strip()
-    if data.rich_rules:
+    if data.rich_rules and _has_timetables(data):
         effort = (
             f"{data.rich_rules.shown(duty.times.start)} to {data.rich_rules.shown(duty.times.end)}"
         )
