@@ -8,9 +8,10 @@ from wasteopt.core.schema import Schema
 from wasteopt.experiments import spec
 from wasteopt.instances.files.tables import TableFile
 from wasteopt.instances.formats.osm.options import MapFile, TruckSize
-from wasteopt.instances.routing.fields import LunchFields, Place
+from wasteopt.instances.routing.fields import LunchFields, Place, UncertainFields
+from wasteopt.instances.stochastic import fields as stochastic
 from wasteopt.reports.study.declared import spec as report
-from wasteopt.solving.catalogue import PROBLEMS
+from wasteopt.solving.catalogue import KINDS, PROBLEMS
 
 PARTS: dict[str, type[Schema]] = {
     "An experiment": spec.Experiment,
@@ -28,8 +29,13 @@ PARTS: dict[str, type[Schema]] = {
     "`report.claims`": report.Claim,
     "`report.ledger`": report.Item,
     "An entry of `published`": report.Published,
+    "`uncertain`, of a two-stage programme": stochastic.Uncertain,
+    "`risk`": stochastic.RiskFields,
+    "Drawn `scenarios`": stochastic.Draws,
+    "An entry of `draw`": stochastic.Distribution,
     "A depot or a tip": Place,
     "`lunch`": LunchFields,
+    "`uncertain`, of routing": UncertainFields,
     "A table in a file": TableFile,
     "A map file": MapFile,
     "A map's truck": TruckSize,
@@ -66,8 +72,8 @@ def shared_keys() -> dict[Key, list[str]]:
     """The keys that several schemas have with one meaning, and the sections that they are in."""
     places = defaultdict(list)
     schemas = list(PARTS.items())
-    for name, problem in PROBLEMS.items():
-        schemas.append((name, problem.reader().Fields))
+    for name, problem in KINDS.items():
+        schemas += [(name, problem.reader().Fields)] if name in PROBLEMS else []
         schemas += [(name, solver.params) for solver in problem.solvers.values()]
     for title, schema in schemas:
         for key in keys_of(schema):
@@ -93,8 +99,9 @@ def section(schema: type[Schema], shared: dict[Key, list[str]]) -> list[str]:
 def page() -> str:
     """The whole reference, as Markdown."""
     shared, parts = shared_keys(), [INTRODUCTION]
-    for name, problem in PROBLEMS.items():
-        parts += [f"## {name}\n\n{problem.summary}.\n", *section(problem.reader().Fields, shared)]
+    for name, problem in KINDS.items():
+        parts.append(f"## {name}\n\n{problem.summary}.\n")
+        parts += section(problem.reader().Fields, shared) if name in PROBLEMS else []
         solvers, own = [], []
         for solver, entry in problem.solvers.items():
             keys = keys_of(entry.params)
