@@ -28,7 +28,7 @@ report:
     - name: gaps
       title: The mean gap, in per cent, and the seconds that each solver took
       rows: [uncertain.scenarios.count, label]
-      values: {gap: {digits: 3}, seconds: {digits: 1}}
+      values: {gap: {of: gap, digits: 3}, seconds: {of: seconds, digits: 1}}
   figures:
     - {name: gap, title: The gap as the scenarios grow, kind: curve, x: uncertain.scenarios.count, value: gap}
   claims:
