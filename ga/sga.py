@@ -5,6 +5,7 @@ its own toolbox of operators.
 """
 
 import itertools
+import math
 import random
 from dataclasses import dataclass
 from typing import Annotated
@@ -17,7 +18,8 @@ from wasteopt.ga.population import Individual, Population, Toolbox, fitness_key
 
 Size = Annotated[int, Field(ge=2, le=100_000)]
 TRIAL_GENERATIONS, TRIAL_SHARE = 100, 0.3
-"""The GA has so many generations, or this share of the time, to find a feasible individual."""
+"""The GA has so many generations, or this share of the time, to find a feasible individual.
+A shorter run has all but its last generation."""
 GENERATIONS = Field(validation_alias=AliasChoices("generations", "iterations"))
 Generations = Annotated[Whole, GENERATIONS]
 
@@ -89,7 +91,7 @@ class Sga:
         population = self._first_generation(budget)
         best, best_generation, evaluations = None, 0, 0
         may_construct, trial = hasattr(self.toolbox, "construct"), budget.share(TRIAL_SHARE)
-        constructed = False
+        constructed, last_trial = False, min(TRIAL_GENERATIONS + 1, self.generations or math.inf)
         for generation in itertools.count():
             if generation:
                 parents = self.toolbox.select(population, max(0, self.population - self.elite))
@@ -98,7 +100,7 @@ class Sga:
                 may_construct
                 and best
                 and best.violation
-                and (generation > TRIAL_GENERATIONS or trial.expired)
+                and (generation >= last_trial or trial.expired)
             ):
                 may_construct = False
                 if genes := self.toolbox.construct():
