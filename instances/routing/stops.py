@@ -19,10 +19,10 @@ from wasteopt.instances import geometry
 from wasteopt.instances.files import cells
 from wasteopt.instances.files.table_reader import read_table
 from wasteopt.instances.files.tables import Table, TableSource
-from wasteopt.instances.formats.osm.buildings import read_buildings
 from wasteopt.instances.formats.osm.options import is_map
 from wasteopt.instances.formats.osm.roads import read_roads
 from wasteopt.instances.geometry import Positions
+from wasteopt.instances.households import PER_HOUSEHOLD, read_households
 from wasteopt.instances.routing import units
 from wasteopt.instances.routing.common import RoutingData
 from wasteopt.instances.routing.depots import DepotsAndTips, read_depots_and_tips
@@ -65,7 +65,7 @@ class Fields(FleetFields):
     """The cost of loading one unit of demand."""
     households: TableSource = None
     """Table: a position, optional demand. Or an OpenStreetMap file, for its buildings."""
-    per_household: Amount = 8.26
+    per_household: Amount = PER_HOUSEHOLD
     """The demand of a household that has none of its own. Each uses its nearest stop."""
     district: Id | None = None
     """Serve only the stops with this value in their district column; `yes` takes marks like ○."""
@@ -303,20 +303,8 @@ def _demands(fields: Fields, table: Table, bases: dict[str, Place]) -> Floats:
 
 def _household_demands(fields: Fields, folder: Path, stops: Positions | None) -> Floats:
     """Return the demand that each stop gets from the households that are nearest to it."""
-    if is_map(fields.households):
-        homes: Positions | None = read_buildings(fields.households, folder)
-        amounts: Floats | float = fields.per_household
-    else:
-        table = read_table(
-            fields.households, "households", folder, (), ("demand", *geometry.COLUMNS)
-        )
-        homes = geometry.read_positions(table)
-        amounts = table.numbers("demand", fields.per_household)
-    if homes is None or stops is None:
-        raise InputError("to share out households, both they and the stops need positions")
-    geometry.require_same_area(homes, "households", stops, "stops")
-    if fields.speed:
-        units.warn_unless_households_in_km(homes, stops, fields.speed)
-    demand = np.zeros(len(stops.xy))
-    np.add.at(demand, stops.nearest_to(homes), amounts)
-    return demand.round(9)
+    homes = read_households(fields.households, folder, {"demand": fields.per_household})
+    demand = homes.shared_out(stops, "stops")[:, 0]
+    if fields.speed and stops:
+        units.warn_unless_households_in_km(homes.positions, stops, fields.speed)
+    return demand

@@ -14,11 +14,10 @@ from numpy.typing import DTypeLike
 
 from wasteopt.core.arrays import Floats, Ints
 from wasteopt.core.errors import InputError, listing, reject
-from wasteopt.instances.files import cells
 from wasteopt.instances.files.table_reader import read_table
 from wasteopt.instances.files.tables import LARGEST, Table
 from wasteopt.instances.geometry import Positions
-from wasteopt.instances.pairs import pair_matrix
+from wasteopt.instances.pairs import pair_matrix, square_matrix
 from wasteopt.instances.routing.roads.network import Network, PathTimes
 
 Rounding = bool | Literal["dimacs", "exact"]
@@ -131,7 +130,7 @@ def read_matrix(source: Any, folder: Path, ids: Sequence[str], key: str = "matri
             source = _with_headers(source, ids)
         table = read_table(source, key, folder, (), None, hints=ids)
         long = {"from", "to", "cost"} <= table.columns.keys()
-        costs = _from_rows(table, ids) if long else _from_square(table, ids)
+        costs = _from_rows(table, ids) if long else square_matrix(table, ids, ids)
     np.fill_diagonal(costs, 0)
     reject(
         f"{key}: no cost from {ids[start]!r} to {ids[end]!r}"
@@ -152,15 +151,3 @@ def _from_rows(table: Table, ids: Sequence[str]) -> Floats:
     every = list(dict.fromkeys([*ids, *table.names("from"), *table.names("to")]))
     axes = ("from", every, "stop"), ("to", every, "stop")
     return pair_matrix(table, *axes, table.numbers("cost"), np.inf)[: len(ids), : len(ids)]
-
-
-def _from_square(table: Table, ids: Sequence[str]) -> Floats:
-    """Read a table with ids for headers and in its first column."""
-    if not table.columns:
-        raise InputError("matrix: the table is empty")
-    rows = {name: row for row, name in enumerate(table.ids(next(iter(table.columns))))}
-    columns = [name if name in table.columns else cells.heading(name) for name in ids]
-    if missing := [i for i, c in zip(ids, columns) if i not in rows or c not in table.columns]:
-        raise InputError(f"{table.label}: needs a row and a column for {listing(missing)}")
-    order = [rows[name] for name in ids]
-    return np.column_stack([table.numbers(column, np.inf)[order] for column in columns])
