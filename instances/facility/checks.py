@@ -55,7 +55,7 @@ class FlowTotals:
                 self.cost += flow.amount * float(costs[row, column])
 
 
-def _tolerance(supplies: Floats) -> float:
+def amount_tolerance(supplies: Floats) -> float:
     """Return the absolute tolerance on amounts.
 
     It is a millionth, scaled down if every supply is below 1, and up if the largest is past a
@@ -101,7 +101,10 @@ def _check_tier(
 
 def check_facility(data: Facility, solution: Solution) -> Verdict:
     """Check that all supply passes through open sites to open plants, within their capacities."""
-    plan, tolerance = validate(FacilityPlan, solution, "solution"), _tolerance(data.sources.amount)
+    plan, tolerance = (
+        validate(FacilityPlan, solution, "solution"),
+        amount_tolerance(data.sources.amount),
+    )
     collection = FlowTotals(plan.collection, data.sources.ids, data.sites.ids, data.collection)
     haul = FlowTotals(plan.haul, data.sites.ids, data.plants.ids, data.haul)
     site_cost, site_faults = _check_tier(
@@ -142,7 +145,7 @@ def check_transport(data: Transport, solution: Solution) -> Verdict:
     flows = validate(TransportPlan, solution, "solution").flows
     totals, tolerance = (
         FlowTotals(flows, data.sources, data.sinks, data.cost),
-        _tolerance(data.supply),
+        amount_tolerance(data.supply),
     )
     violations = [
         *totals.violations,

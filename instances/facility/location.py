@@ -11,16 +11,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from wasteopt.core import limits
 from wasteopt.core.arrays import Floats
 from wasteopt.core.errors import InputError, figure, listing
-from wasteopt.core.problem import InstanceFields, Objective
+from wasteopt.core.problem import Objective
 from wasteopt.core.schema import Amount, Schema, Whole
-from wasteopt.instances import geometry
+from wasteopt.instances.facility.distances import Distances, Places, SitingFields
+from wasteopt.instances.facility.sources import DESCRIPTIVE_COLUMNS, places_of, read_sources
 from wasteopt.instances.files.table_reader import read_table
-from wasteopt.instances.files.tables import Table, TableSource
+from wasteopt.instances.files.tables import TableSource
 from wasteopt.instances.geometry import Positions
-from wasteopt.instances.pairs import read_costs
+from wasteopt.instances.households import PER_HOUSEHOLD
 from wasteopt.instances.stochastic.fields import Uncertain
 
 
@@ -33,19 +33,17 @@ class Rates(Schema):
     """Cost per unit and distance from a site to a plant."""
 
 
-class Fields(InstanceFields):
+class Fields(SitingFields):
     """The keys of a `facility` instance."""
 
-    sources: TableSource
+    sources: TableSource = None
     """Table: id, supply; optional name, group; lat, lon or x, y."""
     sites: TableSource
     """Table: id; optional name, fixed_cost, capacity (empty is unlimited), group; a position."""
     plants: TableSource = None
     """Table like `sites`. Without it, everything ends at the sites."""
-    collection_costs: TableSource = None
-    """Table: from, to, cost. Stands for the distances from sources to sites."""
-    haul_costs: TableSource = None
-    """Table: from, to, cost. Stands for the distances from sites to plants."""
+    per_household: Amount = PER_HOUSEHOLD
+    """The supply of a household that has none of its own."""
     rates: Rates = Rates()
     """`collection` and `haul`: what each distance or cost is multiplied by. Both default to 1."""
     open_count: Whole | None = None
@@ -69,6 +67,9 @@ class Tier:
     """Links stay within a group. An empty name links to every group."""
     positions: Positions | None
     names: tuple[str, ...] = ()
+
+    def places(self, kind: str) -> Places:
+        return Places(kind, self.ids, self.positions, self.groups)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,61 +100,37 @@ class Facility:
 
 def build(fields: Fields, folder: Path) -> Facility:
     """Read the three tiers, and the unit costs between them."""
-    extra = ("name", "group", *geometry.COLUMNS)
-    opening = ("fixed_cost", "capacity", *extra)
-    supplies = read_table(fields.sources, "sources", folder, ("id", "supply"), extra)
-    sources = _tier(supplies, supplies.numbers("supply"))
-    sites, plants = (
-        _tier(table, table.numbers("capacity", math.inf))
-        for table in (
-            read_table(fields.sites, "sites", folder, ("id",), opening),
-            read_table(
-                [] if fields.plants is None else fields.plants, "plants", folder, ("id",), opening
-            ),
-        )
+    usual = {"supply": fields.per_household}
+    places, names, supply = read_sources(
+        fields.sources, fields.households, folder, usual, ["supply"]
     )
+    sources = Tier(
+        places.ids, supply[:, 0], np.zeros(len(supply)), places.groups, places.positions, names
+    )
+    sites = _facilities(fields.sites, "sites", folder)
+    plants = _facilities([] if fields.plants is None else fields.plants, "plants", folder)
     if not sources.ids or not sites.ids:
         raise InputError("sources and sites each need at least one row")
     if not plants.ids and isinstance(fields.plants, str | dict):
         raise InputError("plants: the file has no rows; leave the key out if there are no plants")
     if (fields.open_count or 0) > len(sites.ids):
         raise InputError(f"open_count {fields.open_count} is more than the {len(sites.ids)} sites")
-    collection = _unit_costs(
-        fields.collection_costs, "collection", folder, (sources, "source"), (sites, "site")
-    )
-    haul = _unit_costs(fields.haul_costs, "haul", folder, (sites, "site"), (plants, "plant"))
+    tiers = sources.places("source"), sites.places("site"), plants.places("plant")
+    distances = Distances(fields, folder, tiers)
+    collection, haul = distances.leg("collection", *tiers[:2]), distances.leg("haul", *tiers[1:])
     for costs, rate in ((collection, fields.rates.collection), (haul, fields.rates.haul)):
         costs[np.isfinite(costs)] *= rate
     split = fields.objectives == "split"
     return Facility(sources, sites, plants, collection, haul, fields.open_count, split)
 
 
-def _tier(table: Table, amount: Floats) -> Tier:
-    groups = tuple(table.names("group", ""))
-    positions = geometry.read_positions(table)
-    names = tuple(table.names("name", "")) if table.has("name") else ()
-    return Tier(table.ids(), amount, table.numbers("fixed_cost", 0), groups, positions, names)
-
-
-def _unit_costs(
-    source: Any, leg: str, folder: Path, start: tuple[Tier, str], end: tuple[Tier, str]
-) -> Floats:
-    """Return the cost of moving one unit between two tiers: infinite where there is no link."""
-    (a, a_name), (b, b_name) = start, end
-    limits.within(len(a.ids) * len(b.ids), limits.LINKS, f"links from {a_name}s to {b_name}s")
-    if source is not None:
-        costs = read_costs(source, f"{leg}_costs", folder, (a.ids, a_name), (b.ids, b_name)).copy()
-    elif not b.ids:
-        return np.zeros((len(a.ids), 0))
-    elif a.positions and b.positions:
-        geometry.require_same_area(a.positions, f"{a_name}s", b.positions, f"{b_name}s")
-        costs = a.positions.distances_to(b.positions)
-    else:
-        unplaced = b_name if a.positions else a_name
-        raise InputError(f"{unplaced}s need lat, lon or x, y columns, or else give {leg}_costs")
-    rows, columns = np.array(a.groups)[:, None], np.array(b.groups)[None, :]
-    costs[(rows != columns) & (rows != "") & (columns != "")] = np.inf
-    return costs
+def _facilities(source: Any, key: str, folder: Path) -> Tier:
+    table = read_table(
+        source, key, folder, ("id",), ("fixed_cost", "capacity", *DESCRIPTIVE_COLUMNS)
+    )
+    capacity, fixed_cost = table.numbers("capacity", math.inf), table.numbers("fixed_cost", 0)
+    places, names = places_of(table, key)
+    return Tier(places.ids, capacity, fixed_cost, places.groups, places.positions, names)
 
 
 def obstacle(data: Facility) -> str:
