@@ -14,6 +14,7 @@ import numpy as np
 from wasteopt.core.arrays import Flags, Floats, Ints
 from wasteopt.core.contract import Budget
 from wasteopt.ga.facility.core_problem import Relaxation
+from wasteopt.ga.facility.covering import covering, within_reach
 from wasteopt.ga.facility.params import FacilitySearchParams
 from wasteopt.ga.facility.solvers import build_hybrid
 from wasteopt.ga.population import Genes, Population, Score
@@ -76,6 +77,7 @@ class FacilitySearch:
         if len(optional):
             always_open = np.delete(plant_capacity, optional).sum()
             self.tiers.append(TierGenes(np.arange(sites, size), supply - always_open, None))
+        self.reach = within_reach(data)
         self.relaxation = relaxation or Relaxation(np.full(size, 0.5), np.zeros(size))
 
     def by_tier(self, values: Any) -> tuple[Floats, Floats]:
@@ -84,8 +86,10 @@ class FacilitySearch:
         plants[self.optional_plants] = values[sites:]
         return np.asarray(values[:sites], dtype=float), plants
 
-    def initial(self, population: Population) -> Genes:
-        """Return an initial individual: the relaxation, rounded. All but the first add noise."""
+    def initial(self, population: Population, cover: Flags | None = None) -> Genes:
+        """Return the relaxation, rounded. The first individual is a `cover`, or has no noise."""
+        if cover is not None and not population:
+            return self._rounded(np.append(cover, self.relaxation.opened[len(cover) :]))
         amplitude = random.uniform(*self.params.initial_noise)
         return self._rounded(self.relaxation.opened + self._noise(amplitude if population else 0))
 
@@ -109,7 +113,8 @@ class FacilitySearch:
     def _rounded(self, scores: Floats) -> Genes:
         """Open the facilities that score above a half, and enough of the next to hold the supply.
 
-        With an `open_count`, open that many of the highest-scoring sites instead.
+        Open any more that are needed to reach every source. With an `open_count`, open that many of
+        the highest-scoring sites instead.
         """
         is_open, scores = np.zeros(len(scores), dtype=int), np.where(self.capacity > 0, scores, -1)
         for genes, required_capacity, count in self.tiers:
@@ -117,6 +122,11 @@ class FacilitySearch:
             enough = np.searchsorted(np.cumsum([0, *self.capacity[order]]), required_capacity)
             above_half = (scores[genes] > 0.5).sum()
             is_open[order[: max(enough, above_half) if count is None else count]] = 1
+        if self.data.open_count is None:
+            sites = self.tiers[0].genes
+            is_open[sites] = covering(
+                self.reach, is_open[sites] > 0, self.fixed_cost[sites], scores[sites]
+            )
         return list(is_open.tolist())
 
     def improve(self, genes: Genes) -> Score:
@@ -165,7 +175,7 @@ class FacilitySearch:
     def _ranked_moves(self, is_open: Flags) -> list[tuple[int, int]]:
         """Return the (dropped, added) pairs that are estimated to gain, the most promising first.
 
-        A move that would leave its tier with too little capacity is left out.
+        A move that would leave its tier too little capacity, or a source no site, is left out.
         """
         # Each array gets a last entry of zero, which is what the index NO_FACILITY finds.
         net_cost, capacity = np.append(self._net_costs(is_open), 0), np.append(self.capacity, 0)
@@ -180,12 +190,21 @@ class FacilitySearch:
                 drops, adds = np.append(drops, NO_FACILITY), np.append(adds, NO_FACILITY)
             change = net_cost[adds] - net_cost[drops][:, None]
             fits = capacity[drops][:, None] - capacity[adds] <= spare
+            fits &= self._keeps_all_reached(is_open, drops, adds)
             rows, columns = np.nonzero((change < -1e-9) & fits)
             estimate = change[rows, columns] + penalty[drops[rows]] + penalty[adds[columns]]
             by_tier.append(np.column_stack([estimate, drops[rows], adds[columns]]))
         moves = np.vstack(by_tier)
         best = moves[np.argsort(moves[:, 0])[: self.params.ranked_moves]]
         return [(int(dropped), int(added)) for _, dropped, added in best]
+
+    def _keeps_all_reached(self, is_open: Flags, drops: Ints, adds: Ints) -> Flags | bool:
+        """Say, for each facility to drop and each to add, whether every source still has a site."""
+        reach = self.reach[self.reach[:, is_open[: self.reach.shape[1]]].sum(axis=1) == 1]
+        if not len(reach):
+            return True
+        by_gene = np.pad(reach, ((0, 0), (0, len(is_open) - reach.shape[1] + 1)))
+        return np.asarray(1.0 * by_gene[:, drops].T @ ~by_gene[:, adds] == 0)
 
     def _net_costs(self, is_open: Flags) -> Floats:
         """Return each facility's fixed cost, less the transport that it saves at the LP's duals."""

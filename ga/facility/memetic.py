@@ -1,6 +1,7 @@
 """The solver `memetic` for facility location: a GA with local search and LNS, guided by the LP.
 
 1. Solve the LP relaxation (`core_problem`), and round it with noise for the initial individuals.
+   Where sources reach only some sites, the first is the cheapest set cover (`covering`).
 2. Improve every individual by add, drop and swap moves (`local_search`).
 3. Make children alternately by crossover and by a sub-MIP round the incumbent (`lns`).
 
@@ -9,9 +10,11 @@ population from there is the warm start of the search in the wide core.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
+from wasteopt.core.arrays import Flags
 from wasteopt.core.contract import Answer, Budget
 from wasteopt.ga.facility.core_problem import (
     Relaxation,
@@ -20,6 +23,7 @@ from wasteopt.ga.facility.core_problem import (
     solve_relaxation,
     without_long_links,
 )
+from wasteopt.ga.facility.covering import cheapest_cover
 from wasteopt.ga.facility.lns import FacilityLns
 from wasteopt.ga.facility.local_search import FacilitySearch
 from wasteopt.ga.facility.params import FacilitySearchParams
@@ -39,6 +43,7 @@ def solve(
         return Answer(status="infeasible", message=reason)
     budget, children = params.budget(budget), params.iterations
     large = np.isfinite(data.collection).sum() > tuning.large_links and data.open_count is None
+    cover = cheapest_cover(data, budget.share(tuning.cover_time_share))
     allowed = budget.share(tuning.relaxation_time_share)
     relaxation = solve_relaxation(
         without_long_links(data, tuning) if large else data, tuning, allowed
@@ -56,7 +61,7 @@ def solve(
             wide_build_seconds = (
                 (budget.elapsed - began) * _links(core) / max(1, _links(search.data))
             )
-            engine = Memetic(_toolbox(search), params.population, topic=_links(search.data))
+            engine = Memetic(_toolbox(search, cover), params.population, topic=_links(search.data))
             if children is None:
                 if budget.remaining < tuning.wide_core_builds * wide_build_seconds:
                     return search.hybrid.answer(engine.run(budget, None, population))
@@ -71,7 +76,7 @@ def solve(
 
         search = _search_in(core, data, relaxation, tuning, budget)
         search.hybrid.evaluations += evaluations
-        toolbox = _toolbox(search)
+        toolbox = _toolbox(search, cover)
         toolbox.register("recombine", FacilityLns(search, children is not None, params.backend))
         engine = Memetic(
             toolbox,
@@ -103,5 +108,7 @@ def _links(data: Facility) -> int:
     return int(np.isfinite(data.collection).sum() + np.isfinite(data.haul).sum())
 
 
-def _toolbox(search: FacilitySearch) -> Toolbox:
-    return toolbox_of(initial=search.initial, cross=search.cross, improve=search.improve)
+def _toolbox(search: FacilitySearch, cover: Flags | None) -> Toolbox:
+    return toolbox_of(
+        initial=partial(search.initial, cover=cover), cross=search.cross, improve=search.improve
+    )

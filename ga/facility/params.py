@@ -12,6 +12,9 @@ class FacilitySearchParams:
     `iterations` limits them by nodes.
     """
 
+    cover_time_share: float = 0.4
+    """The largest share of the time limit for the set covering problem, where that matters."""
+
     # The LP relaxation
     relaxation_time_share: float = 0.5
     """The largest share of the time limit that the relaxation may take."""
