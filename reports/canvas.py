@@ -33,7 +33,8 @@ def canvas_data(picture: Map) -> dict[str, Any]:
         {
             "name": layer.name,
             "style": layer.style,
-            "colour": "#b9bec4" if layer.style == "faint" else colour_of(layer.colour),
+            "colour": "#b9bec4" if _is_pale(layer) else colour_of(layer.colour),
+            "prominent": layer.is_prominent,
             "strokes": [
                 pen | {"lines": list(map(packed, lines))} for pen, lines in _strokes(layer)
             ],
@@ -49,6 +50,10 @@ def canvas_data(picture: Map) -> dict[str, Any]:
         "unit": "m" if picture.geographic else "",
         "layers": layers,
     }
+
+
+def _is_pale(layer: Layer) -> bool:
+    return layer.style == "faint" or (layer.style == "hub" and not layer.is_prominent)
 
 
 def shown_layers(picture: Map) -> list[Layer]:

@@ -34,6 +34,11 @@ class Layer(Schema):
     serving: list[list[Point]] = []
     """The stretches of a route's line on which the truck collects."""
 
+    @property
+    def is_prominent(self) -> bool:
+        """Whether its marks are named on the map. A grey hub, which is a closed site, is not."""
+        return self.style == "base" or (self.style == "hub" and self.colour >= 0)
+
 
 class Map(Schema):
     """A map of layers, over a plane or over longitude and latitude."""
@@ -203,13 +208,30 @@ class Spans(Schema):
         return 0.7 / len(self.series)
 
 
+class Sankey(Schema):
+    """A Sankey diagram. Its nodes stand in columns, and each flow is from, to and an amount."""
+
+    kind: Literal["sankey"] = "sankey"
+    title: str
+    columns: list[list[str]]
+    flows: list[tuple[str, str, float]]
+
+    @property
+    def nodes(self) -> list[str]:
+        return [node for column in self.columns for node in column]
+
+    def total(self, node: str) -> float:
+        """Return what goes into a node or out of it, whichever is more."""
+        return max(sum(flow[2] for flow in self.flows if flow[side] == node) for side in (0, 1))
+
+
 def pairs_of(objectives: int) -> list[tuple[int, int]]:
     """Return the pairs of objectives to draw a front in: all for up to four, else neighbours."""
     pairs = combinations(range(objectives), 2) if objectives <= 4 else pairwise(range(objectives))
     return list(pairs)
 
 
-Picture = Map | Bars | Timeline | Lanes | Heat | Curves | Ranks | Spans
+Picture = Map | Bars | Timeline | Lanes | Heat | Curves | Ranks | Spans | Sankey
 PICTURES = TypeAdapter(list[Picture])
 
 
@@ -221,8 +243,8 @@ class View:
     pictures: list[Picture] = field(default_factory=list)
     sheets: dict[str, Rows] = field(default_factory=dict)
     """Tables that are also written one to a page, such as a route sheet for each driver."""
-    files: dict[str, str] = field(default_factory=dict)
-    """The text of any further files, by name."""
+    files: dict[str, str | bytes] = field(default_factory=dict)
+    """The content of any further files, by name."""
     credit: str = ""
     """The attribution that the map's data requires."""
     extras: dict[str, Callable[[], Picture]] = field(default_factory=dict)
@@ -231,6 +253,11 @@ class View:
     """Warnings that appear on the page and on every sheet."""
     data_tables: dict[str, Rows] = field(default_factory=dict)
     """Tables for other programs to read. They are written as CSV files, but are not shown."""
+    headline: dict[str, str] = field(default_factory=dict)
+    """The few figures with which the page opens, by their names."""
+    sheet_title: str = "Route sheets"
+    sheet_form: str = "Date: ______________ Driver: ______________________"
+    """A line at the top of each sheet, to fill in by hand."""
 
 
 def rows_of(records: list[dict[str, Any]], *columns: str) -> Rows:
@@ -269,6 +296,8 @@ def data_of(picture: Picture) -> Rows:
             if span
         )
         return [["label", "series", "from", "to", "margin"], *bars]
+    if isinstance(picture, Sankey):
+        return [["from", "to", "amount"], *map(list, picture.flows)]
     if isinstance(picture, Timeline):
         stretches = ([name, *stretch] for name, bar in picture.bars.items() for stretch in bar)
         return [["bar", "activity", "from", "to"], *stretches]

@@ -134,7 +134,7 @@ class PlanMap {
     }
     Object.assign(pen, {font: `12px ${getComputedStyle(this.root).fontFamily}`, strokeStyle: "#fff", lineWidth: 3, fillStyle: "#1d2329"});
     const taken = [], few = this.marks.length <= MOST_LABELS;
-    const named = this.marks.filter(({layer}) => layer.style === "base" || layer.style === "hub" || (few && layer.style === "route"));
+    const named = this.marks.filter(({layer}) => layer.prominent || (few && layer.style === "route"));
     for (const {label, ...mark} of named.reverse()) {
       // A name stands above its mark and to the right, unless the map's edge would cut it.
       const width = pen.measureText(label).width, fits = mark.x + 9 + width <= this.width;
