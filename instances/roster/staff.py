@@ -8,8 +8,16 @@ from typing import Any
 from wasteopt.core import limits
 from wasteopt.core.errors import listing, reject, unknown, warn
 from wasteopt.core.ids import as_id
+from wasteopt.instances.files import cells
 from wasteopt.instances.files.table_reader import read_table
+from wasteopt.instances.files.tables import Table
 from wasteopt.instances.roster.history import HistoryCounts
+
+RULE_WORDS = re.compile(
+    "holiday|vacation|leave|absen|sick|away|availab|(^|_)off($|_)|driv|licen[cs]e|qualif|skill|role"
+    "|only|(^|_)(max|min|teams?|days?)($|_)|part_time|request|prefer|休|運転|免許|資格|希望|曜日"
+)
+"""The words in a header that suggest a rule about who may work, when, or as what."""
 
 
 @dataclass(frozen=True)
@@ -35,10 +43,19 @@ class Staff:
 def read_staff(source: Any) -> Staff:
     """Read everyone on the staff list, from a table of name, leader and optional avoid."""
     table = read_table(source, "staff", Path(), ("name", "leader"), ("avoid",))
-    people, forbidden = list(table.ids("name")), []
+    people = list(table.ids("name"))
     limits.within(len(people), 2 * limits.TEAMS, "people")
-    for column, cells in (table.unused or {}).items() if not table.has("avoid") else ():
-        if named := set(split_names(list(map(as_id, cells)), people)) & set(people):
+    advice = "leave people out with --absent, or use `roster-month`"
+    warn_of_unapplied_rules(table, f"the daily roster does not apply it; {advice}")
+    leaders = [name for name, leads in zip(people, table.flags("leader", False)) if leads]
+    return Staff(people, leaders, avoided_pairs(table))
+
+
+def avoided_pairs(table: Table) -> list[tuple[str, str]]:
+    """Read a staff list's column `avoid`. Without one, warn of any column that holds names."""
+    people, forbidden = list(table.ids("name")), []
+    for column, texts in (table.unused or {}).items() if not table.has("avoid") else ():
+        if named := set(split_names(list(map(as_id, texts)), people)) & set(people):
             warn(
                 f"{table.label} has no column 'avoid', so no pair is kept apart, but {column!r} "
                 f"names {listing(sorted(named))}; if those must not be paired, head it avoid"
@@ -49,9 +66,16 @@ def read_staff(source: Any) -> Staff:
             f"{table.place(row)}: {unknown('name', o, people)}" for o in others if o not in people
         )
         forbidden += [(name, other) for other in others if other != name]
-    return Staff(
-        people, [n for n, leads in zip(people, table.flags("leader", False)) if leads], forbidden
-    )
+    return forbidden
+
+
+def warn_of_unapplied_rules(table: Table, consequence: str) -> None:
+    """Warn of each unused column that looks like a rule: by its header, or by its yes and no."""
+    for header, column in (table.unused or {}).items():
+        filled = [cell for cell in column if not cells.empty(cell)]
+        is_flag = all(isinstance(cells.flag_or_name(cell), bool) for cell in filled)
+        if filled and (is_flag or RULE_WORDS.search(cells.heading(header))):
+            warn(f"{table.label}: the column {header!r} looks like a rule, but {consequence}")
 
 
 def split_names(texts: list[str], known: list[str]) -> list[str]:
