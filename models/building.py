@@ -1,5 +1,6 @@
 """Helpers that the models share: binding data to an abstract model, and empty constraints."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,21 @@ def by_index(values: Floats | Ints | Flags) -> dict[Any, Any]:
     """Return an array as a dict by position, which is how Pyomo takes an indexed parameter."""
     keys = range(len(values)) if values.ndim == 1 else np.ndindex(values.shape)
     return dict(zip(keys, values.ravel().tolist()))
+
+
+def named(rows: Ints, *axes: Any) -> list[tuple[str, ...]]:
+    """Return rows of numbers as tuples of the names on these axes."""
+    return list(zip(*(np.array(axis, dtype=object)[column] for axis, column in zip(axes, rows.T))))
+
+
+def charged(model: Any, charges: Mapping[str, Iterable[float]]) -> Any:
+    """Return a linear sum. `charges` has a factor for each member of each named variable."""
+    return pyo.quicksum(
+        charge * variable
+        for name, factors in charges.items()
+        for charge, variable in zip(factors, model.component(name).values())
+        if charge
+    )
 
 
 def holds(relation: Any) -> Any:
