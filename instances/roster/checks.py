@@ -31,7 +31,7 @@ class Days(Decisions):
     days: list[Day]
 
 
-def _g(days: float) -> float:
+def repetition_cost(days: float) -> float:
     """Return Yasukura et al.'s cost of repeating what has happened on this many past days."""
     return 1 - 1 / (1 + days)
 
@@ -50,8 +50,8 @@ def check_roster(data: Roster, solution: Solution) -> Verdict:
         t = data.teams.index(crew.team)
         if data.forbidden[a, b]:
             violations.append(f"{crew.leader!r} and {crew.member!r} must not be a crew")
-        pair += _g(data.pair_days[a, b])
-        team += _g(data.leader_days[a, t]) + _g(data.member_days[b, t])
+        pair += repetition_cost(data.pair_days[a, b])
+        team += repetition_cost(data.leader_days[a, t]) + repetition_cost(data.member_days[b, t])
     return Verdict(violations, (pair, team), {"pair": pair, "team": team})
 
 
@@ -61,7 +61,12 @@ def daily_objectives(data: Season, days: list[Day]) -> list[tuple[float, float]]
     for day in days:
         together = [(min(c.leader, c.member), max(c.leader, c.member)) for c in day.crews]
         placed = [(worker, c.team) for c in day.crews for worker in (c.leader, c.member)]
-        scores.append((sum(_g(pairs[p]) for p in together), sum(_g(teams[p]) for p in placed)))
+        scores.append(
+            (
+                sum(repetition_cost(pairs[p]) for p in together),
+                sum(repetition_cost(teams[p]) for p in placed),
+            )
+        )
         pairs.update(together)
         teams.update(placed)
     return scores
