@@ -1,0 +1,1 @@
+"""The subproblems of `roster-month`."""
