@@ -45,10 +45,27 @@ def of_facility(data: Any, solution: Solution, metrics: Metrics) -> Choices:
     return Choices(dict.fromkeys(opened, True), flows)
 
 
+def of_network(data: Any, solution: Solution, metrics: Metrics) -> Choices:
+    """The decisions are the sites, each with its size and its periods."""
+    opened = []
+    for entry in solution["sites"]:
+        details = [entry["size"]] if entry.get("size") else []
+        if len(data.periods) > 1:
+            details.append("{first_period} to {last_period}".format(**entry))
+        opened.append(f"site {entry['site']}" + (f" ({', '.join(details)})" if details else ""))
+    flows = {
+        "the flow of {stream} from {from} to {to} in period {period}".format(**flow): flow["amount"]
+        for flow in (*solution.get("collection", ()), *solution.get("haul", ()))
+    }
+    return Choices(dict.fromkeys(opened, True), flows)
+
+
 def of_two_stage(data: Any, solution: Solution, metrics: Metrics) -> Choices:
     """The choices are those of the first stage."""
     if "variables" in solution:
         return of_custom(data.base, solution, metrics)
+    if "sites" in solution:
+        return of_network(data.base, solution, metrics)
     return of_facility(data.base, {"collection": [], **solution}, metrics)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -23,6 +24,8 @@ from wasteopt.instances.stochastic.risk import Risk
 from wasteopt.instances.stochastic.stages import ModelStages
 from wasteopt.instances.stochastic.two_stage import Scenario, Stages, TwoStage
 from wasteopt.models.facility import location as facility
+from wasteopt.models.formulation import Formulation, by_variable, in_order
+from wasteopt.models.network import formulation as network
 
 TIGHT_LINKS = 5
 """In each scenario of `facility`, so many of a source's cheapest links are tied to their sites."""
@@ -148,8 +151,14 @@ def compiled(data: TwoStage, scenarios: Sequence[Scenario]) -> TwoStageForms:
         forms = [_of_model(each.name, each.data, data.stages) for each in scenarios]
         encode = partial(_encode_model, data.stages)
         return TwoStageForms(forms, probabilities, data.risk, data.stages, encode)
-    faults = (f"scenario {s.name!r}: {reason}" for s in scenarios if (reason := obstacle(s.data)))
-    forms, encode = _of_facility(data.base, scenarios), partial(_encode_facility, data.base)
+    if isinstance(data.base, Facility):
+        reasons = (obstacle(each.data) for each in scenarios)
+        forms, encode = _of_facility(data.base, scenarios), partial(_encode_facility, data.base)
+    else:
+        reasons = (each.data.obstacle() for each in scenarios)
+        forms = [_of_formulation(network, each) for each in scenarios]
+        encode = partial(_encode_formulation, network, data.base, forms[0])
+    faults = (f"scenario {s.name!r}: {reason}" for s, reason in zip(scenarios, reasons) if reason)
     return TwoStageForms(forms, probabilities, data.risk, data.stages, encode, next(faults, ""))
 
 
@@ -169,6 +178,23 @@ def _encode_model(stages: ModelStages, solution: Solution) -> Floats:
         if not isinstance(v, int | float)
     )
     return np.array(given, dtype=float)
+
+
+def _of_formulation(formulation: Formulation, scenario: Scenario) -> ScenarioForm:
+    """Build a scenario of a problem that is only a model. Its integers are the first stage."""
+    form = compile_model(formulation.build(scenario.data))
+
+    def decode(values: Floats) -> Solution:
+        return formulation.decode(scenario.data, by_variable(form.variables, values))
+
+    return ScenarioForm(scenario.name, form, np.flatnonzero(form.integer).astype(np.int32), decode)
+
+
+def _encode_formulation(
+    formulation: Formulation, base: Any, scenario: ScenarioForm, solution: Solution
+) -> Floats:
+    variables = [scenario.form.variables[column] for column in scenario.first.tolist()]
+    return in_order(variables, formulation.encode(base, solution))
 
 
 def _of_facility(base: Facility, scenarios: Sequence[Scenario]) -> list[ScenarioForm]:

@@ -8,12 +8,16 @@ from wasteopt.core import limits
 from wasteopt.core.errors import InputError, listing, warn
 from wasteopt.core.problem import fingerprint
 from wasteopt.instances.custom.model import Custom
+from wasteopt.instances.facility.checks import check_facility
 from wasteopt.instances.facility.location import Facility, Rates
+from wasteopt.instances.network import checks as network_checks
+from wasteopt.instances.network.data import WasteNetwork
+from wasteopt.instances.network.parameters import NetworkParameters
 from wasteopt.instances.stochastic.fields import Uncertain
 from wasteopt.instances.stochastic.parameters import FacilityParameters, ModelParameters, Parameters
 from wasteopt.instances.stochastic.risk import Risk
 from wasteopt.instances.stochastic.scenarios import Outcome, is_drawn, mean_settings, read_outcomes
-from wasteopt.instances.stochastic.stages import FacilityStages, ModelStages
+from wasteopt.instances.stochastic.stages import KeyedStages, ModelStages
 from wasteopt.instances.stochastic.two_stage import Scenario, TwoStage
 
 
@@ -27,10 +31,24 @@ def of_model(base: Custom, uncertain: Uncertain, folder: Path) -> TwoStage:
 
 def of_facility(base: Facility, rates: Rates, uncertain: Uncertain, folder: Path) -> TwoStage:
     """Return the programme in which the sites and plants open before the supplies are known."""
-    stages = FacilityStages()
+    stages = KeyedStages(("open", "open_plants"), check_facility)
+    return _of_built_in(base, stages, FacilityParameters(base, rates), uncertain, folder)
+
+
+def of_network(base: WasteNetwork, uncertain: Uncertain, folder: Path) -> TwoStage:
+    """Return the programme in which all that is built is decided before the scenario is known."""
+    stages = KeyedStages(("sites",), network_checks.check)
+    return _of_built_in(base, stages, NetworkParameters(base), uncertain, folder)
+
+
+def _of_built_in(
+    base: Any, stages: KeyedStages, parameters: Parameters, uncertain: Uncertain, folder: Path
+) -> TwoStage:
     if others := set(uncertain.first_stage or ()) - set(stages.first):
-        raise InputError(f"first_stage: in `facility` it is what opens, and not {listing(others)}")
-    return _two_stage(base, stages, FacilityParameters(base, rates), uncertain, folder)
+        raise InputError(
+            f"first_stage: in this problem it is what opens, and not {listing(others)}"
+        )
+    return _two_stage(base, stages, parameters, uncertain, folder)
 
 
 def risk_of(uncertain: Uncertain) -> Risk:
@@ -40,7 +58,7 @@ def risk_of(uncertain: Uncertain) -> Risk:
 
 def _two_stage(
     base: Any,
-    stages: ModelStages | FacilityStages,
+    stages: ModelStages | KeyedStages,
     parameters: Parameters,
     uncertain: Uncertain,
     folder: Path,
@@ -68,12 +86,8 @@ def _two_stage(
 def with_scenarios(data: TwoStage, source: Any, folder: Path) -> TwoStage:
     """Return a programme with the scenarios of a list, a table or draws in place of its own."""
     outcomes = read_outcomes(source, data.parameters, folder)
-    size = (
-        len(data.base.statement().variables)
-        if isinstance(data.base, Custom)
-        else data.base.collection.size
-    )
-    limits.within(size * len(outcomes), limits.SCENARIO_VARIABLES, "variables in all the scenarios")
+    variables = _variables_in(data.base) * len(outcomes)
+    limits.within(variables, limits.SCENARIO_VARIABLES, "variables in all the scenarios")
     scenarios = _scenarios(outcomes, data.parameters, is_built=True)
     if isinstance(data.stages, ModelStages):
         _require_first_stage(data.stages, scenarios)
@@ -85,6 +99,15 @@ def with_scenarios(data: TwoStage, source: Any, folder: Path) -> TwoStage:
         mean=None if means is None else data.parameters.variant(means),
         out_of_sample=(),
     )
+
+
+def _variables_in(base: Any) -> int:
+    """Return about how many variables one scenario has."""
+    if isinstance(base, Custom):
+        return len(base.statement().variables)
+    if isinstance(base, WasteNetwork):
+        return int((base.supply > 0).sum(axis=0) @ base.accepts.sum(axis=0)) * len(base.periods)
+    return int(base.collection.size)
 
 
 def _scenarios(

@@ -1,15 +1,14 @@
-"""The first stage of a user's model, and that of `facility`."""
+"""The first stage of a user's model, and that of a built-in problem."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from wasteopt.core.errors import reject, unknown
 from wasteopt.core.problem import Solution
 from wasteopt.core.schema import validate
-from wasteopt.core.verdict import Verdict
+from wasteopt.core.verdict import Checker, Verdict
 from wasteopt.instances.custom import checks
 from wasteopt.instances.custom.model import Custom, columns_named, variable_names
-from wasteopt.instances.facility.checks import check_facility
-from wasteopt.instances.facility.location import Facility
 
 
 @dataclass(frozen=True)
@@ -53,14 +52,15 @@ class ModelStages:
 
 
 @dataclass(frozen=True)
-class FacilityStages:
-    """The sites and plants open first, and the flows are the recourse."""
+class KeyedStages:
+    """The stages of a built-in problem, where some keys of a solution make the first."""
 
-    first: tuple[str, ...] = ("open", "open_plants")
+    first: tuple[str, ...]
+    checker: Checker = field(compare=False)
 
     def split(self, solution: Solution) -> tuple[Solution, Solution]:
         early = {key: value for key, value in solution.items() if key in self.first}
         return early, {key: value for key, value in solution.items() if key not in self.first}
 
-    def check(self, data: Facility, first_stage: Solution, recourse: Solution) -> Verdict:
-        return check_facility(data, self.split(recourse)[1] | self.split(first_stage)[0])
+    def check(self, data: Any, first_stage: Solution, recourse: Solution) -> Verdict:
+        return self.checker(data, self.split(recourse)[1] | self.split(first_stage)[0])

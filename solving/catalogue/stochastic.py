@@ -1,4 +1,4 @@
-"""The entry of a two-stage programme: a `custom` or `facility` instance that has `uncertain`."""
+"""The entry of a two-stage programme: a `custom` or siting instance that has `uncertain`."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +30,7 @@ def _indices(data: Any) -> dict[str, list[str]]:
 
 
 TWO_STAGE: Problem[Any] = Problem(
-    "A `custom` or `facility` instance with scenarios",
+    "A `custom`, `facility` or `network` instance with scenarios",
     reader=lambda: solving.custom.reader,
     checker=lambda: instances.stochastic.checks.check,
     model=lambda: exact.stochastic.solver.model_of,

@@ -54,7 +54,9 @@ def assess(
     """Do what `wasteopt.assess` does."""
     data = instance.data
     if not isinstance(data, TwoStage):
-        raise InputError("assess needs a `custom` or `facility` instance that has `uncertain`")
+        raise InputError(
+            "assess needs a `custom`, `facility` or `network` instance that has `uncertain`"
+        )
     if not solution:
         raise InputError("assess needs a result that has a solution")
     with LOCK:
