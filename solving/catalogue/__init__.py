@@ -13,16 +13,19 @@ from wasteopt.solving.catalogue.custom import CUSTOM
 from wasteopt.solving.catalogue.deterministic import with_deterministic
 from wasteopt.solving.catalogue.entries import Problem
 from wasteopt.solving.catalogue.facility import FACILITY, TRANSPORT
-from wasteopt.solving.catalogue.roster import ROSTER, ROSTER_SEASON
+from wasteopt.solving.catalogue.network import NETWORK
+from wasteopt.solving.catalogue.roster import ROSTER, ROSTER_MONTH, ROSTER_SEASON
 from wasteopt.solving.catalogue.routing import ARC_ROUTING, ROUTING
 from wasteopt.solving.catalogue.stochastic import TWO_STAGE
 
 PROBLEMS: dict[str, Problem[Any]] = {
     "facility": FACILITY,
     "transport": TRANSPORT,
+    "network": NETWORK,
     "gap": GAP,
     "roster": ROSTER,
     "roster-season": ROSTER_SEASON,
+    "roster-month": ROSTER_MONTH,
     "routing": with_deterministic(ROUTING),
     "balance": BALANCE,
     "arc-routing": with_deterministic(ARC_ROUTING),

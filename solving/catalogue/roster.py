@@ -1,18 +1,23 @@
-"""The entries of crew rostering, for one day and for a season."""
+"""The entries of crew rostering, for one day, for a season and for a month."""
 
 from typing import TYPE_CHECKING
 
 from wasteopt.solving.catalogue.entries import AUTO, Problem, Solver
-from wasteopt.solving.catalogue.lazy import exact, ga, instances, models, solving
+from wasteopt.solving.catalogue.generic import model_only
+from wasteopt.solving.catalogue.lazy import exact, ga, heuristics, instances, models, solving
 
 if TYPE_CHECKING:
     import wasteopt.exact.roster.day
     import wasteopt.ga.roster.nsga2
     import wasteopt.ga.roster.two_stage
+    import wasteopt.heuristics.roster.month
     import wasteopt.instances.roster.checks
     import wasteopt.instances.roster.day
+    import wasteopt.instances.roster.month.checks
+    import wasteopt.instances.roster.month.reading
     import wasteopt.instances.roster.season
     import wasteopt.models.roster.day
+    import wasteopt.models.roster.month.formulation
     import wasteopt.solving.roster.auto
     import wasteopt.solving.roster.seasons
 
@@ -63,4 +68,14 @@ ROSTER_SEASON = Problem(
             "A plain rotation, as a baseline", lambda: solving.roster.seasons.rotation
         ),
     },
+)
+
+
+ROSTER_MONTH = model_only(
+    "Staff every team for a month, with roles, leave and requests",
+    reader=lambda: instances.roster.month.reading,
+    checker=lambda: instances.roster.month.checks.check,
+    formulation=lambda: models.roster.month.formulation,
+    decomposition=lambda: heuristics.roster.month,
+    size=lambda data: (len(data.people), "people"),
 )
