@@ -24,6 +24,7 @@ from wasteopt.reports.looks import (
     line_widths,
     pale_colour_of,
 )
+from wasteopt.reports.sankey import paint_sankey
 from wasteopt.reports.shapes import (
     Bars,
     Curves,
@@ -32,6 +33,7 @@ from wasteopt.reports.shapes import (
     Map,
     Picture,
     Ranks,
+    Sankey,
     Spans,
     Timeline,
 )
@@ -79,6 +81,7 @@ def draw(picture: Picture, formats: tuple[str, ...] = ("svg",)) -> dict[str, byt
     """Return the picture's file in each format. A PDF is left out if a character has no font."""
     painters: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
     painters |= {Ranks: _ranks, Timeline: _timeline, Lanes: _lanes, Spans: _spans}
+    painters[Sankey] = paint_sankey
     files = {}
     with (
         mpl.rc_context(STYLE | {"font.family": _fonts()}),
@@ -334,8 +337,7 @@ def _map(axes: Any, picture: Map) -> None:
                 zorder=3,
             )
             handles.setdefault(layer.name, mark)
-        prominent = layer.style == "base" or (layer.style == "hub" and layer.colour >= 0)
-        if prominent and len(layer.labels) <= 20:
+        if layer.is_prominent and len(layer.labels) <= 20:
             for label, point in zip(layer.labels, layer.points):
                 if point not in named:
                     axes.annotate(label, point, (4, 5), textcoords="offset points", size=7)

@@ -73,7 +73,7 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
     for name, rows in (view.tables | view.data_tables).items():
         out.write(f"{file_name(name)}.csv", csv_bytes(rows))
     for name, content in view.files.items():
-        out.write(name, content.encode())
+        out.write(name, content if isinstance(content, bytes) else content.encode())
     notes = [note for note in (*view.alerts, instance.note, *instance.warnings) if note]
     stems, links = set[str](), {}
     for name, rows in view.sheets.items():
@@ -81,7 +81,7 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
         stem = file_name(name) if stem.casefold() in stems else stem
         stems.add(stem.casefold())
         out.write(f"sheets/{stem}.csv", csv_bytes(rows))
-        sheet = page("sheet.html", title=title, rows=rows, notes=notes, credit=view.credit)
+        sheet = page("sheet.html", title=title, rows=rows, notes=notes, view=view)
         out.write(f"sheets/{stem}.html", sheet)
         links[name] = f"sheets/{quote(stem)}.html"
     images, maps = [], []

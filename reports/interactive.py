@@ -6,7 +6,7 @@ from typing import Any
 from plotly.offline import get_plotlyjs
 
 from wasteopt.reports.looks import ACTIVITIES, colour_of, dash_of, extent, pale_colour_of
-from wasteopt.reports.shapes import Bars, Curves, Heat, Lanes, Map, Picture, Spans, Timeline
+from wasteopt.reports.shapes import Bars, Curves, Heat, Lanes, Map, Picture, Sankey, Spans, Timeline
 
 Plot = dict[str, Any]
 """Plotly's `data` and `layout`."""
@@ -160,6 +160,17 @@ def _lanes(picture: Lanes) -> Plot:
     return {"data": [bars], "layout": {"xaxis": xaxis, "yaxis": yaxis, "barmode": "overlay"}}
 
 
+def _sankey(picture: Sankey) -> Plot:
+    nodes = picture.nodes
+    links = {
+        "source": [nodes.index(start) for start, _, _ in picture.flows],
+        "target": [nodes.index(end) for _, end, _ in picture.flows],
+        "value": [amount for _, _, amount in picture.flows],
+    }
+    looks = {"label": list(map(_text, nodes)), "color": list(map(colour_of, range(len(nodes))))}
+    return {"data": [{"type": "sankey", "node": looks, "link": links}], "layout": {}}
+
+
 def _map(picture: Map) -> Plot:
     """Plot a map without its background roads, which would be most of the page's size."""
     data: list[Plot] = []
@@ -184,7 +195,7 @@ def _map(picture: Map) -> Plot:
 def plot_of(picture: Picture) -> Plot:
     """Return the data and the layout that draw a picture."""
     makers: dict[type, Any] = {Curves: _curves, Heat: _heat, Bars: _bars, Map: _map}
-    makers |= {Timeline: _timeline, Lanes: _lanes, Spans: _spans}
+    makers |= {Timeline: _timeline, Lanes: _lanes, Spans: _spans, Sankey: _sankey}
     plot: Plot = makers[type(picture)](picture)
     plot["layout"] |= {
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1d2329"},

@@ -9,12 +9,13 @@ import numpy as np
 from wasteopt.core.contract import Budget
 from wasteopt.core.problem import Solution
 from wasteopt.core.process_state import LOCK
+from wasteopt.instances.custom.model import Custom
 from wasteopt.instances.facility.location import Facility
 from wasteopt.instances.stochastic.checks import first_stage_of, scenario_verdicts
 from wasteopt.instances.stochastic.two_stage import TwoStage
 from wasteopt.reports.parts import shown
 from wasteopt.reports.shapes import Curves, Rows, Series, View
-from wasteopt.reports.views import facility
+from wasteopt.reports.views import facility, network
 from wasteopt.reports.views.custom.solution import values_view
 from wasteopt.solving.stochastic.assessment import assessment
 
@@ -41,17 +42,20 @@ def two_stage(data: TwoStage, solution: Solution) -> View:
 
 
 def _first_stage(data: TwoStage, solution: Solution, worst: int) -> View:
-    """Show the first stage. The sites of `facility` are shown with their worst scenario's flows."""
-    if not isinstance(data.base, Facility):
+    """Show the first stage. Sites are shown with the flows of their worst scenario."""
+    if isinstance(data.base, Custom):
         view = values_view(data.base, solution["variables"], "The first stage")
         return replace(view, tables={"first_stage": view.tables["variables"]})
     scenario = data.scenarios[worst]
-    view = facility.facility(
-        scenario.data, first_stage_of(solution) | solution["scenarios"][scenario.name]
+    whole = first_stage_of(solution) | solution["scenarios"][scenario.name]
+    view = (facility.facility if isinstance(data.base, Facility) else network.network)(
+        scenario.data, whole
     )
     title = f", in the costliest scenario ({scenario.name})"
     return replace(
         view,
+        headline={},
+        data_tables={},
         tables={f"{name}_in_the_costliest_scenario": rows for name, rows in view.tables.items()},
         pictures=[each.model_copy(update={"title": each.title + title}) for each in view.pictures],
     )
@@ -63,13 +67,14 @@ def _recourse(solution: Solution) -> dict[str, Rows]:
     if "variables" in solution:
         values = ([name, *pair] for name, own in recourses for pair in own["variables"].items())
         return {"recourse": [["scenario", "variable", "value"], *values]}
+    columns = network.FLOW if "sites" in solution else facility.FLOW
     flows = (
-        [name, leg, *(flow[key] for key in facility.FLOW)]
+        [name, leg, *(flow[key] for key in columns)]
         for name, own in recourses
         for leg in ("collection", "haul")
         for flow in own.get(leg, ())
     )
-    return {"recourse": [["scenario", "leg", *facility.FLOW], *flows]}
+    return {"recourse": [["scenario", "leg", *columns], *flows]}
 
 
 def _distribution(data: TwoStage, costs: list[float], figures: dict[str, Any]) -> Curves:

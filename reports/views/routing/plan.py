@@ -35,7 +35,7 @@ def plan(data: Routed, solution: Solution) -> View:
     pictures: list[Picture] = [
         timeline(data.all_rules, duties) if _has_timetables(data) else _workloads(data, duties)
     ]
-    files, alerts = {}, []
+    files, alerts = dict[str, str | bytes](), []
     if drawing.xy:
         layers = [_layer(drawing, name, n, duty) for n, (name, duty) in enumerate(duties.items())]
         layers.append(_bases(data, drawing))
