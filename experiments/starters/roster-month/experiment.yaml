@@ -1,0 +1,8 @@
+# yaml-language-server: $schema=experiment.schema.json
+name: my-roster-month
+instances:
+  - source: instance.yaml
+    label: example
+solvers: [exact, memetic]
+seeds: 2
+time_limit: 1
