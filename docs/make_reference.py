@@ -8,6 +8,8 @@ from wasteopt.core.schema import Schema
 from wasteopt.experiments import spec
 from wasteopt.instances.files.tables import TableFile
 from wasteopt.instances.formats.osm.options import MapFile, TruckSize
+from wasteopt.instances.network import fields as network
+from wasteopt.instances.roster.month.fields import Weights
 from wasteopt.instances.routing.fields import LunchFields, Place, UncertainFields
 from wasteopt.instances.stochastic import fields as stochastic
 from wasteopt.reports.study.declared import spec as report
@@ -33,6 +35,11 @@ PARTS: dict[str, type[Schema]] = {
     "`risk`": stochastic.RiskFields,
     "Drawn `scenarios`": stochastic.Draws,
     "An entry of `draw`": stochastic.Distribution,
+    "An entry of `technologies`": network.TechnologyFields,
+    "An entry of `products`": network.ProductFields,
+    "`rates`, of a network": network.NetworkRates,
+    "`targets`": network.Targets,
+    "`weights`": Weights,
     "A depot or a tip": Place,
     "`lunch`": LunchFields,
     "`uncertain`, of routing": UncertainFields,
