@@ -1,11 +1,12 @@
 """Positions on a plane or on the globe, their distances, and checks for errors in them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wasteopt.core.arrays import Floats, Ints
-from wasteopt.core.errors import InputError, reject
+from wasteopt.core.arrays import Flags, Floats, Ints
+from wasteopt.core.errors import InputError, reject, warn
+from wasteopt.instances.files import gis
 from wasteopt.instances.files.points import Projected
 from wasteopt.instances.files.tables import Table
 
@@ -22,6 +23,14 @@ class Positions:
     geographic: bool = False
     projected: bool = False
     """Whether x and y come from a file that declares a projected coordinate system."""
+    crs: str = field(default="", compare=False)
+    """The coordinate system in which they were given, if that is known."""
+
+    def on_the_globe(self, label: str) -> "Positions":
+        """Return them as lon and lat, if they are in a known coordinate system."""
+        if self.geographic or not self.crs:
+            return self
+        return Positions(gis.in_degrees(self.xy, self.crs, label), geographic=True, crs=self.crs)
 
     def __getitem__(self, rows: Ints) -> "Positions":
         return replace(self, xy=self.xy[rows])
@@ -62,8 +71,16 @@ GLOBE = Positions(np.zeros((0, 2)), geographic=True)
 
 
 def read_positions(table: Table) -> Positions | None:
-    """Read a table's positions, or return None if it has no columns for them."""
-    if table.has("lat") or table.has("lon"):
+    """Read a table's positions, or return None if it has no columns for them.
+
+    Those in a known coordinate system become lon and lat. But a projected GeoJSON file with no
+    `crs` in its mapping keeps its metres, until a caller needs them `on_the_globe`.
+    """
+    if table.options.crs and not table.has("x"):
+        raise InputError(
+            f"{table.label}: `crs` is the system of the columns x and y, which it lacks"
+        )
+    if (table.has("lat") or table.has("lon")) and not table.options.crs:
         lat, lon = table.numbers("lat", signed=True), table.numbers("lon", signed=True)
         reject(
             f"{table.place(row)}: lat {lat[row]:g}, lon {lon[row]:g} is not on the globe"
@@ -79,7 +96,16 @@ def read_positions(table: Table) -> Positions | None:
     if table.has("x") or table.has("y"):
         xy = np.column_stack([table.numbers(axis, signed=True) for axis in ("x", "y")])
         projected = any(isinstance(cell, Projected) for cell in table.columns.get("x", ()))
-        return Positions(xy, projected=projected)
+        positions = Positions(xy, projected=projected, crs=table.crs)
+        if not projected:
+            return positions.on_the_globe(table.label)
+        if not gis.is_installed():
+            warn(
+                f"{table.label} is in a projected system, and is read as plain x and y; to convert"
+                f" it, install {gis.EXTRA}"
+            )
+            return replace(positions, crs="")
+        return positions
     return None
 
 
@@ -112,3 +138,28 @@ def _swapped(points: Positions, others: Positions) -> list[int]:
     given = points.between(points.xy, centre)
     exchanged = points.between(points.xy[:, ::-1], centre)
     return [int(row) for row in np.flatnonzero((given > 300) & (exchanged < given / 10))]
+
+
+def inside(rings: list[Floats], xy: Floats) -> Flags:
+    """Say which points lie in an area, by the even-odd rule, so that holes are left out."""
+    is_inside = np.zeros(len(xy), dtype=bool)
+    x, y = xy.T
+    for ring in rings:
+        for (x0, y0), (x1, y1) in zip(ring.tolist(), np.roll(ring, 1, axis=0).tolist()):
+            if y0 != y1:
+                is_inside ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
+    return is_inside
+
+
+def shapes_in_degrees(table: Table) -> list[list[Floats]]:
+    """Return the parts of each row of a file of lines or areas, as lon and lat."""
+    shapes = table.shapes or []
+    parts = [part for shape in shapes for part in shape]
+    points = np.vstack([np.zeros((0, 2)), *parts])
+    points = gis.in_degrees(points, table.crs, table.label) if table.crs else points
+    if (abs(points) > (180, 90)).any():
+        raise InputError(
+            f"{table.label} is not in degrees; name its system, as in {{file: ..., crs: EPSG:3067}}"
+        )
+    converted = iter(np.split(points, np.cumsum([len(part) for part in parts])))
+    return [[next(converted) for _ in shape] for shape in shapes]

@@ -22,7 +22,7 @@ from wasteopt.solving.catalogue import PROBLEMS, problem_named
 
 Source = str | Path | Mapping[str, Any] | Any
 """What an instance can be loaded from. `Any` is a Pyomo model, or a function that returns one."""
-TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".kml", ".kmz")
+TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".kml", ".kmz", ".shp", ".gpkg")
 KEYS_FOR_SUFFIX = dict.fromkeys(TABLES, "`problem: routing` and `stops:`, say") | {
     ".osm": "`roads:` or `streets:`",
     ".pbf": "`roads:` or `streets:`",

@@ -90,3 +90,9 @@ def here(tmp_path, monkeypatch):
     """An empty working folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def without_gis(monkeypatch):
+    """Behave as an installation does that lacks the extra `gis`."""
+    monkeypatch.setattr("wasteopt.instances.files.gis.is_installed", lambda: False)

@@ -52,7 +52,12 @@ def read_sources(
     required = () if homes else required
     optional = [column for column in per_household if column not in required]
     table = read_table(
-        source, "sources", folder, ("id", *required), (*optional, *DESCRIPTIVE_COLUMNS)
+        source,
+        "sources",
+        folder,
+        ("id", *required),
+        (*optional, *DESCRIPTIVE_COLUMNS),
+        numbered=True,
     )
     amounts = np.column_stack(
         [table.numbers(c, None if c in required else 0) for c in per_household]

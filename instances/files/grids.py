@@ -1,4 +1,4 @@
-"""Split a CSV, xlsx, GeoJSON or KML file into rows of cells, and find its header row.
+"""Split a CSV, xlsx, JSON or GIS file into rows of cells, and find its header row.
 
 The delimiter, the sheet and the header row are all chosen by a score that `table_reader` supplies,
 which says how well a row matches the columns that are wanted.
@@ -17,7 +17,7 @@ from typing import Any
 
 from wasteopt.core import limits
 from wasteopt.core.errors import InputError, listing, unknown, warn
-from wasteopt.instances.files import points
+from wasteopt.instances.files import gis, points
 from wasteopt.instances.files.text import decode, read_bytes
 
 HEADER_SEARCH_ROWS = 30
@@ -40,6 +40,10 @@ class Grid:
     encoding: str = ""
     names: Row | None = None
     """The columns' names, if the file has no header row."""
+    shapes: list[Any] | None = None
+    """In a file of lines or areas, each row's parts."""
+    crs: str = ""
+    """The coordinate system that the file declares."""
 
     @property
     def header_cells(self) -> Row:
@@ -55,12 +59,17 @@ class Grid:
         return replace(self, header=declared - 1, names=[str(index + 1) for index in range(width)])
 
 
-def read_grid(path: Path, score: HeaderScore, sheet: str | None, encoding: str | None) -> Grid:
+def read_grid(
+    path: Path, score: HeaderScore, sheet: str | None, encoding: str | None, crs: str | None = None
+) -> Grid:
     """Read the file, taking for its header the early row that scores highest."""
-    raw = read_bytes(path)
-    if path.suffix.lower() in points.SUFFIXES:
-        names, rows = points.read_points(raw, path.name, encoding)
-        return Grid(rows, -1, names=list(names))
+    raw, suffix = read_bytes(path), path.suffix.lower()
+    if suffix in gis.SUFFIXES:
+        raw, declared_crs = gis.as_geojson(path, sheet, encoding)
+        crs, encoding = crs or declared_crs, "utf-8"
+    if suffix in (*points.SUFFIXES, *gis.SUFFIXES):
+        layer = points.read_layer(raw, path.name, encoding, crs or "")
+        return Grid(layer.rows, -1, names=list(layer.header), shapes=layer.shapes, crs=layer.crs)
     if raw.startswith(b"PK\x03\x04"):
         rows = _workbook_rows(raw, path.name, score, sheet)
         return Grid(rows, _best_header(rows, score)[1])

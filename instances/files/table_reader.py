@@ -1,4 +1,4 @@
-"""The table reader that every problem uses: for a CSV, xlsx, GeoJSON or KML file, or inline rows.
+"""The table reader that every problem uses: for a file of any kind, or inline rows.
 
 `grids` splits a file into cells. This module matches its headers to the columns that the caller
 wants, and returns a `Table`.
@@ -19,8 +19,9 @@ from wasteopt.instances.files import cells
 from wasteopt.instances.files.cells import empty
 from wasteopt.instances.files.footers import footer_rows
 from wasteopt.instances.files.grids import Grid, Row, read_grid
+from wasteopt.instances.files.row_options import with_row_options
 from wasteopt.instances.files.tables import ChangedTable, Table, TableFile
-from wasteopt.instances.files.unused_columns import warn_of_unused
+from wasteopt.instances.files.unused_columns import warn_of_numbering, warn_of_unused
 
 ALIASES = {
     "latitude": "lat",
@@ -39,16 +40,29 @@ def read_table(
     required: Sequence[str],
     optional: Sequence[str] | None = (),
     hints: Sequence[str] = (),
+    *,
+    numbered: bool = False,
+    shapes: bool = False,
 ) -> Table:
     """Read the table that was given for an instance's key `field`.
 
     `source` is a path relative to `folder`, the keys of a `TableFile`, a list of rows, or a
     DataFrame. The table must have the `required` columns, and may have the `optional` ones. With
     `optional=None`, as for a matrix, every column is kept, and `hints` are ids by which to
-    recognise the header row.
+    recognise the header row. If it may be `numbered`, a file with no column `id` has its rows
+    numbered from 1. With `shapes`, it may be a file of lines or areas, which needs no columns.
     """
     if isinstance(source, ChangedTable):
-        table = read_table(source.source, field, folder, required, optional, hints)
+        table = read_table(
+            source.source,
+            field,
+            folder,
+            required,
+            optional,
+            hints,
+            numbered=numbered,
+            shapes=shapes,
+        )
         known = [*required, *(optional or table.columns)]
         reject(f"{field}: {unknown('column', c, known)}" for c in source.changes if c not in known)
         return replace(table, changes=source.changes)
@@ -77,21 +91,24 @@ def read_table(
         found = column_names(row, options)
         return 3 * len(set(found) & set(required)) + len(set(found) & set(known))
 
-    grid = read_grid(path, header_score, options.sheet, options.encoding)
+    grid = read_grid(path, header_score, options.sheet, options.encoding, options.crs)
+    if grid.shapes and not shapes:
+        raise InputError(f"{path.name} holds only lines or areas, and a table is made of points")
+    needed = [] if grid.shapes else [c for c in required if not (numbered and c == "id")]
     if not options.header:
-        _require_positions(options, field, required)
+        _require_positions(options, field, needed)
         grid = grid.numbered()
     header = grid.header_cells
     names = column_names(header, options)
     if optional is None:
         names = _exact_names(header, names, hints)
-    _require_columns(path.name, header, names, options, required, known)
+    _require_columns(path.name, header, names, options, needed, known)
     kept = Counter(name for name in names if name and (optional is None or name in known))
     reject(f"{path.name}: the column {name!r} stands twice" for name in kept if kept[name] > 1)
 
     body = _data_rows(path.name, grid)
     unused = {
-        as_id(header[index]): [row[index] for row in body.values() if index < len(row)]
+        as_id(header[index]): [row[index] if index < len(row) else "" for row in body.values()]
         for index, name in enumerate(names)
         if name not in kept and not empty(header[index])
     }
@@ -102,7 +119,12 @@ def read_table(
         for index, name in enumerate(names)
         if name in kept
     }
-    return Table(path.name, list(body), columns, options, grid, unused)
+    if numbered and "id" not in columns:
+        columns["id"] = list(range(1, len(body) + 1))
+        warn_of_numbering(path.name, unused)
+    parts = grid.shapes and [grid.shapes[number - 1] for number in body]
+    table = Table(path.name, list(body), columns, options, grid, unused, shapes=parts)
+    return with_row_options(table, needed)
 
 
 def _require_columns(
@@ -133,7 +155,8 @@ def _data_rows(file: str, grid: Grid) -> dict[int, Row]:
     body = {
         number: row
         for number, row in enumerate(grid.rows[grid.header + 1 :], grid.header + 2)
-        if not all(map(empty, row)) and (row != header or grid.names is not None)
+        if (not all(map(empty, row)) or (grid.shapes and grid.shapes[number - 1]))
+        and (row != header or grid.names is not None)
     }
     reject(
         f"{file}, row {number}: more cells than the header's {len(header)}; "

@@ -6,7 +6,7 @@
 import datetime as dt
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
@@ -15,14 +15,15 @@ from pydantic import PlainValidator
 from wasteopt.core.arrays import Flags, Floats, Ints
 from wasteopt.core.errors import InputError, figure, reject
 from wasteopt.core.ids import as_id
-from wasteopt.core.schema import Id, Schema
-from wasteopt.instances.files import cells, points
+from wasteopt.core.schema import Id, OneOrMore, Schema
+from wasteopt.instances.files import cells, gis, points
 from wasteopt.instances.files.cells import empty
 from wasteopt.instances.files.grids import Grid
 
 T = TypeVar("T")
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", *points.SUFFIXES)
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", *points.SUFFIXES, *gis.SUFFIXES)
 DEGREES = ("lat", "lon")
+REPEATED_IDS = "; to add such rows up, write {file: ..., sum_repeated: id}"
 LARGEST = 1e15  # HiGHS silently drops rows that hold a larger coefficient
 
 
@@ -30,9 +31,11 @@ class TableFile(Schema):
     """A table in a file, with what it takes to read it."""
 
     file: Id
-    """A CSV, xlsx, GeoJSON, KML or KMZ path, relative to the file that names it."""
+    """A CSV, xlsx, JSON, GeoJSON, KML, KMZ, shapefile or GeoPackage path, relative to the file that
+    names it."""
     sheet: Id | None = None
-    """A sheet's name, or its position from 1. By default, the one with the columns needed."""
+    """A sheet's or a layer's name, or a sheet's position from 1. By default, the one with the
+    columns needed."""
     encoding: str | None = None
     """Needed only where it cannot be told from the bytes."""
     header: bool = True
@@ -45,6 +48,14 @@ class TableFile(Schema):
     """The decimal mark, where the numbers do not show it."""
     dates: Literal["dmy", "mdy"] | None = None
     """The order of day and month, where the dates do not show it."""
+    where: dict[str, Annotated[list[Any], OneOrMore]] = {}
+    """Keep only the rows that have one of these values in each of these columns."""
+    skip_bad_rows: bool = False
+    """Leave out the rows whose id, amount or position cannot be read, and warn with their count."""
+    sum_repeated: Literal["id", "position"] | None = None
+    """Make one row of those that have the same id, or the same position, and add their amounts."""
+    crs: Id | None = None
+    """The coordinate system of its x and y, such as `EPSG:3067`. It needs the extra `gis`."""
 
 
 TableSource = Annotated[
@@ -94,9 +105,30 @@ class Table:
     unused: dict[str, list[Any]] | None = None
     """The file's other columns, by their headers."""
     changes: dict[str, ColumnChange] | None = None
+    shapes: list[Any] | None = None
+    """In a file of lines or areas, each row's parts, as arrays of points."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)
+
+    @property
+    def crs(self) -> str:
+        """The projected coordinate system of its x and y, if one is given or declared."""
+        return self.options.crs or (self.grid.crs if self.grid else "")
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        """Return the table with only the rows at these indices."""
+
+        def kept(column: list[Any]) -> list[Any]:
+            return [column[row] if row < len(column) else "" for row in rows]
+
+        return replace(
+            self,
+            row_numbers=kept(self.row_numbers),
+            columns={name: kept(column) for name, column in self.columns.items()},
+            unused=self.unused and {name: kept(column) for name, column in self.unused.items()},
+            shapes=self.shapes and kept(self.shapes),
+        )
 
     def has(self, column: str) -> bool:
         """Say whether the column has a default, or a value in any row."""
@@ -125,6 +157,7 @@ class Table:
         first: dict[Any, int] = {}
         reject(
             f"{self.place(row)}: {what} {key!r} is already in row {self.row_numbers[first[key]]}"
+            + (REPEATED_IDS if what == "id" and self.grid and "demand" in self.columns else "")
             for row, key in enumerate(keys)
             if first.setdefault(key, row) != row
         )

@@ -62,12 +62,12 @@ def geojson(points, code):
         (streets(DEGREES, 0.1), "degrees"),
     ],
 )
-def test_the_unit_is_named(source, unit):
+def test_the_unit_is_named(without_gis, source, unit):
     with pytest.warns(wasteopt.InputWarning, match=unit):
         wasteopt.load(source)
 
 
-def test_a_declared_projection_is_warned_of_however_small_its_numbers(here):
+def test_a_declared_projection_is_warned_of_however_small_its_numbers(here, without_gis):
     with pytest.warns(wasteopt.InputWarning, match="projected .* metres"):
         wasteopt.load(town([(0, 0)], stops=geojson([(400, 20), (300, 50)], 6677)))
     with pytest.warns(wasteopt.InputWarning, match="system in metres"):
