@@ -32,8 +32,8 @@ class SitingFields(InstanceFields):
     haul_costs: TableSource = None
     """The same for the distances onwards from the sites."""
     roads: TableSource = None
-    """An OpenStreetMap file, or a table of from, to, cost whose nodes include the places' ids.
-    Distances are then along the roads."""
+    """An OpenStreetMap file, a GIS file of centre lines, or a table of from, to, cost whose nodes
+    include the places' ids. Distances are then along the roads."""
     households: TableSource = None
     """Table: a position, and optional amounts. Or an OpenStreetMap file, for its buildings. Each
     home adds to its nearest source; or with no `sources`, each home is one."""
@@ -82,8 +82,9 @@ class Distances:
 
     def _measured(self, start: Places, end: Places, purpose: str) -> Floats:
         if self.fields.roads is not None and not is_map(self.fields.roads):
-            nodes = self._nodes(start), self._nodes(end)
-            return np.asarray(self._roads.graph.table(*nodes, np.zeros(len(end.ids)), float))
+            network, nodes = self._roads
+            ends = nodes[start.kind], nodes[end.kind]
+            return np.asarray(network.graph.table(*ends, np.zeros(len(end.ids)), float))
         if not (start.positions and end.positions):
             unplaced = end.kind if start.positions else start.kind
             raise InputError(f"{unplaced}s need lat, lon or x, y columns, {purpose}")
@@ -110,14 +111,29 @@ class Distances:
         return MapDistances(self.fields.roads, self.folder, names, np.vstack(points)), numbers
 
     @cached_property
-    def _roads(self) -> Any:
+    def _roads(self) -> tuple[Any, dict[str, Ints]]:
+        """The network of a table or of centre lines, and the nodes of each tier's places."""
+        from wasteopt.instances.routing.roads.centre_lines import read_centre_lines
         from wasteopt.instances.routing.roads.network import read_network
 
         links = ("from", "to", "cost")
-        table = read_table(self.fields.roads, "roads", self.folder, links, ("oneway",))
-        return read_network(table, None, self.folder)
-
-    def _nodes(self, tier: Places) -> Ints:
-        index = self._roads.index
-        reject(f"roads: {tier.kind} {n!r} is on no road" for n in tier.ids if n not in index)
-        return np.array([index[name] for name in tier.ids])
+        table = read_table(self.fields.roads, "roads", self.folder, links, ("oneway",), shapes=True)
+        names = [(tier.kind, name) for tier in self.tiers for name in tier.ids]
+        if table.shapes:
+            positions = [
+                tier.positions
+                for tier in self.tiers
+                if tier.positions and tier.positions.geographic
+            ]
+            if len(positions) < len(self.tiers):
+                raise InputError("on centre lines, every place needs lat and lon")
+            places = dict(zip(map(" ".join, names), np.vstack([each.xy for each in positions])))
+            _, network, nodes = read_centre_lines(table, False, places)
+        else:
+            network = read_network(table, None, self.folder)
+            reject(
+                f"roads: {kind} {n!r} is on no road" for kind, n in names if n not in network.index
+            )
+            nodes = np.array([network.index[name] for _, name in names])
+        kinds = np.array([kind for kind, _ in names])
+        return network, {tier.kind: nodes[kinds == tier.kind] for tier in self.tiers}

@@ -7,6 +7,7 @@ values into data.
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
+import numpy as np
 from pydantic import BeforeValidator, Field, WrapValidator, model_validator
 
 from wasteopt.core import limits
@@ -14,6 +15,7 @@ from wasteopt.core.problem import InstanceFields
 from wasteopt.core.schema import Amount, Count, Id, OneOrMore, Positive, Schema
 from wasteopt.instances.files.tables import SUFFIXES, TableFile, TableSource
 from wasteopt.instances.files.times import Duration, Time
+from wasteopt.instances.geometry import Positions
 
 
 class Place(Schema):
@@ -39,6 +41,11 @@ class Place(Schema):
         """The position as (x, y) or (lon, lat), or None if it is incomplete."""
         x, y = (self.x, self.y) if self.lat is None else (self.lon, self.lat)
         return None if x is None or y is None else (x, y)
+
+    def position(self, among: Positions, name: str) -> Positions:
+        """Return its position. Among places that were converted to degrees, so are its x and y."""
+        own = Positions(np.array([self.xy]), self.lat is not None, crs=among.crs)
+        return own.on_the_globe(name) if among.geographic else own
 
 
 def _place(value: Any) -> Any:

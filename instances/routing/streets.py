@@ -20,7 +20,7 @@ from wasteopt.instances.files.tables import Table, TableSource
 from wasteopt.instances.formats.osm.options import is_map
 from wasteopt.instances.formats.osm.roads import read_roads
 from wasteopt.instances.formats.osm.streets import streets_to_serve
-from wasteopt.instances.geometry import Positions, require_same_area
+from wasteopt.instances.geometry import require_same_area
 from wasteopt.instances.routing import units
 from wasteopt.instances.routing.common import RoutingData
 from wasteopt.instances.routing.depots import DepotsAndTips, read_depots_and_tips
@@ -28,6 +28,7 @@ from wasteopt.instances.routing.fields import FleetFields
 from wasteopt.instances.routing.rich.reading import COLUMNS, FleetReader, TaskRows
 from wasteopt.instances.routing.rich.rules import RichRules
 from wasteopt.instances.routing.rich.uncertain import deviation_column, with_uncertainty
+from wasteopt.instances.routing.roads.centre_lines import read_centre_lines
 from wasteopt.instances.routing.roads.network import Network, read_network
 from wasteopt.instances.routing.roads.roadmap import RoadMap, ServiceArcs
 from wasteopt.instances.routing.rules import require_within_capacity
@@ -39,7 +40,8 @@ class Fields(FleetFields):
 
     streets: TableSource
     """Table: from, to, cost, demand; optional service_cost, oneway, id, name, required, time for
-    `minimise`, and the columns of rich problems, as for stops. Or an OpenStreetMap file.
+    `minimise`, and the columns of rich problems, as for stops. Or an OpenStreetMap file, or a GIS
+    file of centre lines, which needs only demand.
     """
 
 
@@ -152,10 +154,14 @@ def _from_table(fields: Fields, bases: DepotsAndTips, folder: Path) -> RequiredS
         *deviation_column(fields),
     )
     table = read_table(
-        fields.streets, "streets", folder, ("from", "to", "cost", "demand"), optional
+        fields.streets, "streets", folder, ("from", "to", "cost", "demand"), optional, shapes=True
     )
-    network = read_network(table, fields.nodes, folder, timed=bool(fields.minimise))
-    driving = Driving.of(network, "", fields.minimise, fields.speed)
+    unit = "km" if table.shapes and not table.has("cost") else ""
+    if table.shapes:
+        table, network, _ = read_centre_lines(table, bool(fields.minimise))
+    else:
+        network = read_network(table, fields.nodes, folder, timed=bool(fields.minimise))
+    driving = Driving.of(network, unit, fields.minimise, fields.speed)
     if fields.speed:
         units.warn_unless_links_in_km(network, table.label, fields.speed)
     demand = table.numbers("demand", 0)
@@ -189,7 +195,7 @@ def _nodes(bases: DepotsAndTips, network: Network, table: Table) -> dict[str, in
     nodes = {}
     for name, place in bases.places.items():
         if place.xy and network.positions:
-            position = Positions(np.array([place.xy]), place.lat is not None)
+            position = place.position(network.positions, name)
             require_same_area(position, name, network.positions, "nodes")
             nodes[name] = int(network.positions.nearest_to(position)[0])
         elif name in network.index:
