@@ -88,10 +88,11 @@ class Rules:
         return tuple(truck for truck in self.fleet.trucks if truck.count) or self.fleet.trucks
 
 
-def require_within_capacity(demands: dict[str, float], capacity: float) -> None:
+def require_within_capacity(demands: dict[str, float], capacity: float, advice: str = "") -> None:
     """Refuse any demand above the capacity. Each key labels its demand in the error message."""
     reject(
         f"{place}: demand {figure(demand)} is more than a truck's capacity ({figure(capacity)})"
+        + advice
         for place, demand in demands.items()
         if demand > capacity * (1 + 1e-10)
     )

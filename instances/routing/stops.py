@@ -13,10 +13,9 @@ import numpy as np
 
 from wasteopt.core import limits
 from wasteopt.core.arrays import Flags, Floats, Ints
-from wasteopt.core.errors import InputError, listing, reject, unknown, warn
+from wasteopt.core.errors import InputError, reject, warn
 from wasteopt.core.schema import Amount, Id
 from wasteopt.instances import geometry
-from wasteopt.instances.files import cells
 from wasteopt.instances.files.table_reader import read_table
 from wasteopt.instances.files.tables import Table, TableSource
 from wasteopt.instances.formats.osm.options import is_map
@@ -26,13 +25,16 @@ from wasteopt.instances.households import PER_HOUSEHOLD, read_households
 from wasteopt.instances.routing import units
 from wasteopt.instances.routing.common import RoutingData
 from wasteopt.instances.routing.depots import DepotsAndTips, read_depots_and_tips
+from wasteopt.instances.routing.districts import in_district
 from wasteopt.instances.routing.fields import FleetFields, Place
 from wasteopt.instances.routing.rich.reading import COLUMNS, FleetReader, TaskRows
 from wasteopt.instances.routing.rich.rules import RichRules
 from wasteopt.instances.routing.rich.uncertain import deviation_column, with_uncertainty
+from wasteopt.instances.routing.roads.centre_lines import read_centre_lines
 from wasteopt.instances.routing.roads.network import Network, read_network
 from wasteopt.instances.routing.roads.roadmap import RoadMap, ServiceArcs
 from wasteopt.instances.routing.rules import require_within_capacity
+from wasteopt.instances.routing.split_loads import load_id, split
 from wasteopt.instances.routing.travel import (
     Driving,
     Matrix,
@@ -54,7 +56,7 @@ class Fields(FleetFields):
     """
     roads: TableSource = None
     """Table: from, to, cost, with stops as nodes; optional oneway, and time for `minimise`.
-    Or an OpenStreetMap file."""
+    Or an OpenStreetMap file, or a GIS file of centre lines."""
     matrix: TableSource = None
     """A square table with ids for headers and in its first column, or rows of from, to, cost."""
     times: TableSource = None
@@ -69,6 +71,10 @@ class Fields(FleetFields):
     """The demand of a household that has none of its own. Each uses its nearest stop."""
     district: Id | None = None
     """Serve only the stops with this value in their district column; `yes` takes marks like ○."""
+    districts: TableSource = None
+    """A GIS file of areas, each with a name. A stop's district is then the one that it lies in."""
+    split_loads: bool = False
+    """Visit a stop that has more than a truckload as often as it takes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,11 +120,11 @@ def build(fields: Fields, folder: Path) -> Routing:
         *COLUMNS,
         *deviation_column(fields),
     )
-    table = read_table(fields.stops, "stops", folder, required, optional)
+    table = read_table(fields.stops, "stops", folder, required, optional, numbered=True)
     limits.within(len(table), limits.PLACES, "stops")
     listed = table.ids()
     ids = list(dict.fromkeys([*listed, *bases.places]))
-    positions = _positions(table, ids, bases.places)
+    positions = _positions(fields, table, ids, bases.places)
     if is_map(fields.roads):
         driving, places, service_arcs = _on_a_map(fields, folder, table, ids, positions, bases)
     else:
@@ -131,22 +137,33 @@ def build(fields: Fields, folder: Path) -> Routing:
     if fields.households is not None and len(rows):
         located = positions or (driving.travel.positions and driving.travel.positions[places])
         demand[rows] += _household_demands(fields, folder, located and located[rows])
-    if fields.district is not None:
-        rows = rows[_in_district(table, fields.district)[rows]]
+    if fields.district is not None or fields.districts is not None:
+        rows = rows[in_district(table, fields.district, fields.districts, folder)[rows]]
     if not len(rows):
         raise InputError(f"{table.label}: there are no stops besides the depot and the tips")
 
-    loading, stop_time = demand[rows] * fields.service_per_unit, fleet.stop_times(table, rows)
+    demand, numbers = demand[rows], np.ones(len(rows), dtype=int)
+    if fields.split_loads:
+        if table.has("volume") or (fields.uncertain and fields.uncertain.spread is None):
+            raise InputError(
+                "split_loads cannot share out a `volume`, or the deviations of `uncertain`"
+            )
+        split_rows, numbers, demand = split(
+            demand, max(t.capacity for t in fleet.trucks if t.count)
+        )
+        rows = rows[split_rows]
+
+    loading, stop_time = demand * fields.service_per_unit, fleet.stop_times(table, rows)
     service = np.zeros(len(rows)) if fields.minimise == "distance" else loading
     rules, rich_rules = fleet.read(TaskRows(table, rows, service, loading + stop_time))
     names = table.names("name", "")
     data = Routing(
-        stops=tuple(listed[row] for row in rows),
+        stops=tuple(load_id(listed[row], number) for row, number in zip(rows, numbers)),
         places=places[rows],
         travel=driving.travel,
         service_per_unit=fields.service_per_unit,
         names=tuple(names[row] for row in rows),
-        demand=demand[rows],
+        demand=demand,
         rules=rules,
         stop_time=stop_time,
         rich_rules=rich_rules,
@@ -159,22 +176,6 @@ def build(fields: Fields, folder: Path) -> Routing:
     return data
 
 
-def _in_district(table: Table, district: str) -> Flags:
-    """Return which rows are in the district. In a column of marks, `yes` matches any mark."""
-    if not table.has("district"):
-        raise InputError(f"{table.label} has no district column; map one with `columns`")
-    districts = table.names("district", "")
-    wanted, marks = cells.flag_or_name(district), list(map(cells.flag_or_name, districts))
-    by_mark = district.casefold() in ("yes", "no", "true", "false") or district not in districts
-    if by_mark and isinstance(wanted, bool) and wanted in marks and not district.isdecimal():
-        if odd := sorted({mark for mark in marks if isinstance(mark, str)}):
-            warn(f"{table.label}: {listing(odd)} is neither yes nor no, so its rows are not served")
-        return np.array([mark is wanted for mark in marks])
-    if district not in districts:
-        raise InputError(unknown("district", district, sorted(set(districts) - {""})))
-    return np.array([name == district for name in districts])
-
-
 def _require_servable(
     fields: Fields, data: Routing, where: list[str], positions: Positions | None
 ) -> None:
@@ -184,8 +185,9 @@ def _require_servable(
     """
     if not fields.partial:
         shared = "" if fields.households is None else ", with its households"
+        advice = "; with `split_loads: true` it is visited as often as it takes"
         require_within_capacity(
-            {p + shared: d for p, d in zip(where, data.demand)}, data.rules.capacity
+            {p + shared: d for p, d in zip(where, data.demand)}, data.rules.capacity, advice
         )
     if positions and positions.geographic:
         for outlier, km in geometry.outliers(positions):
@@ -196,16 +198,21 @@ def _require_servable(
         reject(f"{place} {reasons[node]}" for place, node in used.items() if node in reasons)
 
 
-def _positions(table: Table, ids: list[str], bases: dict[str, Place]) -> Positions | None:
+def _positions(
+    fields: Fields, table: Table, ids: list[str], bases: dict[str, Place]
+) -> Positions | None:
     """Return the position of each id, or None unless all have one."""
     listed = geometry.read_positions(table)
     extra = [bases[name] for name in ids[len(table) :]]
     if listed is None or any(place.xy is None for place in extra):
         return None
-    for name, place in zip(ids[len(table) :], extra):
-        position = Positions(np.array([place.xy]), place.lat is not None)
+    takes_km = fields.speed is not None and fields.speed < units.MAX_SPEED_KMH
+    if takes_km or fields.roads is not None or any(place.lat is not None for place in extra):
+        listed = listed.on_the_globe(table.label)
+    others = [place.position(listed, name) for name, place in zip(ids[len(table) :], extra)]
+    for name, position in zip(ids[len(table) :], others):
         geometry.require_same_area(position, name, listed, table.label)
-    return replace(listed, xy=np.vstack([listed.xy, *(place.xy or () for place in extra)]))
+    return replace(listed, xy=np.vstack([listed.xy, *(position.xy for position in others)]))
 
 
 def _driving(
@@ -234,7 +241,11 @@ def _travel(
     if fields.matrix is not None:
         return Matrix(read_matrix(fields.matrix, folder, ids), positions), in_order, ""
     if fields.roads is not None:
-        links = read_table(fields.roads, "roads", folder, LINKS, ("oneway", "time"))
+        links = read_table(fields.roads, "roads", folder, LINKS, ("oneway", "time"), shapes=True)
+        if links.shapes:
+            places = dict(zip(ids, _in_degrees(positions, table, ids).xy))
+            _, network, nodes = read_centre_lines(links, bool(fields.minimise), places)
+            return network, nodes, "" if links.has("cost") else "km"
         network = read_network(links, fields.nodes, folder, timed=bool(fields.minimise))
         reject(
             f"{table.place(row) if row < len(table) else 'depot or tips'}: {name!r} "
@@ -262,16 +273,19 @@ def _on_a_map(
     """Return the cost and time of driving on a map, each id's place, and its service arcs."""
     if fields.speed or fields.times is not None:
         raise InputError("speed and times are not for a map, whose roads have speeds of their own")
-    positions = _required(positions, table, ids)
-    if not positions.geographic:
-        raise InputError(f"{table.label}: on a map, the places need lat and lon, not x and y")
-    places = dict(zip(ids, positions.xy))
+    places = dict(zip(ids, _in_degrees(positions, table, ids).xy))
     roads = read_roads(fields.roads, "roads", folder, places, bases.reaches, fields.minimise)
     return (
         Driving.of(roads.network, roads.unit, fields.minimise, None),
         roads.places,
         roads.service_arcs,
     )
+
+
+def _in_degrees(positions: Positions | None, table: Table, ids: list[str]) -> Positions:
+    if not (positions := _required(positions, table, ids)).geographic:
+        raise InputError(f"{table.label}: on a map, the places need lat and lon, not x and y")
+    return positions
 
 
 def _required(positions: Positions | None, table: Table, ids: list[str]) -> Positions:

@@ -29,6 +29,7 @@ COLUMNS = ("opens", "closes", "stop_time", "release", "volume", "visits", "days"
 NOT_RICH = {
     *TripFields.model_fields,
     *("stops", "streets", "households", "per_household", "district", "service_per_unit"),
+    *("districts", "split_loads", "rates", "demand_unit"),
     *("roads", "matrix", "times", "round", "speed", "minimise"),
     *("max_trips", "trip_limit", "stop_time", "trucks", "shift", "tips", "depots"),
 }
