@@ -114,7 +114,8 @@ def test_auto_passes_solutions_both_ways(monkeypatch):
 
 def test_sga_is_plain_unless_it_is_asked_to_repair():
     params = {"generations": 3, "population": 10}
-    assert wasteopt.solve(partitioning(), "sga", params).status == "unknown"
+    assert wasteopt.solve(partitioning(), "sga", params | {"repair": False}).status == "unknown"
+    assert "constructed" in wasteopt.solve(partitioning(), "sga", params).metrics
     assert wasteopt.solve(partitioning(), "sga", params | {"repair": True}).status == "feasible"
 
 

@@ -245,21 +245,8 @@ def test_the_checker_names_each_broken_rule(name, said):
 
 @pytest.mark.slow
 def test_workloads_come_from_a_routing_result(here):
-    assert (
-        cli(
-            "solve",
-            STARTERS / "routing",
-            "--with",
-            "trucks=2",
-            "--with",
-            "shift=1000",
-            "--solver",
-            "savings",
-            "--out",
-            "routes",
-        ).exit_code
-        == 0
-    )
+    options = "--with trucks=2 --solver savings --out routes"
+    assert cli("solve", STARTERS / "routing", *options.split()).exit_code == 0
     loads = [float(row["collected"]) for row in rows("routes/trucks.csv")]
     teams = [{"id": "North", "truck": 1}, {"id": "South", "truck": 2}]
     data = wasteopt.load(STARTER, teams=teams, workloads="routes/trucks.csv").data
