@@ -10,7 +10,7 @@ from wasteopt.instances.files.tables import TableFile
 from wasteopt.instances.formats.osm.options import MapFile, TruckSize
 from wasteopt.instances.network import fields as network
 from wasteopt.instances.roster.month.fields import Weights
-from wasteopt.instances.routing.fields import LunchFields, Place, UncertainFields
+from wasteopt.instances.routing.fields import LunchFields, Place, SummaryRates, UncertainFields
 from wasteopt.instances.stochastic import fields as stochastic
 from wasteopt.reports.study.declared import spec as report
 from wasteopt.solving.catalogue import KINDS, PROBLEMS
@@ -41,6 +41,7 @@ PARTS: dict[str, type[Schema]] = {
     "`targets`": network.Targets,
     "`weights`": Weights,
     "A depot or a tip": Place,
+    "`rates`, of routing": SummaryRates,
     "`lunch`": LunchFields,
     "`uncertain`, of routing": UncertainFields,
     "A table in a file": TableFile,

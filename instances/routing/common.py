@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from wasteopt.core.arrays import Floats
 from wasteopt.core.problem import Objective
+from wasteopt.instances.routing.measures import Measures
 from wasteopt.instances.routing.rich.rules import RichRules
 from wasteopt.instances.routing.roads.roadmap import ServiceArcs
 from wasteopt.instances.routing.rules import Rules
@@ -25,7 +26,11 @@ class RoutingData:
     """What sheets and maps call the depots and tips, by id."""
     service_arcs: ServiceArcs | None = None
     """On a map, the directions in which each may be served."""
+    measures: Measures = field(default_factory=Measures)
 
     @property
     def objectives(self) -> tuple[Objective, ...]:
+        """Those of the rules; or with today's routes, the cost and the changes to them."""
+        if self.rich_rules and self.rich_rules.planning and self.rich_rules.planning.current:
+            return Objective("cost"), Objective("changes")
         return self.rules.objectives

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, WrapValidator, model_validator
 
 from wasteopt.core import limits
 from wasteopt.core.problem import InstanceFields
-from wasteopt.core.schema import Amount, Count, Id, OneOrMore, Positive, Schema
+from wasteopt.core.schema import Amount, Count, Id, OneOrMore, Positive, Rate, Schema, Whole
 from wasteopt.instances.files.tables import SUFFIXES, TableFile, TableSource
 from wasteopt.instances.files.times import Duration, Time
 from wasteopt.instances.geometry import Positions
@@ -132,6 +132,21 @@ class UncertainFields(Schema):
         return self
 
 
+class SummaryRates(Schema):
+    """What a plan costs in money and in CO2. They are only reported, and are not minimised."""
+
+    per_km: Amount = 0
+    """Money for each km."""
+    per_hour: Amount = 0
+    """Money for each hour that a truck is out."""
+    overtime: Amount | None = None
+    """Money for each hour past `overtime_after`, in place of `per_hour`."""
+    overtime_after: Positive = 8
+    """The hours of a day after which overtime starts, or the shift if that is shorter."""
+    co2_per_km: Amount = 0
+    """The kilograms of CO2 for each km."""
+
+
 class TripFields(InstanceFields):
     """The keys that every routing problem has."""
 
@@ -195,3 +210,19 @@ class FleetFields(TripFields):
     uncertain: UncertainFields | None = None
     """`{spread: 0.3}`, `{sd: COLUMN}` or `{log: FILE}`, and optionally `max_overflow`. The cost
     then includes the expected detours to a tip."""
+    current: TableSource = None
+    """Today's routes. Table: truck, stop (or street); optional day, order, trip. Or the folder of
+    an earlier plan's route sheets."""
+    max_changes: Whole | None = None
+    """The most stops or streets in `current` that may change truck or day."""
+    territories: Literal["trucks", "days"] | None = None
+    """Gives each of the `trucks`, or each of the `days`, one compact area."""
+    max_overlap: Rate = 0.03
+    """With `territories`: the greatest share of the tasks inside another territory's convex
+    hull."""
+    max_imbalance: Amount | None = None
+    """The longest day is at most this share above the mean over all the trucks and days."""
+    rates: SummaryRates = SummaryRates()
+    """`per_km`, `per_hour`, `overtime` and `co2_per_km`, for the summary."""
+    demand_unit: Id = "kg"
+    """What the demands are measured in. The summary shows `kg` and `t` as tonnes."""

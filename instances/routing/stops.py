@@ -27,6 +27,7 @@ from wasteopt.instances.routing.common import RoutingData
 from wasteopt.instances.routing.depots import DepotsAndTips, read_depots_and_tips
 from wasteopt.instances.routing.districts import in_district
 from wasteopt.instances.routing.fields import FleetFields, Place
+from wasteopt.instances.routing.planning.reading import with_planning
 from wasteopt.instances.routing.rich.reading import COLUMNS, FleetReader, TaskRows
 from wasteopt.instances.routing.rich.rules import RichRules
 from wasteopt.instances.routing.rich.uncertain import deviation_column, with_uncertainty
@@ -168,9 +169,11 @@ def build(fields: Fields, folder: Path) -> Routing:
         stop_time=stop_time,
         rich_rules=rich_rules,
         base_names=bases.names(dict(zip(listed, names))),
+        measures=fleet.measures(),
         service_arcs=service_arcs and service_arcs.only(rows),
     )
     data = with_uncertainty(data, data.ids, fields, table, rows, folder)
+    data = with_planning(data, data.ids, fields, folder, bool(data.travel.positions))
     where = [f"{table.place(row)}: stop {listed[row]!r}" for row in rows.tolist()]
     _require_servable(fields, data, where, positions and positions[rows])
     return data

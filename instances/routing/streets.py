@@ -25,6 +25,7 @@ from wasteopt.instances.routing import units
 from wasteopt.instances.routing.common import RoutingData
 from wasteopt.instances.routing.depots import DepotsAndTips, read_depots_and_tips
 from wasteopt.instances.routing.fields import FleetFields
+from wasteopt.instances.routing.planning.reading import with_planning
 from wasteopt.instances.routing.rich.reading import COLUMNS, FleetReader, TaskRows
 from wasteopt.instances.routing.rich.rules import RichRules
 from wasteopt.instances.routing.rich.uncertain import deviation_column, with_uncertainty
@@ -116,9 +117,11 @@ def build(fields: Fields, folder: Path) -> ArcRouting:
         stop_time=stop_time,
         rich_rules=rich_rules,
         base_names=bases.names({}),
+        measures=fleet.measures(),
         service_arcs=listed.service_arcs,
     )
     data = with_uncertainty(data, data.ids, fields, work.table, work.rows, folder)
+    data = with_planning(data, data.ids, fields, folder, bool(network.positions))
     _require_servable(data, listed.where)
     return data
 

@@ -135,6 +135,18 @@ class Duty:
         return events
 
     @property
+    def served(self) -> list[Call]:
+        """The calls at stops or streets."""
+        return [call for load in self.loads for call in load.calls]
+
+    @property
+    def label(self) -> str:
+        """What its truck is called, without the word `truck` or the day."""
+        return self.name.removeprefix("truck ").removesuffix(
+            f" on {self.data.all_rules.day_name(self.day)}"
+        )
+
+    @property
     def length(self) -> float:
         """The time from setting out to being back at the depot."""
         return self.times.end - self.times.start
@@ -234,7 +246,7 @@ class Duty:
 
     def _total_faults(self) -> list[Violation]:
         """Check the day's load, stops and trips against their limits."""
-        calls = [call for load in self.loads for call in load.calls]
+        calls = self.served
         totals = {
             "day_load": sum(call.amount for call in calls),
             "day_stops": len(calls),

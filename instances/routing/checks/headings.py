@@ -5,6 +5,7 @@ A solution may give these headings. If it does not, the checker takes the cheape
 
 from wasteopt.instances.routing.checks.duties import Call, DrivenTrip
 from wasteopt.instances.routing.stops import Routing
+from wasteopt.instances.routing.streets import ArcRouting
 
 
 def turned(call: Call) -> Call:
@@ -29,7 +30,7 @@ def as_given(
     return faced
 
 
-def cheapest(data: Routing, place: int, loads: list[DrivenTrip]) -> list[DrivenTrip]:
+def cheapest(data: Routing | ArcRouting, place: int, loads: list[DrivenTrip]) -> list[DrivenTrip]:
     """Return a day's trips from the depot at `place`, each with its cheapest headings."""
     faced = []
     for load in loads:
@@ -39,14 +40,15 @@ def cheapest(data: Routing, place: int, loads: list[DrivenTrip]) -> list[DrivenT
     return faced
 
 
-def _cheapest_trip(data: Routing, start: int, calls: list[Call], end: int) -> list[Call]:
+def _cheapest_trip(
+    data: Routing | ArcRouting, start: int, calls: list[Call], end: int
+) -> list[Call]:
     """Choose a trip's headings by dynamic programming.
 
     A backward pass finds the cost to the end from each direction of each call. A forward pass then
     follows the cheapest.
     """
-    assert data.service_arcs
-    leg, two_way = data.travel.leg, data.service_arcs.two_way
+    leg, two_way = data.travel.leg, data.ends[2]
     onward, layers = {end: 0.0}, []
     for call in reversed(calls):
         options = (call, turned(call)) if two_way[call.task] else (call,)

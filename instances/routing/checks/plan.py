@@ -18,6 +18,8 @@ from wasteopt.core.verdict import Decisions, Verdict, once_each
 from wasteopt.instances.files.times import Time
 from wasteopt.instances.routing.checks import headings
 from wasteopt.instances.routing.checks.duties import Call, DrivenTrip, Duty, task_call
+from wasteopt.instances.routing.checks.totals import totals_of
+from wasteopt.instances.routing.checks.whole_plan import plan_faults, plan_metrics
 from wasteopt.instances.routing.fleet import Truck
 from wasteopt.instances.routing.rich.clock import Clock
 from wasteopt.instances.routing.rich.horizon import days_in
@@ -88,7 +90,12 @@ class DrivenPlan:
 
 def check(data: Routing | ArcRouting, solution: Solution) -> Verdict:
     """Return a solution's objectives and metrics, and every rule that it breaks."""
-    driven, rich_rules = drive(data, solution), data.all_rules
+    return verdict_on(data, drive(data, solution))
+
+
+def verdict_on(data: Routing | ArcRouting, driven: DrivenPlan) -> Verdict:
+    """Return the verdict on a plan that has been simulated."""
+    rich_rules = data.all_rules
     calls = [event.call for duty in driven.duties for event in duty.events]
     cost = sum(duty.cost for duty in driven.duties)
     longest = max((duty.length for duty in driven.duties), default=0)
@@ -105,7 +112,9 @@ def check(data: Routing | ArcRouting, solution: Solution) -> Verdict:
         metrics |= _risk_metrics(driven.duties, cost)
     first = {"left_out": rich_rules.partial, "trucks": rich_rules.fewest_trucks}
     priorities = tuple(metrics[name] for name, counts in first.items() if counts)
-    return Verdict(driven.violations, (cost, longest)[: len(data.objectives)], metrics, priorities)
+    metrics |= totals_of(driven.duties) | plan_metrics(data, driven.duties)
+    objectives = (cost, metrics.get("changes", longest))[: len(data.objectives)]
+    return Verdict(driven.violations + plan_faults(data, metrics), objectives, metrics, priorities)
 
 
 def _risk_metrics(duties: list[Duty], cost: float) -> dict[str, float]:
@@ -137,7 +146,15 @@ def drive(data: Routing | ArcRouting, solution: Solution) -> DrivenPlan:
     driven.duties = _duties(data, days, given.duties, driven.violations)
     if isinstance(data, Routing) and data.service_arcs and not solution.get("headings"):
         driven.duties = [_with_cheapest_headings(data, duty) for duty in driven.duties]
-    driven.violations[:0] = _visit_faults(data, named, driven.duties, given.left_out)
+    return with_faults(data, driven, named, given.left_out)
+
+
+def with_faults(
+    data: Routing | ArcRouting, driven: DrivenPlan, named: list[list[str]], left_out: list[LeftOut]
+) -> DrivenPlan:
+    """Add the faults in the visits, the fleet and each day. `named` are the ids as they were
+    given."""
+    driven.violations[:0] = _visit_faults(data, named, driven.duties, left_out)
     driven.violations += _fleet_faults(data.all_rules, driven.duties)
     driven.violations += [fault.text for duty in driven.duties for fault in duty.faults()]
     return driven

@@ -55,6 +55,9 @@ def each_relaxation(tasks: Tasks) -> Iterator[tuple[str, Tasks]]:
     if rich_rules.uncertainty and rich_rules.uncertainty.max_overflow < 1:
         any_chance = replace(rich_rules.uncertainty, max_overflow=1)
         yield "without `max_overflow`", with_changes(tasks, uncertainty=any_chance)
+    if rich_rules.planning and rich_rules.planning.max_changes < math.inf:
+        any_number = replace(rich_rules.planning, max_changes=math.inf)
+        yield "with more `max_changes`", with_changes(tasks, planning=any_number)
     if rich_rules.release.any():
         yield "without `release`", with_changes(tasks, release=0 * rich_rules.release)
     if rich_rules.allowed is not None:

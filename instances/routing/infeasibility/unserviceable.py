@@ -15,6 +15,7 @@ from wasteopt.core.contract import Answer
 from wasteopt.core.errors import listing
 from wasteopt.instances.routing.checks.duties import DrivenTrip, Duty, Violation, task_call
 from wasteopt.instances.routing.infeasibility.relaxations import crowded_out_reason
+from wasteopt.instances.routing.planning.spreading import spread_over_days
 from wasteopt.instances.routing.roads.network import Network
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.tasks import Plan, Tasks
@@ -130,7 +131,7 @@ def no_plan(tasks: Tasks, reasons: dict[str, str], proved: bool) -> Answer:
 
 def partial_plan(tasks: Tasks, plan: Plan, reasons: dict[str, str]) -> Answer:
     """Return the answer for a plan that leaves these stops or streets out, and says so."""
-    solution = tasks.solution(plan)
+    solution = tasks.solution(spread_over_days(tasks, plan))
     if not reasons:
         return Answer(solution)
     served = Counter(tasks.origin[v // 2] for day in plan for trip in day for v in trip.visits)

@@ -57,7 +57,7 @@ def read_patterns(table: Table, rows: Sequence[int], days: tuple[str, ...]) -> t
 def _patterns(visits: float, listed: list[str], days: tuple[str, ...]) -> Patterns:
     """Return one task's patterns. With no `visits`, it is served on all its days, or else once."""
     words = [word for text in listed for word in ([text] if text in days else text.split())]
-    allowed = sorted({_day(word, days) for word in words})
+    allowed = sorted({day_named(word, days) for word in words})
     if visits == math.inf:
         visits = len(allowed) or 1
     most = len(allowed) or len(days)
@@ -73,7 +73,7 @@ def _patterns(visits: float, listed: list[str], days: tuple[str, ...]) -> Patter
     return tuple(sum(1 << day for day in chosen) for chosen in combinations(allowed, int(visits)))
 
 
-def _day(word: str, days: tuple[str, ...]) -> int:
+def day_named(word: str, days: tuple[str, ...]) -> int:
     """Return the day that a word means: by name, by number, or by an unambiguous prefix."""
     wanted, names = cells.heading(word).rstrip("."), list(map(cells.heading, days))
     if wanted in names:

@@ -16,6 +16,7 @@ from wasteopt.instances.files.tables import Table
 from wasteopt.instances.routing.depots import DepotsAndTips
 from wasteopt.instances.routing.fields import FleetFields, TripFields
 from wasteopt.instances.routing.fleet import DepotOrTip, Fleet, Truck
+from wasteopt.instances.routing.measures import Measures, measures_of
 from wasteopt.instances.routing.rich.clock import PER_MINUTE, Clock
 from wasteopt.instances.routing.rich.horizon import day_names, read_patterns
 from wasteopt.instances.routing.rich.rules import RichRules
@@ -107,6 +108,11 @@ class FleetReader:
         )
         return rules, rich_rules if rich_rules.named else None
 
+    def measures(self) -> Measures:
+        """Return the factors of a plan's summary. The rules must have been read."""
+        has_lengths = getattr(self.driving.travel, "shapes", None) is not None
+        return measures_of(self.fields, self.unit, self.clock.unit, has_lengths)
+
     def _rich_rules(self, work: TaskRows) -> RichRules:
         """Return the rich rules, with `named` empty if none is in use."""
         fields, table, rows = self.fields, work.table, work.rows
@@ -161,7 +167,7 @@ class FleetReader:
         fields = self.fields
         named = [column for column, used in columns.items() if used]
         for key, declared in type(fields).model_fields.items():
-            if key not in NOT_RICH and getattr(fields, key) != declared.default:
+            if key not in NOT_RICH and not _is_default(getattr(fields, key), declared.default):
                 named.append(key)
         for base in bases.values():
             if base.opens > 0:
@@ -209,6 +215,11 @@ class FleetReader:
             for t in rich_rules.fleet.trucks
         )
         return bool(timed) and rich_rules.time_unit.lower() in PER_MINUTE and any(free)
+
+
+def _is_default(value: Any, default: Any) -> bool:
+    """Compare a key's value with its default. A DataFrame would compare cell by cell."""
+    return value is None if default is None else bool(value == default)
 
 
 def _allowed(table: Table, rows: Ints, trucks: tuple[Truck, ...]) -> Flags:

@@ -10,6 +10,7 @@ import numpy as np
 
 from wasteopt.core.arrays import Flags, Floats
 from wasteopt.instances.routing.fleet import Fleet, Truck
+from wasteopt.instances.routing.planning.rules import Planning
 from wasteopt.instances.routing.rich.clock import time_text
 from wasteopt.instances.routing.rich.horizon import Patterns
 from wasteopt.instances.routing.rich.overflow import Uncertainty
@@ -71,6 +72,7 @@ class RichRules:
     named: tuple[str, ...] = ()
     """The keys and columns in use, for a solver that cannot honour them to name."""
     uncertainty: Uncertainty | None = None
+    planning: Planning | None = None
 
     @classmethod
     def plain(cls, fleet: Fleet, service: Floats, work: Floats) -> "RichRules":
@@ -96,17 +98,27 @@ class RichRules:
     def truck_types(self) -> list[TruckType]:
         """The truck types, so that a solver need not try identical trucks in turn."""
         kinds: dict[tuple[Truck, bytes], TruckType] = {}
+        are_apart = self.planning and self.planning.tells_trucks_apart
         everyone = np.ones(len(self.work), dtype=bool)
         for row, truck in enumerate(self.fleet.trucks):
             if truck.count:
                 allowed = everyone if self.allowed is None else self.allowed[:, row]
                 alike = replace(truck, id="", count=0)
-                key = alike, b"" if self.allowed is None else allowed.tobytes()
+                key = (
+                    truck if are_apart else alike,
+                    b"" if self.allowed is None else allowed.tobytes(),
+                )
                 rows = (*kinds[key].rows, truck) if key in kinds else (truck,)
                 kinds[key] = TruckType(
                     replace(alike, count=sum(r.count for r in rows)), rows, allowed
                 )
         return list(kinds.values())
+
+    @cached_property
+    def kept(self) -> dict[str, set[tuple[str, int]]]:
+        """The trucks and days in `current` of each stop or street that could keep them."""
+        trucks = {truck.id for truck in self.fleet.trucks if truck.count}
+        return self.planning.kept(trucks) if self.planning else {}
 
     def day_name(self, day: int) -> str:
         """Return a day's name for display, such as `Mon` or `day 1`."""
