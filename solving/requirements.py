@@ -47,13 +47,24 @@ def given_trucks(data: Any) -> str:
     return "needs a number of trucks, as in --with trucks=5" if data.rules.trucks is None else ""
 
 
-def certain_demands(data: Any) -> str:
-    """Refuse a routing instance whose demands are uncertain."""
-    return (
-        "cannot honour uncertain; use ruin-recreate or memetic"
-        if data.all_rules.uncertainty
-        else ""
-    )
+def modelled_only(data: Any) -> str:
+    """Refuse the routing rules that the exact model does not state."""
+    return _refusal_of(data, ("uncertain", "max_changes", "territories", "max_imbalance"))
+
+
+def no_territories(data: Any) -> str:
+    """Refuse the rules that only the rounds of `ruin-recreate` keep."""
+    return _refusal_of(data, ("territories", "max_imbalance"))
+
+
+def two_routing_objectives(data: Any) -> str:
+    """Refuse a routing instance that has no second objective, or has territories."""
+    return no_territories(data) or ("" if len(data.objectives) > 1 else given_trucks(data))
+
+
+def _refusal_of(data: Any, keys: tuple[str, ...]) -> str:
+    named = [key for key in keys if key in data.all_rules.named]
+    return f"cannot honour {' or '.join(named)}; use auto or ruin-recreate" if named else ""
 
 
 def no_chance_constraint(data: Any) -> str:

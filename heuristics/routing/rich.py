@@ -20,6 +20,7 @@ from wasteopt.heuristics.routing.fleet_size import pack_into_days
 from wasteopt.heuristics.routing.search import Incumbent, Search
 from wasteopt.heuristics.routing.settings import SearchSettings
 from wasteopt.instances.routing.infeasibility import relaxations, unserviceable
+from wasteopt.instances.routing.planning.current_plan import current_plan
 from wasteopt.instances.routing.tasks import Plan, Tasks
 
 
@@ -35,7 +36,7 @@ class RichDriver:
         self.settings = settings
         self.tasks, self.budget, self.iterations = tasks, budget, iterations
         self.search = search_for(tasks, budget, iterations, settings)
-        self.search.start_from([])
+        self.search.start_from(current_plan(tasks))
         self.plan = self.search.best.plan
         self.unserviceable: dict[str, str] = {}
         """The ids of the stops or streets that no plan can serve, each with the reason."""

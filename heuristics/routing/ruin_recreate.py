@@ -9,7 +9,8 @@ annealing, which the package `kernel` describes. The solver:
 4. re-anneals a few neighbouring days at a time, if effort is left (`decomposition.reannealing`);
 5. shares the trips among the trucks, or explains why it found no plan (`fleet_size`).
 
-In a rich vehicle routing problem, `rich` makes the initial plan and the answer.
+In a rich vehicle routing problem, `rich` makes the initial plan and the answer. Under the planning
+rules, `planning.rounds` takes the place of steps 3 and 4.
 """
 
 import math
@@ -29,6 +30,7 @@ from wasteopt.heuristics.routing.fleet_size import (
     pack_into_days,
     solution_of,
 )
+from wasteopt.heuristics.routing.planning.rounds import PlanningSearch
 from wasteopt.heuristics.routing.rich import RichDriver
 from wasteopt.heuristics.routing.search import Incumbent, Search
 from wasteopt.heuristics.routing.settings import DEFAULTS, SearchSettings
@@ -108,7 +110,7 @@ def solve_tasks(tasks: Tasks, params: Params, budget: Budget, settings: SearchSe
         return Answer(status="infeasible", message=reason)
     search = search_for(_without_days(tasks), budget, params.iterations, settings)
     plan = _improve(params, search, initial_plan(tasks, budget, settings.construction), budget)
-    if not search.complete:
+    if isinstance(plan, Answer) or not search.complete:
         return after_failure(tasks, budget, params.iterations, settings)
     if search.tasks is tasks:
         return Answer(solution_of(tasks, plan), evaluations=search.iterations)
@@ -131,11 +133,15 @@ def _without_days(tasks: Tasks) -> Tasks:
     )
 
 
-def _improve(params: Params, search: Search | CitySearch, plan: Plan, budget: Budget) -> Plan:
+def _improve(
+    params: Params, search: Search | CitySearch, plan: Plan, budget: Budget
+) -> Plan | Answer:
     """Anneal a plan as a whole, re-anneal it in subproblems where that pays, and return it."""
     search.start_from(plan)
     settings = search.settings
     temperatures = params.hot or settings.hot, params.cold or settings.cold
+    if search.tasks.all_rules.planning and isinstance(search, Search):
+        return PlanningSearch(search, temperatures).run(plan, budget, params.iterations)
     anneal_whole = partial(_anneal_whole, search, temperatures)
     if isinstance(search, CitySearch):
         return anneal_whole(budget, params.iterations).plan

@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from wasteopt.core.arrays import Floats, Ints
 from wasteopt.core.contract import Budget
 from wasteopt.heuristics.routing.kernel import annealing
 from wasteopt.heuristics.routing.kernel.rich.state import (
@@ -143,6 +144,38 @@ class Search:
         assert self.rich
         self.rich.scalars["max_trucks"] = most
 
+    def limit_changes(self, most: float) -> None:
+        """Let no more tasks differ from today's routes than this, nor than the instance allows."""
+        assert self.rich and self.tasks.all_rules.planning
+        self.rich.scalars["max_changes"] = min(most, self.tasks.all_rules.planning.max_changes)
+
+    def set_assignment_costs(self, costs: Floats) -> None:
+        """Add a cost for each task and duty, from the next `start_from` on."""
+        assert self.rich
+        self.rich.assignment_costs[:] = np.minimum(costs, self.totals["unserved_penalty"] / 4)
+
+    def true_cost(self, incumbent: Incumbent) -> float:
+        """Return an incumbent's cost without its assignment costs."""
+        assert self.rich
+        added = self.rich.assignment_costs[duties_of(incumbent.plan)].sum()
+        return incumbent.cost - float(added) * self.cost_unit
+
+    def changes_in(self, plan: Plan) -> int:
+        assert self.rich
+        return int(self.rich.is_change[duties_of(plan)].sum())
+
+    def _within_changes(self, plan: Plan) -> Plan:
+        """Take the last of the changed tasks out of a plan, until it keeps the limit on them."""
+        assert self.rich
+        tasks, duties = duties_of(plan)
+        allowed = int(min(self.rich.scalars["max_changes"].item(), len(tasks)))
+        excess = set(tasks[self.rich.is_change[tasks, duties]][allowed:].tolist())
+        days = (
+            [t._replace(visits=tuple(v for v in t.visits if v // 2 not in excess)) for t in day]
+            for day in plan
+        )
+        return [kept for day in days if (kept := [trip for trip in day if trip.visits])]
+
     def raise_unserved_weights(self, enabled: bool) -> None:
         """In a rich problem, choose whether a task gains weight for as long as it is unserved.
 
@@ -156,6 +189,7 @@ class Search:
         """Make this the current plan and the incumbent, after inserting the tasks that it lacks."""
         if self.rich:
             self.state.nodes["weight"] = 1
+            plan = self._within_changes(plan) if self.rich.is_change.size else plan
         annealing.read_plan(self.state, self.rich, encode(plan, len(self.tasks.tips)))
 
     @property
@@ -273,6 +307,13 @@ class Search:
         if self.penalty and self.complete and self.penalty.suits(trips, iterations_per_task):
             return self.penalty
         return None
+
+
+def duties_of(plan: Plan) -> tuple[Ints, Ints]:
+    """Return the tasks that a plan serves, and the duty of each."""
+    pairs = [(visit // 2, trip.duty) for day in plan for trip in day for visit in trip.visits]
+    tasks, duties = np.array(pairs, dtype=int).reshape(-1, 2).T
+    return tasks, duties
 
 
 def _copy_shared_fields(settings: Any, record: Any) -> None:

@@ -151,6 +151,32 @@ class RichSettings:
 
 
 @dataclass(frozen=True)
+class PlanningSettings:
+    """The search under `current`, `territories` or `max_imbalance`. See `planning.rounds`."""
+
+    rounds: int = 60
+    """The annealing is cut into so many rounds, between which the penalties are adapted."""
+    trials: int = 12
+    """The most starts that are tried, such as ways of dividing the town into territories."""
+    trial_share: float = 0.3
+    """The share of the effort that goes to trying them."""
+    trial_rounds: int = 3
+    """The rounds of each such trial."""
+    border_weight: float = 0.3
+    """The first cost, in units of the scale, of lying one typical spacing outside a territory."""
+    compactness: float = 0.25
+    """The cost, in units of the scale, of lying one typical radius from a territory's centre."""
+    gathering_cost: float = 10
+    """In a trial, what a new task costs on any duty but the favoured one, in units of the scale."""
+    change_price: float = 0.003
+    """The least cost of a change, in units of the scale, so that nothing moves for no gain."""
+    adaptation: float = 1.25
+    """The factor by which a round raises or lowers the border's weight or a change's price."""
+    imbalance_margin: float = 0.9
+    """The share of `max_imbalance` that the shift allows, since the mean falls during a round."""
+
+
+@dataclass(frozen=True)
 class ConstructionSettings:
     """How the initial plan is made. See `construction.initial_plans`."""
 
@@ -234,6 +260,7 @@ class SearchSettings:
     penalty: PenaltySettings = PenaltySettings()
     reannealing: ReannealingSettings = ReannealingSettings()
     rich: RichSettings = RichSettings()
+    planning: PlanningSettings = PlanningSettings()
     construction: ConstructionSettings = ConstructionSettings()
     city: CitySettings = CitySettings()
 

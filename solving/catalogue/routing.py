@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 from wasteopt.solving.catalogue.entries import AUTO, Problem, Solver
 from wasteopt.solving.catalogue.lazy import exact, ga, heuristics, instances, models, solving
 from wasteopt.solving.requirements import (
-    certain_demands,
     cvrp_only,
-    given_trucks,
+    modelled_only,
+    no_territories,
     pyvrp_only,
+    two_routing_objectives,
 )
 
 if TYPE_CHECKING:
@@ -55,15 +56,16 @@ RUIN_RECREATE: Solver[Any] = Solver(
 ROUTE_MEMETIC: Solver[Any] = Solver(
     "Annealed plans, crossover and set partitioning",
     lambda: ga.routing.memetic.solve,
+    refuses=no_territories,
     warm_up=compile_route_search,
     parallel="processes",
 )
 
 
 ROUTE_NSGA2: Solver[Any] = Solver(
-    "Total cost against the longest day",
+    "Total cost against the longest day, or against the changes to today's routes",
     lambda: ga.routing.nsga2.solve,
-    refuses=given_trucks,
+    refuses=two_routing_objectives,
     warm_up=compile_route_search,
     parallel="processes",
 )
@@ -81,7 +83,7 @@ ROUTING = Problem(
         "exact": Solver(
             "Set partitioning, or a compact flow model",
             lambda: exact.routing.stops.solve,
-            refuses=certain_demands,
+            refuses=modelled_only,
             seeded=False,
             parallel="backend",
         ),
@@ -134,7 +136,7 @@ ARC_ROUTING = Problem(
         "exact": Solver(
             "Set partitioning, or a flow model",
             lambda: exact.routing.streets.solve,
-            refuses=certain_demands,
+            refuses=modelled_only,
             seeded=False,
             parallel="backend",
         ),

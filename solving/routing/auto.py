@@ -9,7 +9,7 @@ from wasteopt.heuristics.routing import ruin_recreate
 from wasteopt.instances.routing.checks.plan import check
 from wasteopt.instances.routing.tasks import Routed, Tasks
 from wasteopt.solving.auto import Auto
-from wasteopt.solving.requirements import cvrp_only
+from wasteopt.solving.requirements import cvrp_only, modelled_only
 
 MEMETIC_TASKS = 150
 """Up to this many tasks, the memetic algorithm beats a single annealing run."""
@@ -44,7 +44,8 @@ def solve(data: Routed, params: AutoParams, budget: Budget) -> Answer:
     small = plain and size <= (50 if budget.remaining >= 1 else 12)
     if data.rich_rules:
         small = sum(data.rich_rules.visits) <= EXACT_VISITS and budget.remaining >= 1
-        small &= data.rich_rules.uncertainty is None
+        # The model would move tasks between trucks for no gain.
+        small &= not (modelled_only(data) or data.rich_rules.planning)
     return Auto(check, data, exact if small else None, search).run(budget)
 
 

@@ -202,6 +202,10 @@ def _most_central(points: Floats) -> int:
 def tasks_for_search(data: Routed, budget: Budget, settings: CitySettings) -> Tasks:
     """Return an instance's tasks, with a table of all pairs unless that is too large or slow."""
     tasks = Tasks.untabled(data)
+    if (
+        data.all_rules.planning
+    ):  # its rules are on the whole plan, and so cannot be cut into regions
+        return tasks.with_table(np.float32)
     if len(tasks.places) > settings.max_tabled_places:
         return tasks
     try:

@@ -237,6 +237,26 @@ def _some_lunch_fits(state: State, rich: RichState, day: int, kind: Any) -> bool
         p = q
 
 
+@called
+def _weigh_duty(state: State, rich: RichState, day: int) -> float:
+    """Count a day's changes anew, and return the assignment costs of its tasks."""
+    nodes, cost, changes = state.nodes, 0.0, 0
+    duty, v = duty_of(nodes[day]), nodes[day].next
+    while v != day:
+        if v < state.totals[0].tasks:
+            cost += rich.assignment_costs[v, duty]
+            changes += rich.is_change[v, duty]
+        v = nodes[v].next
+    rich.scalars[0].changes += changes - rich.days[day].changes
+    rich.days[day].changes = changes
+    return cost
+
+
+@inlined
+def has_too_many_changes(rich: RichState) -> bool:
+    return bool(rich.scalars[0].changes > rich.scalars[0].max_changes)
+
+
 @inlined
 def _update_cost_and_fleet(state: State, rich: RichState, day: int) -> None:
     """Bring the plan's cost and the count of trucks in use up to date with this day."""
@@ -247,6 +267,8 @@ def _update_cost_and_fleet(state: State, rich: RichState, day: int) -> None:
     )
     extra = kind.fixed + (kind.rate - 1) * summary.cost + kind.rate * summary.recourse
     extra = extra if depot_node.size else 0.0
+    if rich.scalars[0].weighs_duties:
+        extra += _weigh_duty(state, rich, day)
     state.totals[0].cost += extra - summary.extra_cost
     if summary.counted_duty >= 0:
         rich.used[summary.counted_duty] -= 1

@@ -54,13 +54,21 @@ def _ends(state: State, v: int, flip: int) -> tuple[Any, Any]:
 
 @inlined
 def _can_add_task(state: State, rich: RichState, v: int, day: int, duty: int) -> bool:
-    """Return whether a duty's truck may serve task v, within its daily limits on load and stops."""
+    """Return whether a duty's truck may serve task v, within its daily limits and `max_changes`."""
+    scalars = rich.scalars[0]
+    if scalars.changes >= scalars.max_changes and rich.is_change[v, duty]:
+        return False
     kind, summary, load = kind_of(rich, duty), rich.days[day], state.nodes[v].load
     return bool(
         rich.allowed[v, np.uint32(duty) % np.uint32(len(rich.kinds))]
         and summary.load + load <= kind.day_load
         and summary.stops < kind.day_stops
     )
+
+
+@inlined
+def _assignment_cost(rich: RichState, v: int, duty: int) -> float:
+    return float(rich.assignment_costs[v, duty]) if rich.scalars[0].weighs_duties else 0.0
 
 
 @inlined
@@ -179,6 +187,7 @@ def _try_with_new_tip(
     )
     last, (start, end) = state.nodes[p].end, _ends(state, v, flip)
     fixed += (kind.rate - 1) * call.service + kind.rate * (totals.dump_cost - following.leg)
+    fixed += _assignment_cost(rich, v, duty)
     for tip_first in (False, True):
         load, volume = before.load, before.volume
         if tip_first:
@@ -217,6 +226,8 @@ def _try_positions(
     """Return the better of `best` and `count` positions of one trip, from before q backwards."""
     totals, nodes, call = state.totals[0], state.nodes, rich.calls[v]
     day = nodes[q].day
+    if _assignment_cost(rich, v, duty_of(nodes[day])) > max(best[0], 0.0):
+        return best
     duty, change = _truck_for(state, rich, v, nodes[q].trip)
     now = kind_of(rich, duty_of(nodes[day]))
     may_split = nodes[day].size < now.day_trips and totals.tasks + totals.trips < totals.first_day
@@ -224,7 +235,7 @@ def _try_positions(
     if duty < 0 and not may_split:
         return best
     rate = kind_of(rich, max(duty, 0)).rate
-    change += (rate - 1) * call.service
+    change += (rate - 1) * call.service + _assignment_cost(rich, v, max(duty, 0))
     recourse_within = recourse_if_last = 0.0
     if rich.scalars[0].is_uncertain and duty >= 0:
         recourse_within, recourse_if_last = risks.added_recourse(
@@ -340,7 +351,7 @@ def insert(state: State, rich: RichState, v: int, position: Position) -> bool:
         add(state, tip_visit, after, tip, day)
         after, trip = (tip_visit, trip) if tip_first else (after, tip_visit)
     add(state, v, after, direction_of(nodes[v]) ^ flip, trip)
-    if days.refresh_between(state, rich, day, p, q):
+    if days.refresh_between(state, rich, day, p, q) and not days.has_too_many_changes(rich):
         return True
     undo(state, mark)
     days.refresh(state, rich, day)

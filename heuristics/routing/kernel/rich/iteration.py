@@ -158,7 +158,7 @@ def recreate(state: State, rich: RichState, count: int, cutoff: float) -> bool:
             moves.choose_tips(state, rich, day)
         if scalars.heterogeneous:
             moves.choose_cheapest_truck(state, rich, day)
-    return True
+    return not days.has_too_many_changes(rich)
 
 
 @called

@@ -122,7 +122,8 @@ def choose_cheapest_truck(state: State, rich: RichState, day: int) -> None:
         mark, before = state.totals[0].changes, state.totals[0].cost
         days.change_duty(state, rich, day, best)
         days.refresh(state, rich, day)
-        if state.totals[0].cost > before:  # the smaller truck would overflow too often
+        # A smaller truck may overflow too often, and any other may be the wrong one for its tasks.
+        if state.totals[0].cost > before or days.has_too_many_changes(rich):
             undo(state, mark)
             days.refresh(state, rich, day)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from wasteopt.core.arrays import Flags, Floats, Ints
 from wasteopt.heuristics.routing.kernel.state import TIME_SLACK, State
+from wasteopt.instances.routing.planning.current_plan import changes_by_duty
 from wasteopt.instances.routing.rich.rules import Lunch
 from wasteopt.instances.routing.tasks import LOAD_SLACK, Tasks
 
@@ -59,20 +60,22 @@ RISK = _record("mean variance overflows recourse")
 """
 DAY = _record(
     "load max_load max_volume cost extra_cost recourse",
-    "stops kinds counted_duty",
+    "stops kinds counted_duty changes",
     "feasible touched",
 )
 """The summary of a day.
 
 `max_load` and `max_volume` are the capacities that its fullest trips need. `extra_cost` is what its
-truck's fixed cost and rate, and the expected `recourse`, add to the plain cost. `counted_duty` is
-the duty under which the day is counted in `RichState.used`, or -1.
+truck's fixed cost and rate, the expected `recourse` and its tasks' assignment costs add to the
+plain cost. `counted_duty` is the duty under which the day is counted in `RichState.used`, or -1.
+`changes` counts its tasks that have another duty today.
 """
 SCALARS = _record(
     "minutes_per_cost lunch lunch_from lunch_to max_trucks safety_factor reverse_rate "
-    "all_visits_rate move_tip_rate change_truck_rate new_day_rate window_order_rate tip_blink_rate",
-    "dates touched",
-    "has_releases heterogeneous periodic raises_weights is_uncertain",
+    "all_visits_rate move_tip_rate change_truck_rate new_day_rate window_order_rate tip_blink_rate "
+    "max_changes",
+    "dates touched changes",
+    "has_releases heterogeneous periodic raises_weights is_uncertain weighs_duties",
 )
 """The scalars of a rich problem. The rates are copies of those in `RichSettings`.
 
@@ -80,7 +83,8 @@ SCALARS = _record(
 - `lunch` is the length of the break, which must start between `lunch_from` and `lunch_to`.
 - Under `max_overflow`, a trip's mean amount plus `safety_factor` standard deviations must fit.
 - `touched` counts the entries of `RichState.touched`.
-- `heterogeneous` says that some depot has several kinds of truck.
+- `heterogeneous` says that some depot has kinds of truck that differ in more than their names.
+- With `weighs_duties`, it matters which duty serves a task. `changes` is the sum over the days.
 - While `raises_weights` is set, a task gains weight in each iteration that leaves it unserved.
 """
 MASKED_KINDS = 63
@@ -141,6 +145,10 @@ class RichState(NamedTuple):
     """A `RISK` record for each node."""
     detours: Floats
     """For each tip and place, the cost of a detour to unload. A last row is for the nearest tip."""
+    assignment_costs: Floats
+    """For each task and duty, what it adds to the cost. This and the next need `weighs_duties`."""
+    is_change: Flags
+    """For each task and duty, whether it counts towards `max_changes`."""
 
 
 def cost_unit(tasks: Tasks) -> float:
@@ -172,7 +180,13 @@ def new_rich_state(
         rich_rules.release.any(),
         len(rich_rules.days) > 1,
     )
-    scalars["heterogeneous"] = len(set(kinds["depot"])) < len(kinds)
+    scalars["heterogeneous"] = len(set(kinds["depot"])) < len(
+        {(k.truck, k.allowed.tobytes()) for k in rich_rules.truck_types}
+    )
+    planning = rich_rules.planning
+    scalars["weighs_duties"] = bool(planning and (planning.current or planning.territories))
+    scalars["max_changes"] = planning.max_changes if planning else math.inf
+    is_change = changes_by_duty(tasks) if planning else np.zeros((0, 0), dtype=bool)
     scalars["raises_weights"] = True
     if rich_rules.uncertainty:
         scalars["is_uncertain"] = True
@@ -197,6 +211,8 @@ def new_rich_state(
         np.zeros(nodes, np.uint32),
         np.zeros(len(rich_rules.days)),
         *_risk_arrays(tasks, nodes),
+        np.zeros(is_change.shape),
+        is_change,
     )
 
 

@@ -1,0 +1,1 @@
+"""The route search under the rules on a whole plan: few changes, territories and even days."""
