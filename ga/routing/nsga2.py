@@ -3,6 +3,8 @@
 The engine is `ga.nsga2.Nsga2`, and an individual is a plan. A mutation is an epsilon-constraint
 step: it limits the shift to a little less or more than the plan's longest day, and minimises the
 cost by a short SISR search. Crossover is that of the routing `memetic`.
+
+With today's routes, the second objective is the changes to them, and a mutation limits those.
 """
 
 import math
@@ -169,6 +171,51 @@ class PlanOperators:
         a[:] = exchange_days(self.tasks, a, b)
 
 
+class ChangeOperators(PlanOperators):
+    """The operators for the front of the cost against the changes to today's routes."""
+
+    def __init__(
+        self,
+        params: FairParams,
+        search: Search,
+        plan: Plan,
+        budget: Budget,
+        settings: Nsga2Settings,
+    ) -> None:
+        assert search.rich
+        price = search.settings.planning.change_price * search.scale
+        search.set_assignment_costs(price * search.rich.is_change)
+        super().__init__(params, search, plan, budget, settings)
+        self.unchanged, self.created = plan, 0
+
+    def create(self) -> Genes:
+        """Return the cheapest plan; then today's with no change; and then with some."""
+        self.created += 1
+        if self.created == 1:
+            return list(self.cheapest)
+        plan, share = list(self.unchanged), random.random() ** 3 if self.created > 2 else 0
+        self._anneal_within(plan, share * self.search.changes_in(self.cheapest))
+        return plan
+
+    def mutate(self, plan: Genes) -> None:
+        """Anneal a plan in place, with a few changes more or fewer than it has."""
+        changes = self.search.changes_in(plan)
+        self._anneal_within(plan, max(0, changes + random.gauss(0, 1 + changes / 4)))
+
+    def _anneal_within(self, plan: Genes, changes: float) -> None:
+        self.search.limit_changes(round(changes))
+        self._anneal_under_shift(plan, math.inf)
+
+    def evaluate(self, plan: Genes) -> Evaluation:
+        self.search.limit_changes(math.inf)
+        self.search.start_from(plan)
+        repaired = self.search.best
+        plan[:] = repaired.plan
+        if repaired.unserved > self.allowed_unserved:
+            return Evaluation(repaired.unserved, (0, 0))
+        return Evaluation(0, (self.search.true_cost(repaired), self.search.changes_in(plan)))
+
+
 def solve(data: Routed, params: FairParams, budget: Budget) -> Answer:
     """Return the non-dominated plans that NSGA-II finds, or the reason why it found none."""
     budget, settings = params.budget(budget), SETTINGS.search
@@ -200,7 +247,8 @@ def _front(
 ) -> Answer:
     """Run NSGA-II from this plan. `decode` turns a plan into a solution."""
     with seeded(budget.seed):
-        operators = PlanOperators(params, search, plan, budget, SETTINGS)
+        kind = ChangeOperators if search.tasks.all_rules.planning else PlanOperators
+        operators = kind(params, search, plan, budget, SETTINGS)
         toolbox = toolbox_of(
             genes=operators.create,
             evaluate=operators.evaluate,
