@@ -16,6 +16,7 @@ from wasteopt.reports.study import plots
 from wasteopt.reports.study.automatic import tunings
 from wasteopt.reports.study.automatic.comparison import comparison
 from wasteopt.reports.study.automatic.findings import Sentence, early_stops, failures, findings
+from wasteopt.reports.study.automatic.fleets import fleet_sizes
 from wasteopt.reports.study.automatic.shared_runs import SharedRuns
 from wasteopt.reports.study.automatic.summary import summary
 from wasteopt.reports.study.declared import claims, details, tables
@@ -106,6 +107,8 @@ def _sections(frame: pd.DataFrame, record: dict[str, Any], store: Store) -> list
     else:
         sentences, sections = sentences + data.findings, [declared, *sections, *data.sections]
     sections = _with_findings_first([*sentences, failures(frame)], sections, lead=not report.ledger)
+    if not report.ledger and (fleets := fleet_sizes(ordinary, record)):
+        sections = [fleets, replace(sections[0], title="The runs"), *sections[1:]]
     colour_numbers = numbers_of(frame)
     return [
         replace(section, parts=[coloured(part, colour_numbers) for part in section.parts])
