@@ -322,6 +322,8 @@ def _map(axes: Any, picture: Map) -> None:
                 )
             )
             (handles[layer.name],) = axes.plot([], [], color=colour)
+        for outline in layer.lines if layer.style == "area" else ():
+            axes.fill(*np.array(outline).T, color=colour, alpha=0.12, linewidth=0)
         if layer.serving:
             axes.add_collection(LineCollection(layer.serving, colors=colour, linewidths=1.4))
         if layer.points:

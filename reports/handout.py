@@ -1,17 +1,30 @@
-"""Write the output of `solve --out`: the result, its tables and pictures, and a page of them."""
+"""Write the output of `solve --out` or `check --out`: any result, its tables and pictures, and a
+page of them."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
 from wasteopt.core.problem import Instance
+from wasteopt.core.verdict import Verdict
 from wasteopt.instances.files.writing import csv_bytes, file_name
 from wasteopt.reports.canvas import canvas_data, shown_layers
 from wasteopt.reports.drawing import draw
 from wasteopt.reports.outfolder import OutFolder
 from wasteopt.reports.pages import page
 from wasteopt.reports.pictures import view_of
-from wasteopt.reports.shapes import Curves, Map, Rows, Series, data_of, pairs_of
+from wasteopt.reports.shapes import (
+    Curves,
+    Map,
+    Printed,
+    Rows,
+    Series,
+    View,
+    data_of,
+    pairs_of,
+    stems_of,
+)
 from wasteopt.solving.results import Result
 
 ROWS_ON_THE_PAGE = 3000
@@ -70,31 +83,54 @@ def write_handout(instance: Instance, result: Result, folder: Path) -> Path:
         names = [objective.name for objective in instance.data.objectives]
         view.pictures.extend(_trade_offs(names, result))
         view.tables["front"] = [names, *(point["objectives"] for point in result.front)]
+    return _write_view(instance, view, result, out)
+
+
+def write_checked(instance: Instance, view: View, verdict: Verdict, folder: Path) -> Path:
+    """Write the files of a solution that no solver made, with any rules that it breaks."""
+    if verdict.violations:
+        broken = {"broken_rules": [["rule"], *([fault] for fault in verdict.violations)]}
+        alert = "These routes break some of the instance's rules."
+        view = replace(
+            view, tables=view.tables | broken, opening=(*view.opening, *broken), alerts=[alert]
+        )
+    return _write_view(instance, view, None, OutFolder(folder))
+
+
+def _write_view(instance: Instance, view: View, result: Result | None, out: OutFolder) -> Path:
     for name, rows in (view.tables | view.data_tables).items():
         out.write(f"{file_name(name)}.csv", csv_bytes(rows))
     for name, content in view.files.items():
         out.write(name, content if isinstance(content, bytes) else content.encode())
     notes = [note for note in (*view.alerts, instance.note, *instance.warnings) if note]
+    links = _write_sheets(instance, view, notes, out)
+    links = links if sum(map(len, view.sheets.values())) > ROWS_ON_THE_PAGE else {}
+    images, maps = [], []
+    for picture, stem in zip(view.pictures, stems_of(view.pictures)):
+        svg = draw(picture)["svg"]
+        out.write(f"{stem}.svg", svg)
+        out.write(f"{stem}.csv", csv_bytes(data_of(picture)))
+        if isinstance(picture, Map):
+            maps.append((picture, shown_layers(picture), canvas_data(picture)))
+        else:
+            images.append((picture.title, svg))
+    parts = {"result": result, "view": view, "images": images, "maps": maps, "notes": notes}
+    html = page("plan.html", title=instance.name, unit=instance.unit, links=links, **parts)
+    return out.write("plan.html", html)
+
+
+def _write_sheets(
+    instance: Instance, view: View, notes: list[str], out: OutFolder
+) -> dict[str, str]:
+    """Write each sheet as a table and as a page to print, and return the pages' links by name."""
     stems, links = set[str](), {}
     for name, rows in view.sheets.items():
         stem, title = file_name(name.replace(" ", "-")), f"{instance.name}: {name}"
         stem = file_name(name) if stem.casefold() in stems else stem
         stems.add(stem.casefold())
         out.write(f"sheets/{stem}.csv", csv_bytes(rows))
-        sheet = page("sheet.html", title=title, rows=rows, notes=notes, view=view)
-        out.write(f"sheets/{stem}.html", sheet)
+        sheet = view.printed.get(name, Printed([rows]))
+        html = page("sheet.html", title=title, name=name, sheet=sheet, notes=notes, view=view)
+        out.write(f"sheets/{stem}.html", html)
         links[name] = f"sheets/{quote(stem)}.html"
-    images, maps = [], []
-    for picture in view.pictures:
-        svg = draw(picture)["svg"]
-        out.write(f"{picture.kind}.svg", svg)
-        out.write(f"{picture.kind}.csv", csv_bytes(data_of(picture)))
-        if isinstance(picture, Map):
-            maps.append((picture, shown_layers(picture), canvas_data(picture)))
-        else:
-            images.append((picture.title, svg))
-    parts = {"result": result, "view": view, "images": images, "maps": maps, "notes": notes}
-    parts["links"] = links if sum(map(len, view.sheets.values())) > ROWS_ON_THE_PAGE else {}
-    return out.write(
-        "plan.html", page("plan.html", title=instance.name, unit=instance.unit, **parts)
-    )
+    return links

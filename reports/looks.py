@@ -48,7 +48,7 @@ def dash_of(number: int) -> int:
 
 def line_widths(layer: Layer) -> list[float]:
     """Return the width of each of a layer's lines, which grows with its weight if it has one."""
-    plain = [0.5 if layer.style == "faint" or layer.serving else 1.3] * len(layer.lines)
+    plain = [0.5 if layer.style in ("faint", "area") or layer.serving else 1.3] * len(layer.lines)
     return [0.5 + 4 * weight**0.7 for weight in layer.weights] or plain
 
 

@@ -21,8 +21,9 @@ class Layer(Schema):
     """One layer of a map: lines and points that share a name, a style and a colour."""
 
     name: str
-    style: Literal["faint", "route", "flow", "hub", "base"]
-    """`faint` is background. `route` and `flow` are lines. `base` and `hub` are large marks."""
+    style: Literal["faint", "route", "flow", "hub", "base", "area"]
+    """`faint` is background. `route` and `flow` are lines. `base` and `hub` are large marks.
+    The lines of an `area` are its outlines."""
     colour: int = 0
     """An index into the palette. A negative one is grey."""
     lines: list[list[Point]] = []
@@ -235,6 +236,13 @@ Picture = Map | Bars | Timeline | Lanes | Heat | Curves | Ranks | Spans | Sankey
 PICTURES = TypeAdapter(list[Picture])
 
 
+class Printed(NamedTuple):
+    """A sheet as it is printed: tables that stand side by side, under a picture if it has one."""
+
+    blocks: list[Rows]
+    svg: bytes = b""
+
+
 @dataclass(frozen=True)
 class View:
     """A solution as people read it: its tables and pictures, and what goes with them."""
@@ -255,9 +263,22 @@ class View:
     """Tables for other programs to read. They are written as CSV files, but are not shown."""
     headline: dict[str, str] = field(default_factory=dict)
     """The few figures with which the page opens, by their names."""
+    opening: tuple[str, ...] = ()
+    """The names of the tables that follow those figures, before any picture."""
+    printed: dict[str, Printed] = field(default_factory=dict)
+    """The sheets that are laid out otherwise for printing."""
     sheet_title: str = "Route sheets"
     sheet_form: str = "Date: ______________ Driver: ______________________"
     """A line at the top of each sheet, to fill in by hand."""
+
+
+def stems_of(pictures: list[Picture]) -> list[str]:
+    """Name the pictures' files by their kinds, with a number on each but the first of a kind."""
+    kinds = [picture.kind for picture in pictures]
+    return [
+        kind + (f"-{n + 1}" if (n := kinds[:place].count(kind)) else "")
+        for place, kind in enumerate(kinds)
+    ]
 
 
 def rows_of(records: list[dict[str, Any]], *columns: str) -> Rows:

@@ -59,6 +59,7 @@ class PlanMap {
     this.drawn = this.view;
     this.marks = [];
     const layers = this.layers.filter(layer => layer.shown), arrows = [];
+    layers.filter(layer => layer.style === "area").forEach(layer => this.shade(layer));
     for (const serving of [false, true]) {
       for (const layer of layers) {
         layer.strokes.filter(own => own.serving === serving).forEach(own => this.stroke(layer, own, arrows));
@@ -68,6 +69,17 @@ class PlanMap {
     if (arrows.length <= MOST_ARROWS) arrows.forEach(arrow => this.arrow(...arrow));
     this.drawMarks();
     this.showScale();
+  }
+
+  shade(layer) {
+    const {pen, view} = this;
+    Object.assign(pen, {fillStyle: layer.colour, globalAlpha: 0.12});
+    for (const xy of layer.strokes.flatMap(stroke => stroke.lines)) {
+      pen.beginPath();
+      for (let i = 0; i < xy.length; i += 2) pen.lineTo(view.x + view.scale * xy[i], view.y + view.scale * xy[i + 1]);
+      pen.fill();
+    }
+    pen.globalAlpha = 1;
   }
 
   // Legs out of sight are left out, and those shorter than a pixel are joined to the next.

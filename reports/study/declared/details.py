@@ -5,7 +5,7 @@ from typing import Any, Protocol
 import pandas as pd
 
 from wasteopt.reports.parts import Figure, Table
-from wasteopt.reports.shapes import PICTURES, Curves, Picture, Rows
+from wasteopt.reports.shapes import PICTURES, Curves, Picture, Rows, stems_of
 from wasteopt.reports.study.declared.spec import DetailSpec
 from wasteopt.reports.study.runs.selections import shown_runs
 
@@ -31,7 +31,8 @@ def _stored(store: Store, run: Any, document: str = "pictures") -> list[Picture]
 def pictures(run: Any, store: Store, note: str = "") -> list[Table | Figure]:
     """All the pictures of one run's solution."""
     name, caption = f"{run['instance']}-{run['label']}", _caption(run, note)
-    return [Figure(f"{picture.kind}-{name}", picture, caption) for picture in _stored(store, run)]
+    stored = _stored(store, run)
+    return [Figure(f"{stem}-{name}", each, caption) for each, stem in zip(stored, stems_of(stored))]
 
 
 def assessment(run: Any, store: Store) -> list[Table]:

@@ -9,7 +9,7 @@ from wasteopt.reports.shapes import Layer, Point
 
 
 def geojson(layers: list[Layer]) -> str:
-    """Return GeoJSON with a feature for each route, and one for each stop on it."""
+    """Return GeoJSON with a feature for each route and each stop on it, or for each area."""
 
     def feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
         geometry = {"type": kind, "coordinates": coordinates}
@@ -17,6 +17,9 @@ def geojson(layers: list[Layer]) -> str:
 
     features = []
     for layer in layers:
+        if layer.style == "area":
+            features.append(feature("Polygon", layer.lines, name=layer.name))
+            continue
         lines = (line * 2 if len(line) == 1 else line for line in layer.lines)
         features += [
             feature("LineString", line, name=layer.name, detail=layer.detail) for line in lines

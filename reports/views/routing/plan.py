@@ -4,6 +4,7 @@ All of it is drawn from the checker's simulation of the solution.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -13,14 +14,19 @@ from wasteopt.core.errors import listing
 from wasteopt.core.problem import Solution
 from wasteopt.instances.formats.sol import sol_text
 from wasteopt.instances.routing.checks.duties import Duty
-from wasteopt.instances.routing.checks.plan import drive
+from wasteopt.instances.routing.checks.plan import DrivenPlan, drive
+from wasteopt.instances.routing.checks.routes import drive_routes
+from wasteopt.instances.routing.checks.whole_plan import changed_tasks, territories_of
+from wasteopt.instances.routing.planning.rules import KEYS as PLANNING_KEYS
+from wasteopt.instances.routing.planning.territories import hull_of, task_positions
 from wasteopt.instances.routing.roads.network import Network
 from wasteopt.instances.routing.roads.roadmap import RoadMap
 from wasteopt.instances.routing.stops import Routing
 from wasteopt.instances.routing.streets import ArcRouting
 from wasteopt.instances.routing.tasks import Routed
 from wasteopt.reports.shapes import Bars, Layer, Picture, Rows, View
-from wasteopt.reports.views.routing import geofiles, town
+from wasteopt.reports.views.routing import geofiles, summary, town
+from wasteopt.reports.views.routing.printing import printed
 from wasteopt.reports.views.routing.risk import risk_table
 from wasteopt.reports.views.routing.roads import Drawing
 from wasteopt.reports.views.routing.sheets import in_unit, name_of, sheet
@@ -29,21 +35,63 @@ from wasteopt.reports.views.routing.timeline import timeline
 
 def plan(data: Routed, solution: Solution) -> View:
     """Return a summary, each truck's sheet, the map, the workloads, and files for other tools."""
-    drawing, duties = Drawing(data.travel), _named(data, drive(data, solution).duties)
-    tables = {f"{_word(data)}s": _summary(data, duties)}
+    view = routes_view(data, driven := drive(data, solution), solution)
+    planning = data.all_rules.planning
+    if not (planning and planning.current):
+        return view
+    today = drive_routes(data, planning.current)
+    tables = {
+        "before_and_after": summary.before_and_after(data, today.duties, driven.duties),
+        "what_changes": summary.changes(data, today.duties, driven.duties),
+        **view.tables,
+        "todays_trucks": summary.by_truck(data, today.duties),
+        "rules_that_todays_routes_break": [["rule"], *([fault] for fault in today.violations)],
+    }
+    drawing, pictures = Drawing(data.travel), list(view.pictures)
+    if drawing.xy:
+        layers = _route_layers(
+            drawing, _named(data, today.duties, True), _colours(data, driven.duties + today.duties)
+        )
+        pictures.insert(
+            1,
+            drawing.map("Today's routes", [*drawing.background(), *layers, _bases(data, drawing)]),
+        )
+    headline = summary.headline(data, driven.duties, today.duties, True)
+    headline["Moved"] = (
+        f"{len(changed_tasks(data, driven.duties)):,} of {len(data.all_rules.kept):,}"
+    )
+    return replace(
+        view,
+        tables=tables,
+        pictures=pictures,
+        headline=headline,
+        opening=("before_and_after", *view.opening),
+    )
+
+
+def routes_view(data: Routed, driven: DrivenPlan, solution: Solution) -> View:
+    """Return the view of simulated routes. With no `solution`, they come from a table."""
+    has_trucks = data.rules.assigns_trucks or not solution
+    has_names = not solution or bool(
+        data.rich_rules and (_has_timetables(data) or data.rich_rules.planning)
+    )
+    drawing, duties = Drawing(data.travel), _named(data, driven.duties, has_names)
+    tables = {"summary": summary.by_truck(data, driven.duties)} if has_trucks else {}
+    tables[f"{_word(data)}s"] = _summary(data, duties)
     tables.update([risk_table(data, duties)])
     pictures: list[Picture] = [
         timeline(data.all_rules, duties) if _has_timetables(data) else _workloads(data, duties)
     ]
     files, alerts = dict[str, str | bytes](), []
+    routes = _route_layers(drawing, duties, _colours(data, driven.duties)) if drawing.xy else []
     if drawing.xy:
-        layers = [_layer(drawing, name, n, duty) for n, (name, duty) in enumerate(duties.items())]
-        layers.append(_bases(data, drawing))
+        layers, areas = [*routes, _bases(data, drawing)], _territories(data, driven.duties)
         if drawing.geographic:
             files = {"routes.geojson": geofiles.geojson(layers), "routes.gpx": geofiles.gpx(layers)}
-        every = drawing.background() + layers
-        pictures.insert(0, drawing.map("Routes", every))
-    if isinstance(data, Routing) and not data.rules.assigns_trucks:
+        if areas:
+            files["territories.geojson"] = geofiles.geojson(areas)
+        pictures.insert(0, drawing.map("Routes", drawing.background() + areas + layers))
+    if isinstance(data, Routing) and not has_trucks:
         files["solution.sol"] = sol_text(data, solution, sum(d.cost for d in duties.values()))
     if len(data.all_rules.days) > 1:
         tables["calendar"] = _calendar(data, duties)
@@ -58,12 +106,60 @@ def plan(data: Routed, solution: Solution) -> View:
         tables["costs"] = [["from", *ids], *([start, *row] for start, row in zip(ids, costs))]
     sheets = {name: sheet(duty, drawing) for name, duty in duties.items()}
     credit = "Roads © OpenStreetMap contributors" if drawing.named else ""
-    return View(tables, pictures, sheets, files, credit, _extras(data, drawing), alerts)
+    mapped = {layer.name: layer for layer in routes if not drawing.schematic}
+    return View(
+        tables,
+        pictures,
+        sheets,
+        files,
+        credit,
+        _extras(data, drawing),
+        alerts,
+        data_tables={"routes": summary.route_table(data, driven.duties)},
+        headline=summary.headline(data, driven.duties, None, has_trucks),
+        opening=("summary",) if has_trucks else (),
+        printed={
+            name: printed(rows, mapped.get(name), drawing.geographic)
+            for name, rows in sheets.items()
+        },
+    )
+
+
+def _colours(data: Routed, duties: list[Duty]) -> dict[str, int]:
+    """Give each route a colour, by its name. Those of one territory have the same."""
+    planning, numbers = data.all_rules.planning, dict[object, int]()
+    by = planning.territories if planning else ""
+    keys = ({"days": duty.day, "trucks": duty.label}.get(by, duty.name) for duty in duties)
+    return {duty.name: numbers.setdefault(key, len(numbers)) for duty, key in zip(duties, keys)}
+
+
+def _route_layers(
+    drawing: Drawing, duties: dict[str, Duty], colours: dict[str, int]
+) -> list[Layer]:
+    return [_layer(drawing, name, colours[duty.name], duty) for name, duty in duties.items()]
+
+
+def _territories(data: Routed, duties: list[Duty]) -> list[Layer]:
+    """Return the convex hull of each territory, if the instance asks for territories."""
+    planning, points = data.all_rules.planning, task_positions(data)
+    if not (planning and planning.territories and duties) or points is None:
+        return []
+    hulls = {
+        name: hull_of(points[tasks]).round(7).tolist()
+        for name, tasks in territories_of(data, duties)[0].items()
+    }
+    return [
+        Layer(
+            name=f"territory of {name}", style="area", colour=number, lines=[[*corners, corners[0]]]
+        )
+        for number, (name, corners) in enumerate(hulls.items())
+        if corners
+    ]
 
 
 def _has_timetables(data: Routed) -> bool:
-    """Say whether a plan is shown by the clock, as it is under any rich rule but `uncertain`."""
-    return bool(set(data.all_rules.named) - {"uncertain"})
+    """Say whether a plan is shown by the clock, as it is under most of the rich rules."""
+    return bool(set(data.all_rules.named) - {"uncertain", *PLANNING_KEYS})
 
 
 def _word(data: Routed) -> str:
@@ -71,14 +167,14 @@ def _word(data: Routed) -> str:
     return "truck" if data.rules.assigns_trucks else "trip"
 
 
-def _named(data: Routed, duties: list[Duty]) -> dict[str, Duty]:
+def _named(data: Routed, duties: list[Duty], has_names: bool) -> dict[str, Duty]:
     """Return each duty under the name of its sheet, which in a horizon starts with its day."""
-    if not (data.rich_rules and _has_timetables(data)):
+    if not has_names:
         return {f"{_word(data)} {number}": duty for number, duty in enumerate(duties, 1)}
     named: dict[str, Duty] = {}
     for duty in sorted(duties, key=lambda duty: duty.day):
-        name, day = duty.name, data.rich_rules.day_name(duty.day)
-        if len(data.rich_rules.days) > 1:
+        name, day = duty.name, data.all_rules.day_name(duty.day)
+        if len(data.all_rules.days) > 1:
             name = f"{day} {name.removesuffix(f' on {day}')}"
         named[f"{name} ({len(named) + 1})" if name in named else name] = duty
     return named
