@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wasteopt.core.errors import InputError, figure
 from wasteopt.core.problem import Instance, Solution, kind_of
@@ -13,11 +13,50 @@ from wasteopt.core.verdict import Verdict
 from wasteopt.instances.files.text import read_text
 from wasteopt.solving.catalogue import KINDS
 
+if TYPE_CHECKING:
+    from wasteopt.instances.routing.checks.plan import DrivenPlan
+
+ROUTE_TABLES = (".csv", ".tsv", ".xlsx")
+
 
 def check(instance: Instance, solution: Solution) -> Verdict:
     """Return what the checker of the instance's problem finds."""
     with LOCK:
         return KINDS[kind_of(instance)].checker()(instance.data, solution)
+
+
+def routes_in(instance: Instance, source: Any) -> "DrivenPlan | None":
+    """Simulate the routes in a table or a folder of sheets. Return None for any other source."""
+    is_file = isinstance(source, str | Path)
+    is_table = is_file and (Path(source).is_dir() or Path(source).suffix.lower() in ROUTE_TABLES)
+    if instance.problem not in ("routing", "arc-routing") or not (
+        is_table or hasattr(source, "columns")
+    ):
+        return None
+    from wasteopt.instances.routing.checks.routes import drive_routes
+    from wasteopt.instances.routing.planning.routes import read_routes
+
+    data = instance.data
+    with LOCK:
+        return drive_routes(data, read_routes(source, "routes", Path(), data.ids, data.all_rules))
+
+
+def check_routes(instance: Instance, routes: "DrivenPlan") -> Verdict:
+    from wasteopt.instances.routing.checks.plan import verdict_on
+
+    with LOCK:
+        return verdict_on(instance.data, routes)
+
+
+def solution_in(path: Path, instance: Instance) -> Solution:
+    """Return the solution in a file that `check_file` has accepted."""
+    text = read_text(path)
+    if text.lstrip().startswith("{"):
+        content = json.loads(text)
+        return dict(content.get("solution", content))
+    from wasteopt.instances.formats.sol import read_sol
+
+    return read_sol(text, instance.data)[0]
 
 
 def check_file(instance: Instance, path: Path) -> Verdict:

@@ -124,7 +124,8 @@ def check(instance: Instance | Source, solution: Solution | Result | Any = None)
         instance: A loaded instance, or anything that `load` accepts.
         solution: A `Result`, a mapping in the form of its `solution`, or a solved Pyomo model.
             It may be left out if `instance` is a Pyomo model, which is then checked at the values
-            that its variables hold.
+            that its variables hold. For routing it may be a table of routes, as a path or a
+            DataFrame.
 
     Returns:
         The verdict. The solution is feasible if the verdict's `violations` is empty.
@@ -141,6 +142,8 @@ def check(instance: Instance | Source, solution: Solution | Result | Any = None)
         "stop ... is missing: it is never ..."
     """
     loaded = _loaded(instance)
+    if routes := checking.routes_in(loaded, solution):
+        return checking.check_routes(loaded, routes)
     given = instance if solution is None else solution
     if hasattr(given, "component_data_objects"):
         given = plugins.plain(given)
