@@ -46,6 +46,13 @@ def test_the_column_order_and_listed_tips_are_followed():
     )
 
 
+def test_two_spellings_of_a_truck_and_an_empty_column_are_named():
+    with pytest.warns(wasteopt.InputWarning, match="NORTH and North are read as different"):
+        wasteopt.check(LINE, routes("North,a", "NORTH,b"))
+    with pytest.raises(wasteopt.InputError, match="the column 'stop' is empty"):
+        wasteopt.check(LINE, routes("North,"))
+
+
 def test_a_data_frame_is_a_table_of_routes():
     table = pd.DataFrame({"truck": [1, 1, 2, 2], "stop": list("abcd")})
     assert wasteopt.check(LINE, table).metrics["km"] == 12

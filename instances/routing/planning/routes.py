@@ -5,7 +5,8 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wasteopt.core.errors import InputError, listing, reject
+from wasteopt.core.errors import InputError, listing, reject, warn
+from wasteopt.instances.files.cells import heading
 from wasteopt.instances.files.table_reader import read_table
 from wasteopt.instances.files.tables import Table
 from wasteopt.instances.routing.planning.rules import Listed, Route
@@ -44,6 +45,7 @@ def read_routes(
                 rows[duty].append(row)
     if not rows:
         raise InputError(f"{key}: it lists no stop or street")
+    _warn_of_spellings(key, {truck for truck, _ in rows})
     routes, loads, known = [], Counter[tuple[str, int]](), set(ids)
     for (truck, day), own in rows.items():
         calls, trip = list[Listed](), 0.0
@@ -58,6 +60,14 @@ def read_routes(
     return tuple(routes)
 
 
+def _warn_of_spellings(key: str, trucks: set[str]) -> None:
+    spellings = defaultdict(list)
+    for truck in sorted(trucks):
+        spellings[heading(truck.rstrip("."))].append(truck)
+    for alike in (own for own in spellings.values() if len(own) > 1):
+        warn(f"{key}: {listing(alike, 5, ' and ')} are read as different trucks")
+
+
 def _sheet_name(table: Table) -> re.Match[str] | None:
     return None if table.has("truck") else SHEET_NAME.fullmatch(Path(table.label).stem)
 
@@ -65,6 +75,8 @@ def _sheet_name(table: Table) -> re.Match[str] | None:
 def _require(table: Table, columns: tuple[str, ...]) -> str:
     """Return the first of these columns that the table has."""
     if (column := next(filter(table.has, columns), None)) is None:
+        if blank := [name for name in columns if name in table.columns]:
+            raise InputError(f"{table.label}: the column {blank[0]!r} is empty")
         found = listing([*table.columns, *(table.unused or ())]) or "none"
         raise InputError(
             f"{table.label}: no column {columns[0]!r} (found: {found}); "
