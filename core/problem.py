@@ -51,7 +51,7 @@ class Instance:
         warnings: The warnings that were given while it was read.
         origin: What it was loaded from, so that variants of it can be. This is not public.
 
-    Example:
+    Examples:
         >>> import wasteopt
         >>> instance = wasteopt.load("tokyo-b")
         >>> instance.problem, instance.name
@@ -83,7 +83,7 @@ def kind_of(instance: Instance) -> str:
 
 
 def fingerprint(content: Any) -> str:
-    """Return a hash of plain data: dataclasses, arrays, containers, numbers and text.
+    """Return a hash of plain data: dataclasses, schemas, arrays, containers, numbers and text.
 
     It is the same in every process and release, and is part of the key of a stored run.
     """
@@ -92,6 +92,8 @@ def fingerprint(content: Any) -> str:
     def feed(value: Any) -> None:
         if is_dataclass(value):
             value = {f.name: getattr(value, f.name) for f in fields(value) if f.compare}
+        elif isinstance(value, Schema):
+            value = dict(value)
         if isinstance(value, np.ndarray):
             digest.update(f"array{value.shape}".encode())
             digest.update(np.ascontiguousarray(value, dtype="<f8").tobytes())
