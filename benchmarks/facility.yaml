@@ -1,8 +1,8 @@
 name: facility
-description: Two-stage facility location, beside HiGHS on the plain model.
+description: Two-stage facility location, beside HiGHS on the tightened and on the plain model.
 instances:
   - ${WASTEOPT_BENCHMARKS}/tscflp/*.txt
-solvers: [memetic, {name: exact, params: {tighten: false}}]
+solvers: [auto, memetic, exact, {name: exact, label: plain, params: {tighten: false}}]
 seeds: 3
 time_limit: 20
 references: ${WASTEOPT_BENCHMARKS}/best_known.csv
