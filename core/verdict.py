@@ -23,7 +23,7 @@ class Verdict:
             outputs, with None for one that is undefined at this solution.
         priorities: Counts that are minimised before the objective, such as the trucks used.
 
-    Example:
+    Examples:
         >>> import wasteopt
         >>> result = wasteopt.solve("fujino", "savings")
         >>> wasteopt.check("fujino", result).objectives == (result.objective,)

@@ -28,7 +28,7 @@ class Study:
         performed: How many runs this call performed. The others were already stored.
         findings: The sentences with which the report opens.
 
-    Example:
+    Examples:
         >>> import wasteopt
         >>> experiment = {"instances": ["tokyo-b"], "solvers": ["exact", "sga"], "seeds": 2}
         >>> study = wasteopt.run(experiment, out="study")

@@ -75,7 +75,7 @@ class Result:
         is_untraced: Whether the back end reports nothing while it runs, so that the traces hold
             only the end.
 
-    Example:
+    Examples:
         >>> import wasteopt
         >>> result = wasteopt.solve("tokyo-b", "exact")
         >>> result.status, result.bound == result.objective

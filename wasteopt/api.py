@@ -52,7 +52,7 @@ def load(source: Source, /, *, format: str | None = None, **overrides: Any) -> I
     Raises:
         InputError: The source cannot be found or read, or a key or a value is not valid.
 
-    Example:
+    Examples:
         >>> import wasteopt
         >>> wasteopt.load("fujino", capacity=2200)
         <routing instance fujino>
@@ -93,7 +93,7 @@ def solve(
         InputError: The instance, the solver or a parameter is not valid, or the solver cannot
             honour the instance's rules.
 
-    Example:
+    Examples:
         >>> import pyomo.environ as pyo, wasteopt
         >>> m = pyo.ConcreteModel()
         >>> m.x = pyo.Var(domain=pyo.Integers)
@@ -133,7 +133,7 @@ def check(instance: Instance | Source, solution: Solution | Result | Any = None)
     Raises:
         InputError: The instance is not valid, or the solution is missing or has the wrong form.
 
-    Example:
+    Examples:
         >>> import wasteopt
         >>> result = wasteopt.solve("fujino", "savings")
         >>> wasteopt.check("fujino", result).violations
@@ -182,7 +182,7 @@ def assess(
         InputError: The instance has no scenarios, the result has no solution, or `scenarios` is
             not valid.
 
-    Example:
+    Examples:
         >>> import pyomo.environ as pyo, wasteopt
         >>> m = pyo.ConcreteModel()
         >>> m.demand = pyo.Param(initialize=10, mutable=True)
@@ -214,7 +214,7 @@ def model(instance: Instance | Source) -> Any:
     Raises:
         InputError: The instance is not valid, is too large for a model, or is a simulation.
 
-    Example:
+    Examples:
         >>> import wasteopt
         >>> m = wasteopt.model("tokyo-b")
         >>> wasteopt.solve(m, "exact").status
@@ -240,7 +240,7 @@ def toolbox(instance: Instance | Source) -> Any:
     Raises:
         InputError: The instance is not valid, or its problem has no toolbox.
 
-    Example:
+    Examples:
         >>> import wasteopt
         >>> from deap import algorithms, tools
         >>> box = wasteopt.toolbox("tokyo-b")
@@ -285,7 +285,7 @@ def run(
         InputError: The experiment or one of its instances is not valid, or another experiment is
             running in the same folder.
 
-    Example:
+    Examples:
         >>> import wasteopt
         >>> experiment = {"instances": ["tokyo-b"], "solvers": ["exact", "sga"], "seeds": 2}
         >>> study = wasteopt.run(experiment, out="study")
@@ -339,7 +339,7 @@ def sensitivity(
     Raises:
         InputError: The instance, a parameter, a range or the solver is not valid.
 
-    Example:
+    Examples:
         >>> import wasteopt
         >>> vary = {"sources.supply": "10%", "rates.haul": "10%"}
         >>> study = wasteopt.sensitivity("tokyo-b", vary, steps=2, out="study")
@@ -394,7 +394,7 @@ def break_even(
     Raises:
         InputError: The instance, the parameter, the range or the solver is not valid.
 
-    Example:
+    Examples:
         >>> import pyomo.environ as pyo, wasteopt
         >>> m = pyo.ConcreteModel()
         >>> m.tax = pyo.Param(initialize=10, mutable=True)
