@@ -1,9 +1,12 @@
-"""Write reference.md from the schemas: python docs/make_reference.py"""
+"""Write the manual's keys and commands from the code: python docs/make_reference.py"""
 
 import re
 from collections import defaultdict
 from pathlib import Path
 
+from typer.main import get_command
+
+from wasteopt.cli import app
 from wasteopt.core.schema import Schema
 from wasteopt.experiments import spec
 from wasteopt.instances.files.tables import TableFile
@@ -48,10 +51,24 @@ PARTS: dict[str, type[Schema]] = {
     "A map file": MapFile,
     "A map's truck": TruckSize,
 }
-INTRODUCTION = """# Reference
+INTRODUCTION = """# Keys and parameters
 
 Every key and parameter. One that stands in several places is named in each, and explained once,
 under [Shared keys](#shared-keys). `docs/make_reference.py` writes this page.
+"""
+COMMANDS = """# Commands
+
+An instance or an experiment is a path or a bundled name. `--param` sets a solver's parameter, and
+`--with` overrides an instance's key. Values are YAML, and a dotted key reaches inside:
+`--with rates.haul=90`, `--with stops.sheet=May`. `docs/make_reference.py` writes this page.
+
+| exit status | meaning |
+|---|---|
+| 0 | Done |
+| 1 | Some runs failed, or `check` found a violation |
+| 2 | Bad input, or a folder that cannot be written |
+| 3 | No solution to give |
+| 130 | Interrupted |
 """
 Key = tuple[str, str]
 """A key's name and its meaning."""
@@ -62,7 +79,7 @@ def keys_of(schema: type[Schema]) -> dict[Key, str]:
     keys, meanings = {}, schema.descriptions()
     for name, field in schema.model_fields.items():
         plain = isinstance(field.default, int | float | str) and field.default != ""
-        default = "required" if field.is_required() else f"`{field.default}`" * plain
+        default = "required" if field.is_required() else f"`{field.default}`" if plain else ""
         meaning = meanings[field.alias or name]
         choices = re.search(r"^(?:list\[)?typing.Literal\[(.*?)\]", str(field.annotation))
         if choices and not all(f"`{word}`" in meaning for word in re.findall(r"\w+", choices[1])):
@@ -92,7 +109,7 @@ def shared_keys() -> dict[Key, list[str]]:
 def named(keys: dict[Key, str]) -> str:
     """Keys in a line, each with its default."""
     return ", ".join(
-        f"`{name}`" + f" ({default})" * bool(default) for (name, _), default in keys.items()
+        f"`{name}`" + (f" ({default})" if default else "") for (name, _), default in keys.items()
     )
 
 
@@ -101,11 +118,11 @@ def section(schema: type[Schema], shared: dict[Key, list[str]]) -> list[str]:
     keys = keys_of(schema)
     own = [(f"`{key[0]}`", default, key[1]) for key, default in keys.items() if key not in shared]
     common = named({key: default for key, default in keys.items() if key in shared})
-    return [table("key | default | meaning", own), f"Shared: {common}.\n" * bool(common)]
+    return [table("key | default | meaning", own), f"Shared: {common}.\n" if common else ""]
 
 
-def page() -> str:
-    """The whole reference, as Markdown."""
+def keys_page() -> str:
+    """Every key and parameter, as Markdown."""
     shared, parts = shared_keys(), [INTRODUCTION]
     for name, problem in KINDS.items():
         parts.append(f"## {name}\n\n{problem.summary}.\n")
@@ -127,5 +144,17 @@ def page() -> str:
     return "\n".join(filter(None, parts))
 
 
+def commands_page() -> str:
+    """Each command with its `--help`, as Markdown."""
+    parts = [COMMANDS]
+    for name, command in vars(get_command(app))["commands"].items():
+        context = command.context_class(command, info_name=f"wasteopt {name}", terminal_width=88)
+        parts.append(f"## {name}\n\n```text\n{command.get_help(context)}\n```\n")
+    return "\n".join(parts)
+
+
+PAGES = {"keys.md": keys_page, "commands.md": commands_page}
+
 if __name__ == "__main__":
-    Path(__file__).with_name("reference.md").write_text(page(), encoding="utf-8")
+    for file, page in PAGES.items():
+        (Path(__file__).parent / "reference" / file).write_text(page(), encoding="utf-8")

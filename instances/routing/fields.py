@@ -1,7 +1,7 @@
 """The YAML keys that the routing problems share, as pydantic schemas.
 
-The docstrings of the keys become docs/reference.md. `depots.py` and `rich/reading.py` turn their
-values into data.
+The docstrings of the keys become the manual's reference. `depots.py` and `rich/reading.py` turn
+their values into data.
 """
 
 from pathlib import Path

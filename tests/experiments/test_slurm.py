@@ -30,7 +30,7 @@ SCANCEL = """\
 @pytest.mark.slow
 def test_the_recipe_runs_a_study_with_threads(here):
     pytest.importorskip("dask_jobqueue")
-    page = (ROOT / "docs/experiments.md").read_text()
+    page = (ROOT / "docs/how-to/cluster.md").read_text()
     write("recipe.py", re.search(r"(?s)# slurm.py\n(.*?)```", page)[1])
     write("dask.yaml", ON_LOOPBACK)
     for name, text in (("sbatch", SBATCH), ("scancel", SCANCEL)):

@@ -3,7 +3,7 @@
 Solvers and the checker see one time axis, which counts on past 24:00. A planner whose trucks start
 at 22:00 writes 1:00 and means 25:00. The reader settles this once, by the rules here, so nothing
 after it knows about midnight. Only a `TimeOfDay` is ever moved, and only if some truck's shift
-crosses midnight. docs/problems.md states the rules for users.
+crosses midnight. The manual's routing rules state this for users.
 """
 
 import math
