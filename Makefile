@@ -3,7 +3,7 @@ BIN := .venv/bin
 LINKED := build/linked/wasteopt
 FOLDERS := experiments reports solving ga heuristics exact models instances core
 
-.PHONY: demo test test-fast differential lint linked
+.PHONY: demo docs test test-fast differential lint linked
 
 demo: .venv/.base
 	@$(BIN)/wasteopt run demo --out results/demo
@@ -19,6 +19,10 @@ test-fast: .venv/.dev
 # The differential and fuzz tests at length.
 differential: .venv/.dev
 	WASTEOPT_TRIALS=400 $(BIN)/pytest -q -n 2 -rP tests/differential
+
+docs: .venv/.dev linked
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+	@echo build/site/index.html
 
 lint: .venv/.dev linked
 	$(BIN)/ruff check .
