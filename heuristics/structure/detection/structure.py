@@ -30,6 +30,7 @@ from wasteopt.heuristics.structure.detection.choices import (
 )
 from wasteopt.heuristics.structure.detection.derived import Derivation, derive
 from wasteopt.heuristics.structure.detection.inequalities import Inequalities
+from wasteopt.heuristics.structure.detection.optional_pairs import with_optional_pairs
 from wasteopt.heuristics.structure.detection.orders import Order, find_order
 from wasteopt.heuristics.structure.detection.positions import as_sequence
 from wasteopt.heuristics.structure.detection.potentials import without_mirrored_rows
@@ -47,7 +48,8 @@ DETECTION_SECONDS = 6
 class Structure:
     """The decisions of a model, and the derivation of its other columns.
 
-    `model` begins with the columns of the form, and may have more, for products and loads.
+    `model` begins with the columns of the form, and may have more, for products, loads
+    and optional pairs.
     """
 
     model: Inequalities
@@ -139,6 +141,8 @@ def detect(form: LinearForm, budget: Budget | None = None) -> Structure | None:
     if found := find_routes(model):
         routes, model = found
     order = None if routes else find_order(model)
+    if order:
+        order, model = with_optional_pairs(order, model)
     size = len(model.lower)
     products = np.arange(len(form.lower), len(linear.form.lower))
     available = model.binary & ~_columns_of([routes, order], size)
