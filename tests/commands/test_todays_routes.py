@@ -136,6 +136,19 @@ def test_the_page_opens_with_before_and_after_and_lists_what_moved():
     assert {row["truck"] for row in rows("out/routes.csv")} <= {"North", "South"}
 
 
+def test_the_table_of_routes_has_each_arrival():
+    stops = [{"id": "a", "x": 2, "y": 0, "demand": 1, "opens": "9:30", "stop_time": 5}]
+    town = instance(stops=stops, starts="7:00")
+    assert (
+        cli(
+            "solve", town, "--param", "iterations=50", "--solver", "ruin-recreate", "--out", "out"
+        ).exit_code
+        == 0
+    )
+    first = rows("out/routes.csv")[0]
+    assert (first["stop"], first["arrive"], first["leave"]) == ("a", "9:00", "9:35")
+
+
 def test_territories_are_exported_as_polygons():
     corners = [
         (x, y) for side in (1, -1) for x, y in ((5 * side, 0), (6 * side, 1), (6 * side, -1))

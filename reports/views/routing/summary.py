@@ -108,13 +108,27 @@ def changes(data: Routed, today: list[Duty], planned: list[Duty]) -> Rows:
 
 
 def route_table(data: Routed, duties: list[Duty]) -> Rows:
-    """Return the plan as a table that `current` and `wasteopt check` read."""
+    """Return every call with its times, as a table that `current` and `wasteopt check` read."""
     rules, is_streets = data.all_rules, isinstance(data, ArcRouting)
-    rows: Rows = [["truck", "day", "order", "street" if is_streets else "stop", "at", "from"]]
+    rows: Rows = [
+        [
+            "truck",
+            "day",
+            "order",
+            "street" if is_streets else "stop",
+            "at",
+            "arrive",
+            "leave",
+            "from",
+        ]
+    ]
     for duty in duties:
         for order, event in enumerate(duty.events[:-1], 1):
             call, start = event.call, ""
             if isinstance(data, ArcRouting) and call.task >= 0:
                 start = data.travel.nodes[data.travel.node_of[call.start]]
-            rows.append([duty.label, rules.days[duty.day], order, call.id, call.kind, start])
+            times = map(rules.shown, (event.arrival, event.clock))
+            rows.append(
+                [duty.label, rules.days[duty.day], order, call.id, call.kind, *times, start]
+            )
     return rows if is_streets else [row[:-1] for row in rows]
