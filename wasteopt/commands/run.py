@@ -45,9 +45,9 @@ def run(
         failed = study.runs[study.runs["status"] == "error"]
         for row in failed.drop_duplicates("message").head(10).itertuples():
             say(f"failed: {row.label} on {row.instance}, seed {row.seed}: {row.message}")
-        searched = " with the break-even search's" if plan.studied.searches else ""
-        done = f"{study.performed:,} done now{searched}"
-        say(f"{len(study.runs):,} runs: {done}, {len(failed):,} failed")
+        searched = ", and those of the break-even search" if plan.studied.searches else ""
+        done = f"{study.performed:,} done now"
+        say(f"{len(study.runs):,} runs{searched}: {done}, {len(failed):,} failed")
         say_findings(study.findings, study.runs["note"])
         print(study.report)
     raise Exit(FAILED if len(failed) else 0)

@@ -82,7 +82,8 @@ def best_solver(shared: SharedRuns) -> Sentence:
     by_seed = {rival: _beats(shared.runs, leader, rival) for rival in rivals}
     if near := [rival for rival, found in by_seed.items() if found.verdict != claims.HELD]:
         told = f"{_margin(shared, leader, near[0])} ({by_seed[near[0]].interval})"
-        return Sentence(f"{leader} and {near[0]} are too close to call: {told}.")
+        advice = "More seeds or instances may settle it."
+        return Sentence(f"{leader} and {near[0]} are too close to call: {told}. {advice}")
     told = f"{margin} ({by_seed[rivals[0]].interval})"
     if len(shared.gaps) == 1:
         return Sentence(f"{leader} is best on this instance: {told}.", "gap-against-time")
