@@ -81,7 +81,7 @@ class InstanceEntry(Varied):
     format: str | None = None
     """The benchmark format, where the content does not tell."""
     with_: dict[str, Any] = Field({}, alias="with")
-    """Fixed overrides of the instance's fields."""
+    """Fixed values for the instance's keys, or for a model's parameters or function arguments."""
     reference: float | None = None
     """A best known value to measure gaps against. No solver sees it."""
     sensitivity: Sensitivity | None = None
