@@ -38,12 +38,17 @@ def quadratic_assignment(size: int = 20) -> Any:
 
 
 def dense_quadratic(size: int = 3000) -> Any:
-    """A convex quadratic program that takes HiGHS's active-set method minutes."""
+    """A convex quadratic program that is slow for HiGHS's active-set method."""
     draw, m = random.Random(1), pyo.ConcreteModel()
     m.x = pyo.Var(range(size), bounds=(-9, 9))
     mixes = (sum(draw.random() * m.x[draw.randrange(size)] for _ in range(5)) for _ in m.x)
     m.cost = pyo.Objective(expr=sum((mix - 1) ** 2 + x**2 for mix, x in zip(mixes, m.x.values())))
     return m
+
+
+def larger_quadratic() -> Any:
+    """A quadratic program that is still being solved when a signal is sent."""
+    return dense_quadratic(8000)
 
 
 def cubic(size: int = 40) -> Any:
@@ -83,6 +88,7 @@ def time_solvers(name: str, source: Any, limit: float, solvers: str, **fields: A
 def time_signal(name: str, words: list[str], sent: signal.Signals) -> None:
     with subprocess.Popen([sys.executable, "-P", "-m", "wasteopt", *words]) as command:
         time.sleep(15)
+        assert command.poll() is None, f"{name} ended before it was sent {sent.name}"
         parent = psutil.Process(command.pid)
         processes, began = [parent, *parent.children(recursive=True)], time.perf_counter()
         command.send_signal(sent)
@@ -99,7 +105,7 @@ def _is_running(process: psutil.Process) -> bool:
 
 
 def time_signals(folder: Path) -> None:
-    for model in ("cubic", "dense_quadratic"):
+    for model in ("cubic", "larger_quadratic"):
         (experiment := folder / "e.yaml").write_text(f"instances: {HERE}:{model}\nsolvers: exact")
         time_signal(model, ["solve", f"{HERE}:{model}", "--solver", "exact"], signal.SIGINT)
         time_signal(model, ["run", str(experiment), "--out", str(folder / model)], signal.SIGTERM)
