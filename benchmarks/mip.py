@@ -3,6 +3,7 @@
     python benchmarks/mip.py 10 3 highs memetic auto scip cp-sat      # seconds, seeds, entrants
     python benchmarks/mip.py 10 1 memetic no-jump no-flip+gins_all    # with parts left out
     python benchmarks/mip.py 5 3 generated no-part no-jump            # on exact-vs-ga's largest
+    python benchmarks/mip.py 10 2 hard highs memetic                  # on those in mip-hard
 
 The primal gap is |a - b| / max(|a|, |b|), and 100% with no solution. `b` is the listed best value,
 or a better one that some run found. HiGHS and the peers run once, on one thread, and an entrant
@@ -96,7 +97,7 @@ def peer(path: Path, entrant: str, seconds: float, seed: int) -> tuple[float | N
 
 def run(path: Path, entrant: str, seconds: float, seed: int) -> tuple[object, ...]:
     method = peer if entrant in ONCE[1:] else ablated if entrant.startswith("no-") else ours
-    return f"mip/{path.name}", entrant, seed, *method(path, entrant, seconds, seed)
+    return f"{path.parent.name}/{path.name}", entrant, seed, *method(path, entrant, seconds, seed)
 
 
 def gaps(runs: pd.DataFrame) -> pd.DataFrame:
@@ -115,6 +116,8 @@ def main(seconds: str, seeds: str, *entrants: str) -> None:
     paths = sorted(FOLDER.glob("mip/*.mps.gz"))
     if entrants[0] == "generated":
         paths, entrants = list(map(Path, KINDS)), entrants[1:]
+    elif entrants[0] == "hard":
+        paths, entrants = sorted(FOLDER.glob("mip-hard/*.mps.gz")), entrants[1:]
     jobs = [
         (path, entrant.partition(":")[0], float(seconds), seed)
         for path in paths
